@@ -1,0 +1,83 @@
+//! The `steadycharge` command: the engine for batches and scripts.
+
+mod district;
+mod example;
+mod flow;
+mod homes;
+mod input;
+mod inspect;
+mod optimize;
+mod output;
+mod run;
+mod simulate;
+mod site;
+mod slots;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use output::Output;
+
+/// Run EV chargers without harming the grid.
+#[derive(Parser)]
+#[command(version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Print one JSON object instead of tables
+    #[arg(long, global = true)]
+    json: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Solve a feeder's AC power flow
+    Flow(flow::Args),
+    /// Find fast-charging rates, the LQR gain and each driver's offer
+    Optimize(optimize::Args),
+    /// Simulate the stations as every car plugs in
+    Simulate(simulate::Args),
+    /// Assign day-ahead bookings to slots
+    Slots(slots::Args),
+    /// Plan charging at homes on a feeder
+    Homes(homes::Args),
+    /// Plan a site with solar and a battery
+    Site(site::Args),
+    /// Coordinate the streets and stations of a district
+    District(district::Args),
+    /// Tell what a file holds and what was skipped
+    Inspect(inspect::Args),
+    /// Run everything in a saved scenario
+    Run(run::Args),
+    /// Write a built-in scenario
+    Example(example::Args),
+}
+
+fn main() -> ExitCode {
+    let cli = match Cli::try_parse() {
+        Ok(cli) => cli,
+        // Every error exits with 1, where clap's own would be 2.
+        Err(error) => return ExitCode::from(u8::from(error.print().is_err() || error.use_stderr())),
+    };
+    let output = Output { json: cli.json };
+    let result = match &cli.command {
+        Command::Flow(args) => args.run(output),
+        Command::Optimize(args) => args.run(output),
+        Command::Simulate(args) => args.run(output),
+        Command::Slots(args) => args.run(output),
+        Command::Homes(args) => args.run(output),
+        Command::Site(args) => args.run(output),
+        Command::District(args) => args.run(output),
+        Command::Inspect(args) => args.run(output),
+        Command::Run(args) => args.run(output),
+        Command::Example(args) => args.run(output),
+    };
+    match result {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}

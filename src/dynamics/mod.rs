@@ -1,0 +1,1 @@
+//! The dynamic model of stations on a feeder.

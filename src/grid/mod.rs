@@ -1,0 +1,22 @@
+//! The feeder and its balanced AC power flow.
+//!
+//! A [`Feeder`] is what the user supplied, in physical units. It is checked and converted to per
+//! unit once, into a `Network`, on which everything else is computed.
+
+mod feeder;
+mod layout;
+mod measures;
+mod network;
+mod power_flow;
+mod sparse;
+#[cfg(test)]
+pub(crate) mod testing;
+
+pub use feeder::{Branch, Bus, Feeder, MAX_BRANCHES, MAX_BUSES, Role};
+pub use layout::Layout;
+pub(crate) use measures::least;
+pub(crate) use network::{BASE_KVA, Line, Network};
+pub(crate) use power_flow::{Draw, Sensitivity};
+
+/// A voltage, current, power or impedance in per unit.
+pub(crate) type Complex = nalgebra::Complex<f64>;

@@ -1,0 +1,229 @@
+//! AC power flow: Newton's method on Kirchhoff's current law.
+//!
+//! At a load bus the currents that leave must sum to zero,
+//!
+//! ```text
+//! F = Σ line currents + Y·V + I + conj(S / V) = 0
+//! ```
+//!
+//! A voltage-controlled bus supplies any reactive power, so there only Re(V·conj F) = 0, and |V|
+//! is given. Currents are summed line by line rather than through an admittance matrix, so the
+//! rounding error of a near-zero impedance cancels between its two ends.
+
+use nalgebra::{Matrix2, Vector2};
+
+use super::sparse::{BlockMatrix, Factors};
+use super::{Complex, Network, Role};
+use crate::{Error, Result};
+
+const MAX_ITERATIONS: usize = 40;
+/// Convergence is quadratic, so the error left after a step this small is rounding.
+const LAST_STEP_PU: f64 = 1e-9;
+/// Longer steps are shortened, which keeps the iteration on the high-voltage solution.
+const LONGEST_STEP_PU: f64 = 0.4;
+
+/// Something drawn at a bus on top of the feeder's own load, in per unit. The parts add up.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Draw {
+    pub bus: usize,
+    pub power: Complex,
+    pub current: Complex,
+    pub admittance: Complex,
+}
+
+impl Draw {
+    /// Active power at unity power factor.
+    pub fn kw(bus: usize, kw: f64) -> Self {
+        Self { bus, power: Complex::from(kw / super::BASE_KVA), ..Self::default() }
+    }
+}
+
+/// The power flow linearized at a solution.
+pub(crate) struct Sensitivity<'a> {
+    network: &'a Network,
+    voltages: Vec<Complex>,
+    jacobian: Factors<'a>,
+}
+
+impl Network {
+    /// The voltage of every bus, or an error that says how far beyond collapse the load is.
+    pub fn flow(&self, draws: &[Draw]) -> Result<Vec<Complex>> {
+        self.flow_from(self.unloaded_voltages(), draws).ok_or_else(|| self.collapse(draws))
+    }
+
+    /// The voltages found from a first guess, or `None` if there is no solution near it.
+    /// Sources keep the voltage that the guess gives them.
+    pub fn flow_from(&self, mut voltages: Vec<Complex>, draws: &[Draw]) -> Option<Vec<Complex>> {
+        for _ in 0..MAX_ITERATIONS {
+            let leaving = self.leaving_currents(&voltages, draws);
+            let residual = (0..self.bus_count()).map(|bus| {
+                let mut residual = self.equations(bus, voltages[bus]) * vector(leaving[bus]);
+                if let Role::Controlled { v_pu } = self.roles[bus] {
+                    residual.y = voltages[bus].norm_sqr() - v_pu * v_pu;
+                }
+                residual
+            });
+            let step = self.jacobian(&voltages, &leaving, draws)?.solve(residual.collect());
+            if step.iter().any(|step| !step.sum().is_finite()) {
+                return None;
+            }
+            let longest = step.iter().map(Vector2::amax).fold(0.0, f64::max);
+            let share = (LONGEST_STEP_PU / longest).min(1.0);
+            for (voltage, step) in voltages.iter_mut().zip(&step) {
+                *voltage -= share * complex(step);
+            }
+            if longest < LAST_STEP_PU {
+                return Some(voltages);
+            }
+        }
+        None
+    }
+
+    /// Each source's voltage carried through the transformers' ratios: the usual first guess.
+    pub fn unloaded_voltages(&self) -> Vec<Complex> {
+        let mut voltages = vec![Complex::ONE; self.bus_count()];
+        for &bus in &self.order {
+            let carried = self.feeding[bus].map_or(Complex::ONE, |k| {
+                let line = &self.lines[k];
+                if bus == line.to { voltages[line.from] / line.ratio } else { voltages[line.to] * line.ratio }
+            });
+            voltages[bus] = match self.roles[bus] {
+                Role::Load => carried,
+                Role::Controlled { v_pu } => carried * (v_pu / carried.norm()),
+                Role::Source { v_pu, angle_deg } => Complex::from_polar(v_pu, angle_deg.to_radians()),
+            };
+        }
+        voltages
+    }
+
+    /// Linearizes at `voltages`. The feeder's loads and `draws` respond to a change of voltage;
+    /// whatever else is drawn there is taken to keep its current.
+    pub fn sensitivity(&self, voltages: &[Complex], draws: &[Draw]) -> Result<Sensitivity<'_>> {
+        let jacobian = self
+            .jacobian(voltages, &self.leaving_currents(voltages, draws), draws)
+            .ok_or_else(|| Error::new("the feeder is at the point of voltage collapse"))?;
+        Ok(Sensitivity { network: self, voltages: voltages.to_vec(), jacobian })
+    }
+
+    /// The feeder's own loads, generators and shunts, then `draws`.
+    fn all_draws<'a>(&'a self, draws: &'a [Draw]) -> impl Iterator<Item = Draw> + 'a {
+        let own = (0..self.bus_count()).map(|bus| Draw {
+            bus,
+            power: self.load[bus] - self.generation[bus],
+            current: Complex::ZERO,
+            admittance: self.shunt[bus],
+        });
+        own.chain(draws.iter().copied())
+    }
+
+    /// F at every bus. At a solution it is what sources and voltage-controlled buses supply.
+    pub(super) fn leaving_currents(&self, voltages: &[Complex], draws: &[Draw]) -> Vec<Complex> {
+        let mut leaving = vec![Complex::ZERO; self.bus_count()];
+        for line in &self.lines {
+            let (at_from, at_to) = line.currents(voltages);
+            leaving[line.from] += at_from;
+            leaving[line.to] += at_to;
+        }
+        for draw in self.all_draws(draws) {
+            let voltage = voltages[draw.bus];
+            leaving[draw.bus] += (draw.power / voltage).conj() + draw.current + draw.admittance * voltage;
+        }
+        leaving
+    }
+
+    /// The map from a bus's F to those of its equations that involve F.
+    fn equations(&self, bus: usize, voltage: Complex) -> Matrix2<f64> {
+        match self.roles[bus] {
+            Role::Load => Matrix2::identity(),
+            Role::Controlled { .. } => Matrix2::new(voltage.re, voltage.im, 0.0, 0.0),
+            Role::Source { .. } => Matrix2::zeros(),
+        }
+    }
+
+    fn jacobian(&self, voltages: &[Complex], leaving: &[Complex], draws: &[Draw]) -> Option<Factors<'_>> {
+        let mut matrix = BlockMatrix::zeros(&self.pattern);
+        let mut add = |row: usize, column: usize, derivative: Matrix2<f64>| {
+            *matrix.block(row, column) += self.equations(row, voltages[row]) * derivative;
+        };
+        for line in &self.lines {
+            let series = line.impedance.inv();
+            add(line.from, line.from, times((series + line.half_shunt) / line.ratio.norm_sqr()));
+            add(line.from, line.to, times(-series / line.ratio.conj()));
+            add(line.to, line.from, times(-series / line.ratio));
+            add(line.to, line.to, times(series + line.half_shunt));
+        }
+        for draw in self.all_draws(draws) {
+            let slope = -(draw.power / (voltages[draw.bus] * voltages[draw.bus])).conj();
+            add(draw.bus, draw.bus, times(draw.admittance) + times_conjugate(slope));
+        }
+        for (bus, role) in self.roles.iter().enumerate() {
+            let (v, f) = (voltages[bus], leaving[bus]);
+            match role {
+                Role::Load => {}
+                // F is purely reactive at a solution; its active part is left out so that
+                // currents the caller has not listed do not disturb the derivative.
+                Role::Controlled { .. } => {
+                    let f = f - v * ((f * v.conj()).re / v.norm_sqr());
+                    *matrix.block(bus, bus) += Matrix2::new(f.re, f.im, 2.0 * v.re, 2.0 * v.im);
+                }
+                Role::Source { .. } => *matrix.block(bus, bus) = Matrix2::identity(),
+            }
+        }
+        matrix.factor()
+    }
+
+    /// Explains a failed flow by finding the share of the load that can be carried.
+    fn collapse(&self, draws: &[Draw]) -> Error {
+        let (mut carried, mut too_much, mut last_solution) = (0.0, 1.0, None);
+        for _ in 0..8 {
+            let share = f64::midpoint(carried, too_much);
+            let mut lighter = self.with_load_scaled(share);
+            lighter.generation.iter_mut().for_each(|power| *power *= share);
+            let scaled = |draw: &Draw| Draw { power: draw.power * share, current: draw.current * share, ..*draw };
+            match lighter.flow_from(self.unloaded_voltages(), &draws.iter().map(scaled).collect::<Vec<_>>()) {
+                Some(voltages) => (carried, last_solution) = (share, Some(voltages)),
+                None => too_much = share,
+            }
+        }
+        Error::new(match last_solution {
+            Some(voltages) => format!(
+                "voltage collapse: the power flow has no solution. The feeder can carry about {:.0}% of this load, and bus {} sinks lowest",
+                (100.0 * carried).floor(),
+                self.ids[super::measures::least(voltages.iter().map(|v| v.norm()))],
+            ),
+            None => "voltage collapse: the power flow has no solution even at 1% of this load. Check that loads are in kW, impedances in ohms and voltages in kV".into(),
+        })
+    }
+}
+
+impl Sensitivity<'_> {
+    /// The change in every bus's voltage when `current` more is drawn at `bus`, to first order.
+    pub fn to_current(&self, bus: usize, current: Complex) -> Vec<Complex> {
+        let mut right = vec![Vector2::zeros(); self.voltages.len()];
+        right[bus] = self.network.equations(bus, self.voltages[bus]) * vector(-current);
+        self.jacobian.solve(right).iter().map(complex).collect()
+    }
+
+    /// The same for more power drawn.
+    pub fn to_power(&self, bus: usize, power: Complex) -> Vec<Complex> {
+        self.to_current(bus, (power / self.voltages[bus]).conj())
+    }
+}
+
+fn vector(z: Complex) -> Vector2<f64> {
+    Vector2::new(z.re, z.im)
+}
+
+fn complex(v: &Vector2<f64>) -> Complex {
+    Complex::new(v.x, v.y)
+}
+
+/// The real matrix of z ↦ a·z.
+fn times(a: Complex) -> Matrix2<f64> {
+    Matrix2::new(a.re, -a.im, a.im, a.re)
+}
+
+/// The real matrix of z ↦ a·conj(z).
+fn times_conjugate(a: Complex) -> Matrix2<f64> {
+    Matrix2::new(a.re, a.im, a.im, -a.re)
+}

@@ -1,0 +1,1 @@
+//! Examples for the homes, site and district planners.

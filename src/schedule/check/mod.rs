@@ -1,0 +1,1 @@
+//! Checks a plan with code that shares nothing with the solvers.

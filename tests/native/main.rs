@@ -1,0 +1,13 @@
+//! The command line, run as a user would run it.
+//!
+//! The ignored tests read other publishers' files from the folder named by `STEADYCHARGE_PUBLIC`.
+#![cfg(all(feature = "cli", not(target_arch = "wasm32")))]
+
+mod day_ahead;
+mod district;
+mod fast_charge;
+mod files;
+mod flow;
+mod homes;
+mod site;
+mod support;
