@@ -1,5 +1,9 @@
 //! Charging rates, controller gains and offers.
 
-/// The fast-charging inputs.
-#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
-pub struct FastCharging {}
+mod inputs;
+mod offer;
+mod settings;
+
+pub use inputs::{Algorithm, FastCharging, MAX_REQUESTS, MAX_STATIONS, Request, Station};
+pub use offer::{Offer, Period, PriceList};
+pub use settings::{Limits, Sag};
