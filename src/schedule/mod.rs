@@ -1,13 +1,23 @@
 //! Charging plans for parked cars.
+//!
+//! The [`homes`], [`site`] and [`district`] planners share one vocabulary: each turns [`Session`]s
+//! and [`Series`] into a [`Plan`] over [`Slots`], which [`check`] then verifies on its own.
 
 pub mod check;
+pub mod district;
 pub mod generate;
+pub mod homes;
+mod outcome;
+mod plan;
+mod series;
+mod session;
 pub mod site;
+mod slots;
 
-/// The inputs of the homes planner.
-#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
-pub struct Homes {}
-
-/// The inputs of the district planner.
-#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
-pub struct District {}
+pub use district::District;
+pub use homes::Homes;
+pub use outcome::{Outcome, SlotFlow, VoltageBand};
+pub use plan::{CarPlan, Cause, Convergence, Plan, SHORTFALL_PRICE, Status};
+pub use series::{Period, Series};
+pub use session::{Battery, MAX_SESSIONS, Need, Priority, Session};
+pub use slots::{MAX_SLOTS, Slots};

@@ -1,3 +1,31 @@
-use super::Handler;
+//! A day of a whole district under its street, station and feeder controllers.
 
-pub(super) const HANDLERS: &[Handler] = &[];
+use serde::{Deserialize, Serialize};
+
+use super::{Handler, Study, Worker};
+use crate::grid::Feeder;
+use crate::schedule::District;
+use crate::schedule::district::DistrictReport;
+use crate::{Error, Progress, Result};
+
+pub(super) const HANDLERS: &[Handler] = &[Handler::of::<PlanDistrict>()];
+
+/// The coordinated plan, beside no cars and uncoordinated charging.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct PlanDistrict {
+    /// Used unless `district` brings its own.
+    pub feeder: Feeder,
+    pub district: District,
+    /// Coordinate both with and without V2G.
+    pub compare: bool,
+}
+
+impl Study for PlanDistrict {
+    type Output = DistrictReport;
+    const NAME: &'static str = "district";
+    const WORKER: Worker = Worker::Planner;
+
+    fn run(&self, _: Progress) -> Result<DistrictReport> {
+        Err(Error::new("this study is not built yet"))
+    }
+}

@@ -1,3 +1,67 @@
-use super::Handler;
+//! Overnight charging at homes: a day's plan, the same day with errors, and one driver's night.
 
-pub(super) const HANDLERS: &[Handler] = &[];
+use serde::{Deserialize, Serialize};
+
+use super::{Handler, Study, Worker};
+use crate::grid::Feeder;
+use crate::schedule::homes::{HomesReport, RecedingReport, TonightReport};
+use crate::schedule::{Homes, Series, Session};
+use crate::{Error, Progress, Result};
+
+pub(super) const HANDLERS: &[Handler] =
+    &[Handler::of::<PlanHomes>(), Handler::of::<RecedingHorizon>(), Handler::of::<Tonight>()];
+
+/// A plan for every car, beside uncoordinated charging.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct PlanHomes {
+    /// Used unless `homes` brings its own.
+    pub feeder: Feeder,
+    pub homes: Homes,
+    /// Also plan by price only and network aware, each with and without V2G.
+    pub compare: bool,
+}
+
+/// Planning again at every slot, beside a day-ahead plan under the same errors.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct RecedingHorizon {
+    /// Used unless `homes` brings its own.
+    pub feeder: Feeder,
+    pub homes: Homes,
+}
+
+/// One car's cheapest night, with no regard to the feeder.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Tonight {
+    pub session: Session,
+    pub tariff: Series,
+}
+
+impl Study for PlanHomes {
+    type Output = HomesReport;
+    const NAME: &'static str = "homes";
+    const WORKER: Worker = Worker::Planner;
+
+    fn run(&self, _: Progress) -> Result<HomesReport> {
+        Err(Error::new("this study is not built yet"))
+    }
+}
+
+impl Study for RecedingHorizon {
+    type Output = RecedingReport;
+    const NAME: &'static str = "receding";
+    const WORKER: Worker = Worker::Planner;
+
+    fn run(&self, _: Progress) -> Result<RecedingReport> {
+        Err(Error::new("this study is not built yet"))
+    }
+}
+
+impl Study for Tonight {
+    type Output = TonightReport;
+    const NAME: &'static str = "tonight";
+    const WORKER: Worker = Worker::Planner;
+
+    fn run(&self, _: Progress) -> Result<TonightReport> {
+        Err(Error::new("this study is not built yet"))
+    }
+}
