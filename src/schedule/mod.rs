@@ -7,12 +7,16 @@ pub mod check;
 pub mod district;
 pub mod generate;
 pub mod homes;
+mod least_rate;
 mod outcome;
 mod plan;
 mod series;
 mod session;
 pub mod site;
 mod slots;
+mod stay;
+#[cfg(test)]
+mod testing;
 
 pub use district::District;
 pub use homes::Homes;

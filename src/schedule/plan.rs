@@ -4,10 +4,14 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::Slots;
+use super::stay::Stay;
+use super::{Session, Slots};
 
 /// What each kWh not delivered counts for in a planner's objective.
 pub const SHORTFALL_PRICE: f64 = 100.0;
+
+/// A car that misses less has reached its target.
+pub(crate) const LEAST_SHORTFALL_KWH: f64 = 5e-5;
 
 /// Each car's power in each slot.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -100,6 +104,81 @@ pub enum Status {
     NearlySolved,
     /// Progress stopped early; see the gap.
     Stalled,
+}
+
+impl Plan {
+    /// A plan with no feeder, solver or warnings.
+    pub(crate) fn new(slots: Slots, cars: Vec<CarPlan>, cost: f64, peak_kw: f64) -> Self {
+        let shortfall_kwh = cars.iter().fold(0.0, |sum, car| sum + car.shortfall_kwh);
+        let warnings = Vec::new();
+        Self { slots, cars, cost, shortfall_kwh, peak_kw, v_min_pu: None, loss_kwh: None, solver: None, warnings }
+    }
+}
+
+impl CarPlan {
+    /// From the powers over the slots of the stay, and the price per kWh in every slot of the plan.
+    /// `limit` is asked for the cause if the car is shorter than it would be with no one else there.
+    pub(crate) fn new(
+        session: &Session,
+        slots: &Slots,
+        stay_kw: &[f64],
+        price: &[f64],
+        limit: impl FnOnce() -> Cause,
+    ) -> Self {
+        let stay = Stay::new(session, slots);
+        let mut kw = vec![0.0; slots.count];
+        for ((kw, &exact), share) in kw[stay.slots()].iter_mut().zip(stay_kw).zip(&stay.share) {
+            *kw = rounded(exact, 6).clamp(-stay.v2g_kw * share, stay.max_kw * share) + 0.0;
+        }
+        let level_kwh = stay.level_kwh(stay_kw);
+        let missing_kwh = session.battery().target_kwh - level_kwh;
+        let cause = (missing_kwh > LEAST_SHORTFALL_KWH)
+            .then(|| own_cause(session, slots, &stay, level_kwh).unwrap_or_else(limit));
+        Self {
+            id: session.id.clone(),
+            bill: slots.hours() * kw.iter().zip(price).fold(0.0, |sum, (kw, price)| sum + kw * price),
+            kw,
+            shortfall_kwh: if cause.is_some() { rounded(missing_kwh, 6) } else { 0.0 },
+            cause,
+        }
+    }
+}
+
+/// Why the car would get no further than `level_kwh` even on its own, if that is so.
+fn own_cause(session: &Session, slots: &Slots, stay: &Stay, level_kwh: f64) -> Option<Cause> {
+    let alone_kwh = stay.level_kwh(&stay.uncoordinated());
+    let stay_hours = session.departure.duration_since(session.arrival).as_secs_f64() / 3600.0;
+    let whole_stay_kwh = stay_hours * stay.battery.stored_kw(stay.max_kw);
+    let cut_off = session.arrival < slots.start || session.departure > slots.end();
+    let falls_below = |kwh: f64, other_kwh: f64| kwh < other_kwh - LEAST_SHORTFALL_KWH / 2.0;
+    if falls_below(level_kwh, alone_kwh) {
+        None
+    } else if falls_below(alone_kwh, stay.reachable_kwh()) {
+        Some(Cause::LeastRate)
+    } else if !falls_below(alone_kwh, stay.battery.max_kwh) {
+        Some(Cause::BatteryFull)
+    } else if cut_off && whole_stay_kwh >= session.wanted_kwh() {
+        Some(Cause::Horizon)
+    } else {
+        Some(Cause::ShortStay)
+    }
+}
+
+impl Convergence {
+    /// Of a problem with nothing to decide.
+    pub(crate) const TRIVIAL: Self = Self { status: Status::Solved, gap: 0.0, iterations: 0 };
+
+    /// Of two solves that each decide a part of one plan.
+    pub(crate) fn and(self, other: Self) -> Self {
+        let iterations = self.iterations + other.iterations;
+        Self { status: self.status.max(other.status), gap: self.gap.max(other.gap), iterations }
+    }
+}
+
+/// To so many decimals, which keeps results short.
+pub(crate) fn rounded(value: f64, decimals: i32) -> f64 {
+    let scale = 10f64.powi(decimals);
+    (value * scale).round() / scale
 }
 
 impl fmt::Display for Cause {

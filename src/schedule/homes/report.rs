@@ -15,6 +15,8 @@ pub struct HomesReport {
     pub outcomes: Vec<Outcome>,
     /// Which of the outcomes is the plan's.
     pub chosen: usize,
+    /// Which is by price only with the plan's own setting of V2G, if that was planned.
+    pub price_only: Option<usize>,
     /// Per kWh in each slot.
     pub price: Vec<f64>,
     /// The homes' own load less solar in each slot.
