@@ -1,1 +1,218 @@
 //! Reads the files that options name.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use jiff::civil::Date;
+use jiff::tz::TimeZone;
+use serde::de::{DeserializeOwned, IntoDeserializer};
+use steadycharge::day_ahead::{BookableStation, Booking};
+use steadycharge::fast_charge::FastCharging;
+use steadycharge::formats::{DateOrder, Decimal, MAX_FILE_BYTES, Notes, Options, Reader, SeriesKind, Stamps};
+use steadycharge::grid::Feeder;
+use steadycharge::scenario::{self, Horizon, Scenario};
+use steadycharge::schedule::{Series, Session, Slots};
+use steadycharge::{Error, Result};
+
+/// The words with which a reader asks a question, and the flag that answers it.
+const FLAGS: [(&str, &str); 10] = [
+    ("set the date order", "--date-order day-first or month-first"),
+    ("set the decimal mark", "--decimal point or comma"),
+    ("set the encoding", "--encoding NAME"),
+    ("set the sheet", "--sheet NAME"),
+    ("set the time zone", "--time-zone NAME"),
+    ("set the unit", "--unit FIELD=UNIT"),
+    ("set the rating", "--max-kw KW"),
+    ("as the area", "--area NAME"),
+    ("hoose the column", "--column FIELD=HEADING"),
+    ("no column was found", "--column FIELD=HEADING"),
+];
+
+/// The flags that say how files are read. They apply to every file of a command.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reading files")]
+pub struct Files {
+    /// The zone in which days begin and times without an offset are read
+    #[arg(long, value_name = "NAME", default_value = "UTC", visible_alias = "zone", alias = "timezone")]
+    time_zone: String,
+    /// The zone of the times in the files, where it is another
+    #[arg(long, value_name = "NAME")]
+    file_zone: Option<String>,
+    /// Keep only the cars that arrive on this day
+    #[arg(long, value_name = "YYYY-MM-DD")]
+    day: Option<Date>,
+    /// Use the prices of this day for the day that is planned
+    #[arg(long, value_name = "YYYY-MM-DD")]
+    tariff_day: Option<Date>,
+    /// The charger rating of sessions that have none
+    #[arg(long, value_name = "KW")]
+    max_kw: Option<f64>,
+    /// The bus of sessions that have none [default: spread over the loads]
+    #[arg(long)]
+    bus: Option<String>,
+    /// Read a field from this heading or column number; `inspect` lists the fields
+    #[arg(long, value_name = "FIELD=HEADING", value_parser = pair)]
+    column: Vec<(String, String)>,
+    /// Read a field in this unit, such as energy=Wh or price=MWh
+    #[arg(long, value_name = "FIELD=UNIT", value_parser = pair)]
+    unit: Vec<(String, String)>,
+    /// The price area to read, where a file has several
+    #[arg(long, value_name = "NAME")]
+    area: Option<String>,
+    /// How to read 01/02/2024
+    #[arg(long, value_name = "day-first|month-first", value_parser = word::<DateOrder>)]
+    date_order: Option<DateOrder>,
+    /// How to read 1.234
+    #[arg(long, value_name = "point|comma", value_parser = word::<Decimal>)]
+    decimal: Option<Decimal>,
+    /// Which end of its interval the time of a price, load or solar value marks
+    #[arg(long, value_name = "start|end", value_parser = word::<Stamps>)]
+    stamps: Option<Stamps>,
+    /// The code page of text that is not Unicode [default: windows-1252]
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
+    /// The sheet of a workbook [default: the one with the most known headings]
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
+}
+
+fn pair(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=').map(|(field, value)| (field.trim().into(), value.trim().into())).ok_or("an = is missing")
+}
+
+/// Parses a flag's value as the word that stands for it in JSON.
+pub fn word<T: DeserializeOwned>(text: &str) -> Result<T, serde::de::value::Error> {
+    T::deserialize(text.into_deserializer())
+}
+
+impl Files {
+    pub fn zone(&self) -> Result<TimeZone> {
+        scenario::zone_named(&self.time_zone)
+    }
+
+    /// A feeder in any format, or that of a saved scenario.
+    pub fn feeder(&self, path: &Path) -> Result<Feeder> {
+        self.read(path, |reader| match reader.scenario_json() {
+            Some(json) => Ok(Scenario::from_json(json)?.feeder),
+            None => reader.feeder(&path.file_stem().unwrap_or_default().to_string_lossy()),
+        })
+    }
+
+    pub fn stations(&self, path: &Path) -> Result<FastCharging> {
+        self.read(path, |reader| reader.stations())
+    }
+
+    pub fn bookable_stations(&self, path: &Path) -> Result<Vec<BookableStation>> {
+        self.read(path, |reader| reader.bookable_stations())
+    }
+
+    pub fn bookings(&self, path: &Path) -> Result<Vec<Booking>> {
+        self.read(path, |reader| reader.bookings())
+    }
+
+    pub fn sessions(&self, path: &Path) -> Result<Vec<Session>> {
+        self.read(path, |reader| reader.sessions())
+    }
+
+    /// Sessions on a feeder. If none has a bus, they are spread over its loads.
+    pub fn sessions_on(&self, path: &Path, feeder: &Feeder) -> Result<Vec<Session>> {
+        self.read(path, |reader| {
+            let mut sessions = reader.sessions()?;
+            reader.notes.warnings.extend(scenario::spread_over_loads(&mut sessions, feeder));
+            Ok(sessions)
+        })
+    }
+
+    /// The prices for these sessions: the whole file, unless a day is chosen.
+    pub fn tariff(&self, path: &Path, sessions: &[Session]) -> Result<Series> {
+        let horizon = Horizon::of_sessions(sessions, &self.zone()?);
+        self.read(path, |reader| {
+            let tariff = reader.series(SeriesKind::Prices)?;
+            let (Some(horizon), Some((first, last))) = (horizon, tariff.span()) else { return Ok(tariff) };
+            let is_near = |session: &Session| {
+                session.arrival.duration_since(last).max(first.duration_since(session.departure)).as_hours() < 24
+            };
+            match (self.tariff_day, self.day) {
+                (Some(day), _) => Ok(horizon.fit(&tariff, Some(day))?.0),
+                _ if !sessions.iter().any(is_near) => Err(Error::new(format!(
+                    "the prices run from {first} to {last}, but the sessions begin on {}: choose a day of sessions \
+                     with --day, or borrow another day's prices with --tariff-day",
+                    horizon.day()
+                ))),
+                (None, Some(_)) => Ok(horizon.cut(&tariff)),
+                (None, None) => Ok(tariff),
+            }
+        })
+    }
+
+    /// A load shape or solar power for the plan that the tariff and the sessions call for.
+    /// A file of wholly other dates stands for a typical day.
+    pub fn series(&self, path: &Path, kind: SeriesKind, tariff: &Series, sessions: &[Session]) -> Result<Series> {
+        let slots = Slots::of_plan(None, tariff, sessions)?;
+        let horizon = Horizon::new(slots.start, slots.end(), &self.zone()?);
+        self.read(path, |reader| {
+            let series = reader.series(kind)?;
+            if !horizon.cut(&series).periods.is_empty() {
+                return series.resample(&slots).map(|_| horizon.cut(&series));
+            }
+            let (fitted, borrowed) = horizon.fit(&series, None)?;
+            let warning = |day| format!("it has no values for {}, so those of {day} were used", horizon.day());
+            reader.notes.warnings.extend(borrowed.map(warning));
+            Ok(fitted)
+        })
+    }
+
+    /// Reads a file, and lists on standard error what was assumed and skipped.
+    pub fn read<T>(&self, path: &Path, read: impl FnOnce(&mut Reader) -> Result<T>) -> Result<T> {
+        let (value, notes) = self.read_with_notes(path, read)?;
+        let skipped = notes.skipped.iter().map(|row| format!(", line {}: skipped, {}", row.line, row.reason));
+        for message in notes.warnings.iter().map(|warning| format!(": {warning}")).chain(skipped) {
+            eprintln!("warning: {}{}", path.display(), message.replace(char::is_control, " "));
+        }
+        Ok(value)
+    }
+
+    pub fn read_with_notes<T>(&self, path: &Path, read: impl FnOnce(&mut Reader) -> Result<T>) -> Result<(T, Notes)> {
+        let options = self.options();
+        let outcome = bytes_of(path).and_then(|bytes| {
+            let mut reader = Reader::open(&bytes, &options)?;
+            let value = read(&mut reader)?;
+            reader.notes.warnings.iter_mut().for_each(|warning| warning.push_str(&flag_for(warning)));
+            Ok((value, reader.notes))
+        });
+        outcome.map_err(|error| {
+            let message = format!("{}{}", error.clone().at(path.display().to_string()), flag_for(error.cause()));
+            Error::new(message.replace(char::is_control, " "))
+        })
+    }
+
+    fn options(&self) -> Options {
+        Options {
+            time_zone: Some(self.time_zone.clone()),
+            file_zone: self.file_zone.clone(),
+            date_order: self.date_order,
+            decimal: self.decimal,
+            encoding: self.encoding.clone(),
+            sheet: self.sheet.clone(),
+            columns: self.column.iter().cloned().collect(),
+            units: self.unit.iter().cloned().collect(),
+            stamps: self.stamps,
+            area: self.area.clone(),
+            day: self.day,
+            max_kw: self.max_kw,
+            bus: self.bus.clone(),
+        }
+    }
+}
+
+fn flag_for(message: &str) -> String {
+    FLAGS.iter().find(|(words, _)| message.contains(words)).map_or(String::new(), |(_, flag)| format!(" ({flag})"))
+}
+
+/// Reads one byte past the limit and no more, so that a huge or endless file is refused quickly.
+fn bytes_of(path: &Path) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let read = File::open(path).and_then(|file| file.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes));
+    read.map(|_| bytes).map_err(|error| Error::new(format!("the file cannot be read: {error}")))
+}

@@ -1,1 +1,43 @@
-//! Readers and writers of outside formats.
+//! Other tools' files, in and out.
+//!
+//! A [`Reader`] opens a file of any supported format. CSV, xlsx and JSON records all become one
+//! kind of table, whose columns are found by the names in `vocabulary`. What a file leaves open is
+//! answered by [`Options`], and whatever was assumed or skipped is told in [`Notes`].
+
+mod bookings;
+mod csv_out;
+mod days;
+mod feeder_table;
+mod kind;
+mod matpower;
+mod options;
+mod pandapower;
+pub(crate) mod plain;
+mod reader;
+mod records;
+mod series;
+mod sessions;
+mod spelling;
+mod stations;
+mod table;
+mod text;
+mod vocabulary;
+
+pub use csv_out::write_csv;
+pub use kind::Kind;
+pub use options::{DateOrder, Decimal, Mapping, Notes, Options, Skipped, Stamps};
+pub use reader::Reader;
+pub use series::SeriesKind;
+
+/// The largest file that is read.
+pub const MAX_FILE_BYTES: usize = 64 << 20;
+/// The most that a workbook may unpack to.
+const MAX_UNPACKED_BYTES: usize = 256 << 20;
+const MAX_ROWS: usize = 500_000;
+const MAX_COLUMNS: usize = 500;
+const MAX_CELLS: usize = 10_000_000;
+
+/// The place of an error.
+fn line(number: usize) -> String {
+    format!("line {number}")
+}

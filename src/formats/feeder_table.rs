@@ -1,0 +1,136 @@
+//! A feeder as a table: each row is a line, and the load at its `to` bus.
+
+use std::collections::HashMap;
+
+use super::spelling::listed;
+use super::table::{Columns, Row, Table, optional};
+use super::vocabulary::feeder::*;
+use super::{Notes, Options, line};
+use crate::error::ensure;
+use crate::grid::{Branch, Bus, Feeder, MAX_BRANCHES, Role};
+use crate::{Error, Result};
+
+/// What one row says.
+struct Entry {
+    line: usize,
+    branch: Branch,
+    in_service: bool,
+    /// The `to` bus, with what this row connects to it.
+    to: Bus,
+    /// The `from` bus, should nothing feed it.
+    from: Bus,
+}
+
+pub(super) fn read(table: &Table, options: &Options, notes: &mut Notes) -> Result<Feeder> {
+    let columns = Columns::find(table, FIELDS, options)?;
+    columns.report(notes)?;
+    ensure!(table.rows.len() <= MAX_BRANCHES, "the feeder has {} lines; the limit is {MAX_BRANCHES}", table.rows.len());
+    let entries = table.read_all(notes, entry_reader(&columns)?)?;
+    ensure!(!entries.is_empty(), "the table has a header but no lines");
+    columns.warn_of_unused(notes);
+    let buses = buses(&entries, notes)?;
+    let branches = entries.into_iter().filter(|entry| entry.in_service).map(|entry| entry.branch).collect();
+    Ok(Feeder { name: String::new(), buses, branches })
+}
+
+fn entry_reader(columns: &Columns) -> Result<impl Fn(&Row) -> Result<Entry>> {
+    let [from, to, r, x, p, q, kv] = columns.need_all([FROM, TO, R, X, P, Q, KV])?;
+    let [from_kv, source, rating, tap, shift, charging, in_service] =
+        columns.get_all([FROM_KV, SOURCE, RATING, TAP, SHIFT, CHARGING, IN_SERVICE]);
+    let [shunt_p, shunt_q, generation_p, generation_q] =
+        columns.get_all([SHUNT_P, SHUNT_Q, GENERATION_P, GENERATION_Q]);
+    Ok(move |row: &Row| {
+        let or_zero = |column| Ok(optional(column, row)?.unwrap_or(0.0));
+        // As in MATPOWER, a tap or rating of zero means none.
+        let unless_zero = |column| Ok(optional(column, row)?.filter(|&value| value != 0.0));
+        let branch = Branch {
+            b_us: or_zero(&charging)?,
+            tap: unless_zero(&tap)?,
+            shift_deg: or_zero(&shift)?,
+            rating_kva: unless_zero(&rating)?,
+            ..Branch::new(from.name(row)?, to.name(row)?, r.number(row)?, x.number(row)?)
+        };
+        let to = Bus {
+            load_kw: p.number(row)?,
+            load_kvar: q.number(row)?,
+            generation_kw: or_zero(&generation_p)?,
+            generation_kvar: or_zero(&generation_q)?,
+            shunt_kw: or_zero(&shunt_p)?,
+            shunt_kvar: or_zero(&shunt_q)?,
+            ..Bus::new(&branch.to, kv.number(row)?)
+        };
+        let role = unless_zero(&source)?.map_or(Role::Load, |v_pu| Role::Source { v_pu, angle_deg: 0.0 });
+        let from = Bus { role, ..Bus::new(&branch.from, optional(&from_kv, row)?.unwrap_or(to.kv)) };
+        branch.validate().and(to.validate()).and(from.validate())?;
+        let in_service = in_service.as_ref().filter(|column| column.cell(row).is_some());
+        Ok(Entry {
+            line: row.line,
+            in_service: in_service.map_or(Ok(true), |column| column.truth(row))?,
+            branch,
+            to,
+            from,
+        })
+    })
+}
+
+/// The buses that nothing feeds, and then the others in the order of their rows.
+fn buses(entries: &[Entry], notes: &mut Notes) -> Result<Vec<Bus>> {
+    let mut fed: Vec<Bus> = Vec::new();
+    let mut places: HashMap<&str, usize> = HashMap::new();
+    for entry in entries {
+        match *places.entry(&entry.to.id).or_insert(fed.len()) {
+            new if new == fed.len() => fed.push(entry.to.clone()),
+            known => add_to(&mut fed[known], entry, notes).map_err(|error| error.at(line(entry.line)))?,
+        }
+    }
+    let mut roots: Vec<(usize, Bus)> = Vec::new();
+    let mut marked: HashMap<&str, Role> = HashMap::new();
+    for Entry { line, from, .. } in entries {
+        if !places.contains_key(from.id.as_str()) {
+            places.insert(&from.id, 0);
+            roots.push((*line, from.clone()));
+        }
+        if from.role != Role::Load && *marked.entry(&from.id).or_insert(from.role) != from.role {
+            return Err(
+                Error::new(format!("bus {} has another source_pu on an earlier line", from.id)).at(super::line(*line))
+            );
+        }
+    }
+    if marked.is_empty() {
+        roots.first_mut().ok_or_else(no_source)?.1.role = Role::Source { v_pu: 1.0, angle_deg: 0.0 };
+        check_one_root(&roots)?;
+    }
+    let with_mark = |bus: Bus| Bus { role: marked.get(bus.id.as_str()).copied().unwrap_or(bus.role), ..bus };
+    Ok(roots.into_iter().map(|(_, bus)| bus).chain(fed).map(with_mark).collect())
+}
+
+/// A second line to a bus closes a loop, and its load adds to the first's.
+fn add_to(bus: &mut Bus, Entry { to, line, .. }: &Entry, notes: &mut Notes) -> Result<()> {
+    ensure!(bus.kv == to.kv, "bus {} is at {} kV here and at {} kV on an earlier line", bus.id, to.kv, bus.kv);
+    if bus.load_kw != 0.0 && to.load_kw != 0.0 {
+        notes.warn(format!("line {line} gives bus {} a second load, which was added to the first", bus.id));
+    }
+    bus.load_kw += to.load_kw;
+    bus.load_kvar += to.load_kvar;
+    bus.generation_kw += to.generation_kw;
+    bus.generation_kvar += to.generation_kvar;
+    bus.shunt_kw += to.shunt_kw;
+    bus.shunt_kvar += to.shunt_kvar;
+    Ok(())
+}
+
+fn no_source() -> Error {
+    Error::new("every bus is fed by a line, so none is the source: give the source's voltage in a source_pu column")
+}
+
+/// A second bus that nothing feeds is more often a missing line than a second source.
+fn check_one_root(roots: &[(usize, Bus)]) -> Result<()> {
+    let Some((at, second)) = roots.get(1) else { return Ok(()) };
+    let cause = format!(
+        "no line feeds bus {}, so it heads an island or is another source (nothing feeds buses {}): add the missing \
+         line, or give each source's voltage in a source_pu column",
+        second.id,
+        listed(roots.iter().map(|(_, bus)| &bus.id))
+    );
+    Err(Error::new(cause).at(line(*at)))
+}

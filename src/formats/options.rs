@@ -1,0 +1,116 @@
+//! What the user may say about a file, and what a reader says back.
+
+use std::collections::BTreeMap;
+
+use jiff::civil::Date;
+use serde::{Deserialize, Serialize};
+
+use crate::Error;
+
+/// Answers to what a file leaves open. With the defaults, a reader recognises what it can and asks
+/// about the rest.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Options {
+    /// The scenario's zone, in which days begin and clock times are read; unset, UTC.
+    pub time_zone: Option<String>,
+    /// The zone of the file's clock times, where it is not the scenario's.
+    pub file_zone: Option<String>,
+    pub date_order: Option<DateOrder>,
+    pub decimal: Option<Decimal>,
+    /// The code page of text that is not Unicode, such as `windows-1250`.
+    pub encoding: Option<String>,
+    /// The name of a workbook's sheet.
+    pub sheet: Option<String>,
+    /// For a field, the heading or number of its column; an empty text for none.
+    pub columns: BTreeMap<String, String>,
+    /// For a field, its unit, such as `Wh` or `ct/kWh`.
+    pub units: BTreeMap<String, String>,
+    /// Which end of its interval a series' time marks.
+    pub stamps: Option<Stamps>,
+    /// The price area to keep, where rows of several are mixed.
+    pub area: Option<String>,
+    /// Keeps only the sessions or bookings that arrive on this day.
+    pub day: Option<Date>,
+    /// The charger rating of sessions that have none.
+    pub max_kw: Option<f64>,
+    /// The bus of sessions that have none.
+    pub bus: Option<String>,
+}
+
+/// How to read a date such as 01/02/2024.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum DateOrder {
+    DayFirst,
+    MonthFirst,
+}
+
+/// The mark between the whole and the fraction of a number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Decimal {
+    Point,
+    Comma,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Stamps {
+    Start,
+    End,
+}
+
+/// How a file was read. A reader that fails leaves here what it had found so far.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Notes {
+    /// The rows of data in the file, skipped ones included.
+    pub rows: usize,
+    pub skipped: Vec<Skipped>,
+    /// Every assumption that the user should check.
+    pub warnings: Vec<String>,
+    /// Each field that the reader looked for.
+    pub columns: Vec<Mapping>,
+    /// The price areas whose rows are mixed in the file.
+    pub areas: Vec<String>,
+    /// The days on which cars arrive, and how many.
+    pub days: Vec<(Date, usize)>,
+    /// The time zone that the file names.
+    pub time_zone: Option<String>,
+}
+
+/// A row that was left out.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Skipped {
+    pub line: usize,
+    pub reason: String,
+}
+
+/// The column from which a field was read.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Mapping {
+    /// The key in [`Options::columns`] and [`Options::units`].
+    pub field: String,
+    pub meaning: String,
+    pub column: Option<String>,
+    /// The unit in which the column was read.
+    pub unit: Option<String>,
+    /// The units that it could be in.
+    pub units: Vec<String>,
+}
+
+impl Notes {
+    pub(crate) fn warn(&mut self, warning: impl Into<String>) {
+        let warning = warning.into();
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+
+    pub(crate) fn skip(&mut self, line: usize, why: &Error) {
+        self.skipped.push(Skipped { line, reason: why.to_string() });
+    }
+}

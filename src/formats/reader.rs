@@ -1,0 +1,141 @@
+//! Opens a file of any supported format, and hands it to the reader of what is wanted from it.
+
+use super::spelling::quoted;
+use super::table::{Table, read_workbook};
+use super::{
+    Kind, MAX_FILE_BYTES, Notes, Options, SeriesKind, bookings, feeder_table, matpower, pandapower, records, series,
+    sessions, stations, text, vocabulary,
+};
+use crate::day_ahead::{BookableStation, Booking};
+use crate::error::ensure;
+use crate::fast_charge::FastCharging;
+use crate::grid::Feeder;
+use crate::schedule::{Series, Session};
+use crate::{Error, Result};
+
+/// An opened file. Its format is told by its content, never by its name.
+///
+/// Errors name the line; the caller adds the file.
+pub struct Reader<'a> {
+    source: Source,
+    options: &'a Options,
+    /// What reading has found so far.
+    pub notes: Notes,
+}
+
+enum Source {
+    Table(Table),
+    Matpower(String),
+    Pandapower(String),
+    Scenario(String),
+}
+
+impl<'a> Reader<'a> {
+    pub fn open(bytes: &[u8], options: &'a Options) -> Result<Self> {
+        ensure!(bytes.len() <= MAX_FILE_BYTES, "the file is larger than the limit of {} MB", MAX_FILE_BYTES >> 20);
+        if let Some(field) = options.columns.keys().chain(options.units.keys()).find(|name| !vocabulary::is_field(name))
+        {
+            return Err(Error::new(format!("{} is not a field; inspecting a file lists its fields", quoted(field))));
+        }
+        let mut notes = Notes::default();
+        Ok(Self { source: Source::of(bytes, options, &mut notes)?, options, notes })
+    }
+
+    /// What the file appears to hold.
+    pub fn kind(&self) -> Result<Kind> {
+        match &self.source {
+            Source::Table(table) => Kind::of(table, self.options),
+            Source::Matpower(_) | Source::Pandapower(_) => Ok(Kind::Feeder),
+            Source::Scenario(_) => Ok(Kind::Scenario),
+        }
+    }
+
+    /// A table's headings, and its first rows.
+    pub fn preview(&self, rows: usize) -> (Vec<String>, Vec<Vec<String>>) {
+        let Source::Table(table) = &self.source else { return Default::default() };
+        let cells = |row: &super::table::Row| {
+            (0..table.headings.len()).map(|k| row.cell(k).chars().take(60).collect()).collect()
+        };
+        (
+            table.headings.iter().map(|heading| heading.text.clone()).collect(),
+            table.rows.iter().take(rows).map(cells).collect(),
+        )
+    }
+
+    /// The JSON of a saved scenario, if that is what the file is.
+    pub fn scenario_json(&self) -> Option<&str> {
+        if let Source::Scenario(json) = &self.source { Some(json) } else { None }
+    }
+
+    /// A checked feeder. It gets `name` unless the file names it.
+    pub fn feeder(&mut self, name: &str) -> Result<Feeder> {
+        let mut feeder = match &self.source {
+            Source::Matpower(text) => matpower::read(text, &mut self.notes)?,
+            Source::Pandapower(text) => pandapower::read(text, &mut self.notes)?,
+            _ => self.read(feeder_table::read)?,
+        };
+        if feeder.name.is_empty() {
+            feeder.name = name.into();
+        }
+        feeder.validate().map(|()| feeder)
+    }
+
+    /// Stations with their requests.
+    pub fn stations(&mut self) -> Result<FastCharging> {
+        self.read(stations::read_requests)
+    }
+
+    pub fn bookable_stations(&mut self) -> Result<Vec<BookableStation>> {
+        self.read(stations::read_bookable)
+    }
+
+    pub fn bookings(&mut self) -> Result<Vec<Booking>> {
+        self.read(bookings::read)
+    }
+
+    /// The usable sessions; the notes list the other rows.
+    pub fn sessions(&mut self) -> Result<Vec<Session>> {
+        self.read(sessions::read)
+    }
+
+    pub fn series(&mut self, kind: SeriesKind) -> Result<Series> {
+        self.read(|table, options, notes| series::read(table, kind, options, notes))
+    }
+
+    fn read<T>(&mut self, reader: impl Fn(&Table, &Options, &mut Notes) -> Result<T>) -> Result<T> {
+        match &self.source {
+            Source::Table(table) => reader(table, self.options, &mut self.notes),
+            _ => Err(Error::new(format!("this file holds {}, and a table was expected", self.kind()?.description()))),
+        }
+    }
+}
+
+impl Source {
+    fn of(bytes: &[u8], options: &Options, notes: &mut Notes) -> Result<Self> {
+        if bytes.starts_with(b"PK\x03\x04") {
+            return read_workbook(bytes, options, notes).map(Self::Table);
+        }
+        ensure!(
+            !bytes.starts_with(b"\xd0\xcf\x11\xe0"),
+            "this is an xls or a locked workbook: save it as plain xlsx or as CSV"
+        );
+        ensure!(!bytes.starts_with(b"MATLAB "), "this is a MAT file: save the case as an .m file with savecase");
+        let mut decoding = Notes::default();
+        let text = text::decode(bytes, options, &mut decoding)?;
+        let text = text::tidy(&text);
+        let start = text.trim_start();
+        let is_json = start.starts_with('{')
+            || start.strip_prefix('[').is_some_and(|list| list.trim_start().starts_with(['{', '[', ']']));
+        if !is_json && matpower::is_case(&text) {
+            // Only its comments can be beyond ASCII, so the code page does not matter.
+            return Ok(Self::Matpower(text.into_owned()));
+        }
+        *notes = decoding;
+        Ok(match is_json {
+            true if text.contains("\"steadycharge_scenario\"") => Self::Scenario(text.into_owned()),
+            true if text.contains("\"pandapowerNet\"") => Self::Pandapower(text.into_owned()),
+            true => Self::Table(records::read(&text, notes)?),
+            false => Self::Table(Table::from_text(&text)?),
+        })
+    }
+}

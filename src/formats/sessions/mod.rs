@@ -1,0 +1,132 @@
+//! Charging sessions, from the plain layout or from any operator's export.
+
+mod stays;
+
+use super::spelling::words;
+use super::table::{Column, Columns, Holds, Quantity, Row, Table, optional, optional_name};
+use super::vocabulary::sessions::*;
+use super::{Notes, Options, days};
+use crate::error::ensure;
+use crate::schedule::{Battery, Need, Priority, Session};
+use crate::{Error, Result};
+use stays::Stays;
+
+/// The rating assumed where there is none, unless the session shows that it was higher.
+const USUAL_KW: f64 = 11.0;
+/// No typical session takes this many kWh or kW, so such numbers are Wh or W.
+const BEYOND_KILO: f64 = 1000.0;
+
+/// Reads the usable rows, and lists the others as skipped.
+pub(super) fn read(table: &Table, options: &Options, notes: &mut Notes) -> Result<Vec<Session>> {
+    let mut columns = Columns::find(table, FIELDS, options)?;
+    stays::find_by_content(&mut columns, notes);
+    find_energy_by_content(&mut columns, notes);
+    columns.report(notes)?;
+    let (stays, needs) = (Stays::new(&columns, notes)?, Needs::new(&columns, notes)?);
+    let [id, bus, mut max_kw, v2g_kw, min_kw, priority] = columns.get_all([ID, BUS, MAX_KW, V2G_KW, MIN_KW, PRIORITY]);
+    if let Some(column) = max_kw.as_mut().filter(|column| !column.has_unit() && column.typical() > BEYOND_KILO) {
+        column.guess_unit(&MAX_KW, "W", notes);
+    }
+    ensure!(options.max_kw.is_none_or(|kw| kw > 0.0), "the charger rating must be above 0 kW");
+    let mut unrated = 0;
+    let sessions = table.read_usable(notes, |row| {
+        let (need, (arrival, departure)) = (needs.of(row)?, stays.of(row)?);
+        let above_zero = |column| Ok(optional(column, row)?.filter(|&kw| kw != 0.0));
+        let rating = optional(&max_kw, row)?.or(options.max_kw);
+        let id = optional_name(&id, row).unwrap_or_else(|| format!("car {}", row.number));
+        let mut session = Session {
+            bus: optional_name(&bus, row).or_else(|| options.bus.clone()),
+            v2g_kw: above_zero(&v2g_kw)?,
+            min_kw: above_zero(&min_kw)?,
+            priority: priority.as_ref().map_or(Ok(None), |column| priority_of(column, row))?,
+            ..Session::new(id, arrival, departure, 0.0, need)
+        };
+        let mean_kw = session.wanted_kwh() / (departure.duration_since(arrival).as_secs_f64() / 3600.0);
+        session.max_kw = rating.unwrap_or(mean_kw.ceil().clamp(USUAL_KW, 400.0));
+        session.validate()?;
+        unrated += usize::from(rating.is_none());
+        Ok(session)
+    });
+    if let Some(first) = notes.skipped.first().filter(|_| sessions.is_empty()) {
+        return Err(Error::new(format!("{}; no row of the file is usable", first.reason)).at(super::line(first.line)));
+    }
+    if unrated > 0 {
+        notes.warn(format!(
+            "{unrated} sessions have no charger rating, so {USUAL_KW} kW was assumed, or their mean power where that \
+             is more; to change this, set the rating"
+        ));
+    }
+    days::keep_chosen(sessions, |session| session.arrival, options, notes)
+}
+
+/// The energy is the one column of fractions, if there is just one.
+fn find_energy_by_content(columns: &mut Columns, notes: &mut Notes) {
+    let is_measured = |column: &Column| {
+        column.holds(Holds::Amount(Quantity::Energy)) && column.sample().any(|cell| cell.contains(['.', ',']))
+    };
+    let has_other_need = columns.has(&TARGET) || columns.has(&METER_STOP);
+    if !has_other_need && columns.free(&ENERGY).filter(is_measured).count() == 1 {
+        columns.guess(&ENERGY, is_measured, notes);
+    }
+}
+
+fn priority_of(column: &Column, row: &Row) -> Result<Option<Priority>> {
+    let named =
+        |cell| Priority::ALL.into_iter().find(|priority| words(priority.name()).concat() == words(cell).concat());
+    let refusal = || column.refuse(row, "ultra-fast, fast, moderate or normal");
+    column.cell(row).map(|cell| named(cell).ok_or_else(refusal)).transpose()
+}
+
+/// What each car asks for: battery levels where the row has them, and otherwise energy at the plug.
+struct Needs<'a> {
+    energy: Option<Column<'a>>,
+    meter: Option<[Column<'a>; 2]>,
+    levels: Option<[Column<'a>; 2]>,
+    battery: [Option<Column<'a>>; 5],
+}
+
+impl<'a> Needs<'a> {
+    fn new(columns: &Columns<'a>, notes: &mut Notes) -> Result<Self> {
+        let (mut energy, levels) = (columns.get(&ENERGY), columns.need_all([START, TARGET]).ok());
+        let mut meter = columns.need_all([METER_START, METER_STOP]).ok().filter(|_| energy.is_none());
+        if levels.is_none() && meter.is_none() {
+            columns.need(if columns.has(&TARGET) { &START } else { &ENERGY })?;
+        }
+        if let Some(energy) = energy.as_mut().filter(|energy| !energy.has_unit()) {
+            energy.guess_unit(&ENERGY, if energy.typical() > BEYOND_KILO { "Wh" } else { "kWh" }, notes);
+        }
+        for (reading, field) in meter.iter_mut().flatten().zip([METER_START, METER_STOP]) {
+            if !reading.has_unit() {
+                reading.guess_unit(&field, "Wh", notes);
+            }
+        }
+        Ok(Self { energy, meter, levels, battery: columns.get_all([CAPACITY, LEAST, MOST, CHARGING, DISCHARGING]) })
+    }
+
+    fn of(&self, row: &Row) -> Result<Need> {
+        let kwh = match (&self.levels, &self.energy, &self.meter) {
+            (Some([start, target]), energy, _) if energy.is_none() || target.cell(row).is_some() => {
+                return self.battery(row, start.number(row)?, target.number(row)?).map(Need::Battery);
+            }
+            (_, Some(energy), _) => energy.number(row)?,
+            (_, _, Some([start, stop])) => stop.number(row)? - start.number(row)?,
+            _ => 0.0,
+        };
+        ensure!(kwh > 0.0, "the energy is not positive ({kwh} kWh)");
+        Ok(Need::EnergyKwh(kwh))
+    }
+
+    fn battery(&self, row: &Row, start_kwh: f64, target_kwh: f64) -> Result<Battery> {
+        let [capacity, least, most, charging, discharging] =
+            self.battery.each_ref().map(|column| optional(column, row));
+        let (usual, capacity_kwh) = (Battery::new(start_kwh, target_kwh), capacity?);
+        Ok(Battery {
+            capacity_kwh,
+            min_kwh: least?.unwrap_or(usual.min_kwh),
+            max_kwh: most?.or(capacity_kwh).unwrap_or(usual.max_kwh),
+            charge_efficiency: charging?.unwrap_or(usual.charge_efficiency),
+            discharge_efficiency: discharging?.unwrap_or(usual.discharge_efficiency),
+            ..usual
+        })
+    }
+}

@@ -1,0 +1,233 @@
+//! From dates and clock times as written to instants.
+
+use jiff::civil::{Date, DateTime, date};
+use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
+use jiff::{SignedDuration, Timestamp};
+
+use super::number::Written;
+use super::stamp::{Spelling, WrittenDate, parse_offset};
+use super::{Column, Columns, Field, Row, Stamp, split_range};
+use crate::formats::spelling::quoted;
+use crate::formats::{DateOrder, Decimal, Notes, Options};
+use crate::{Error, Result};
+
+/// Zones as headings name them, by their winter time.
+const HEADING_ZONES: [(&str, &str); 7] = [
+    ("utc", "UTC"),
+    ("gmt", "UTC"),
+    ("cet", "Europe/Brussels"),
+    ("cest", "Europe/Brussels"),
+    ("mez", "Europe/Brussels"),
+    ("eet", "Europe/Helsinki"),
+    ("wet", "Europe/Lisbon"),
+];
+
+/// The zone of an IANA name or a fixed offset.
+fn zone_named(name: &str) -> Result<TimeZone> {
+    TimeZone::get(name).ok().or_else(|| parse_offset(name).map(TimeZone::fixed)).ok_or_else(|| {
+        Error::new(format!("{} is not a time zone; use a name such as Europe/Oslo or UTC", quoted(name)))
+    })
+}
+
+pub(in crate::formats) fn scenario_zone(options: &Options) -> Result<TimeZone> {
+    options.time_zone.as_deref().map_or(Ok(TimeZone::UTC), zone_named)
+}
+
+/// A column of dates, perhaps with their times of day in a second column and their zone in a third.
+pub(in crate::formats) struct TimeColumn<'a> {
+    date: Column<'a>,
+    clock: Option<Column<'a>>,
+    zones: Option<Column<'a>>,
+    zone: TimeZone,
+    /// The zone that the user, the heading or the publisher names.
+    pub stated_zone: Option<&'a str>,
+}
+
+/// A time on the wall, with the zone of that wall.
+#[derive(Clone, Debug)]
+pub(in crate::formats) struct Moment {
+    pub civil: DateTime,
+    pub zone: TimeZone,
+}
+
+impl<'a> TimeColumn<'a> {
+    /// Times without an offset are in the zone that the user gives for the file; or else that of the
+    /// heading, the publisher (`usual_zone`), the row or the scenario.
+    pub fn new(
+        columns: &Columns<'a>,
+        [date, clock, zones]: [&Field; 3],
+        usual_zone: Option<&'a str>,
+        notes: &mut Notes,
+    ) -> Result<Self> {
+        let (date, options) = (columns.need(date)?, columns.options);
+        let heading = date.heading;
+        let is_named = |word: &str| {
+            heading.words.iter().any(|own| own == word)
+                || (word == "utc" && (heading.key.starts_with(word) || heading.key.ends_with(word)))
+        };
+        let in_heading = HEADING_ZONES.iter().find(|(word, _)| is_named(word)).map(|(_, zone)| *zone);
+        let stated = options.file_zone.as_deref().or(in_heading).or(usual_zone);
+        let zones = columns.get(zones);
+        let in_rows = zones.as_ref().and_then(|zones| zones.sample().next());
+        if let Some(name) = in_rows.or(stated).filter(|name| name.contains('/') && zone_named(name).is_ok()) {
+            notes.time_zone = Some(name.to_owned());
+            if options.time_zone.as_deref().is_none_or(|zone| zone == "UTC") && options.file_zone.is_none() {
+                notes.warn(format!(
+                    "the file keeps the time of {name}, but days begin in UTC: you may want to set the time zone"
+                ));
+            }
+        }
+        let zone = stated.map_or_else(|| scenario_zone(options), zone_named)?;
+        let clock = columns.get(clock).filter(|clock| clock.index != date.index && !date.has_times_of_day());
+        Ok(Self { date, clock, zones: zones.filter(|_| stated.is_none()), zone, stated_zone: stated })
+    }
+
+    pub fn is_given(&self, row: &Row) -> bool {
+        self.date.cell(row).is_some()
+    }
+
+    /// What the row says, and the end of its interval if it gives one.
+    pub fn stamps(&self, row: &Row) -> Result<(Stamp, Option<Stamp>)> {
+        let unreadable = || self.date.refuse(row, "a date");
+        let (start, end) = split_range(self.date.cell(row).ok_or_else(unreadable)?);
+        let start = Stamp::parse(start).or_else(|| counted(start)).filter(|start| start.date.is_some());
+        let start = start.ok_or_else(unreadable)?;
+        let Some(clock) = &self.clock else {
+            let end = end.map(|end| Stamp::parse(end).ok_or_else(unreadable)).transpose()?;
+            return Ok((start, end.map(|end| Stamp { date: end.date.or(start.date), ..end })));
+        };
+        let on_that_day = |text: &str| {
+            let time = time_of_day(text).ok_or_else(|| clock.refuse(row, "a time of day"))?;
+            Ok(Stamp { date: start.date, ..time })
+        };
+        let (from, to) = split_range(clock.cell(row).unwrap_or(""));
+        Ok((on_that_day(from)?, to.map(on_that_day).transpose()?))
+    }
+
+    /// The moment of a stamp in this row.
+    pub fn place(&self, stamp: Stamp, row: &Row, calendar: Calendar) -> Result<Moment> {
+        let day = stamp.date.and_then(|written| calendar.date(written));
+        let day = day.ok_or_else(|| self.date.refuse(row, "a day of the calendar"))?;
+        let in_row = self.zones.as_ref().and_then(|zones| zones.cell(row));
+        let zone = match (stamp.offset, in_row) {
+            (Some(offset), _) => TimeZone::fixed(offset),
+            (None, Some(name)) => parse_offset(name).map(TimeZone::fixed).map_or_else(|| zone_named(name), Ok)?,
+            (None, None) => self.zone.clone(),
+        };
+        Ok(Moment { civil: DateTime::from(day).saturating_add(SignedDuration::from_secs(stamp.seconds)), zone })
+    }
+
+    pub fn moment(&self, row: &Row, calendar: Calendar) -> Result<Moment> {
+        self.place(self.stamps(row)?.0, row, calendar)
+    }
+}
+
+/// A time of day, which may be a bare hour, `18.30`, or a spreadsheet's share of a day.
+fn time_of_day(text: &str) -> Option<Stamp> {
+    let share = text.replace(',', ".").parse::<f64>().ok().filter(|share| (0.0..1.0).contains(share) && text.len() > 5);
+    match share {
+        Some(share) => Some(Stamp { date: None, seconds: (share * 86_400.0).round() as i64, offset: None }),
+        None if text.is_empty() => None,
+        None => Stamp::parse(text).or_else(|| Stamp::parse(&format!("2000-01-01 {text}"))),
+    }
+}
+
+/// A spreadsheet's count of days, or Unix seconds or milliseconds. Their ranges since 1990 do not overlap.
+fn counted(text: &str) -> Option<Stamp> {
+    let count = Written::parse(text)?.value(|| Some(Decimal::Point))?;
+    let (epoch, seconds, offset) = match count {
+        32_874.0..80_000.0 => (date(1899, 12, 30), count * 86_400.0, None),
+        6.3e8..5e9 => (date(1970, 1, 1), count, Some(Offset::UTC)),
+        6.3e11..5e12 => (date(1970, 1, 1), count / 1e3, Some(Offset::UTC)),
+        _ => return None,
+    };
+    let seconds = seconds.round() as i64;
+    let day = epoch.saturating_add(SignedDuration::from_hours(24 * (seconds / 86_400)));
+    let date = WrittenDate { year: day.year(), first: day.month(), second: day.day(), spelling: Spelling::Certain };
+    Some(Stamp { date: Some(date), seconds: seconds % 86_400, offset })
+}
+
+impl Moment {
+    /// The instant. Of a time that occurs twice as the clocks go back, the first that is after `bound`.
+    pub fn instant_after(&self, bound: Option<Timestamp>) -> Result<Timestamp> {
+        let times = self.zone.to_ambiguous_timestamp(self.civil);
+        let first = times.compatible().and_then(|first| if Some(first) > bound { Ok(first) } else { times.later() });
+        first.map_err(|error| Error::new(error.to_string()))
+    }
+
+    /// Whether the clocks jump over this time.
+    pub fn is_skipped(&self) -> bool {
+        matches!(self.zone.to_ambiguous_timestamp(self.civil).offset(), AmbiguousOffset::Gap { .. })
+    }
+}
+
+/// How the dates of one file are read.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::formats) struct Calendar {
+    day_first: bool,
+    /// Undoes the work of a program that took the day for the month wherever it could.
+    pub swapped: bool,
+}
+
+impl Calendar {
+    /// Settles whether the day or the month comes first, or asks.
+    pub fn of(times: &[&TimeColumn], columns: &Columns, notes: &mut Notes) -> Result<Self> {
+        let [by_day, by_month] = [true, false].map(|day_first| Self { day_first, swapped: false });
+        if let Some(order) = columns.options.date_order {
+            return Ok(if order == DateOrder::DayFirst { by_day } else { by_month });
+        }
+        let mut open = Vec::new();
+        for (row, time) in columns.table.rows.iter().flat_map(|row| times.iter().map(move |time| (row, time))) {
+            let Ok((start, end)) = time.stamps(row) else { continue };
+            let dates = [Some(start), end].into_iter().flatten().filter_map(|stamp| stamp.date);
+            open.extend(
+                dates.filter(|date| date.spelling != Spelling::Certain).map(|date| (date, row, time, start.seconds)),
+            );
+        }
+        let shows = |one: Self, other: Self| {
+            open.iter().find(|(date, ..)| one.date(*date).is_some() && other.date(*date).is_none())
+        };
+        let doubtful = open.iter().find(|(date, ..)| date.spelling == Spelling::Open && date.first != date.second);
+        let (_, row, time, _) = match (shows(by_day, by_month), shows(by_month, by_day), doubtful) {
+            (Some((_, one, ..)), Some((_, other, ..)), _) => {
+                let (one, other) = (one.line, other.line);
+                return Err(Error::new(format!(
+                    "the day comes first on line {one} and the month on line {other}: mend the file, or set the date order"
+                )));
+            }
+            (None, Some(_), _) => return Ok(by_month),
+            (Some(_), None, _) | (None, None, None) => return Ok(by_day),
+            (None, None, Some(doubtful)) => doubtful,
+        };
+        // Records with times of day that run on from one day to the next are not a month apart.
+        let has_clock_times = open.iter().any(|(.., seconds)| *seconds != open[0].3);
+        match [by_day, by_month].map(|calendar| calendar.is_unbroken(open.iter().map(|(date, ..)| *date))) {
+            [day_first, month_first] if day_first != month_first && has_clock_times => {
+                let first = if day_first { "day" } else { "month" };
+                notes.warn(format!(
+                    "dates were read with the {first} first, since only then do the days follow each other"
+                ));
+                Ok(Self { day_first, swapped: false })
+            }
+            _ => {
+                let cell = quoted(time.date.cell(row).unwrap_or(""));
+                let cause = format!(
+                    "{cell} may have the day or the month first, and no date in the file tells: set the date order"
+                );
+                Err(Error::new(cause).at(row.place()))
+            }
+        }
+    }
+
+    fn is_unbroken(self, dates: impl Iterator<Item = WrittenDate>) -> bool {
+        let days: std::collections::BTreeSet<Date> = dates.filter_map(|written| self.date(written)).collect();
+        days.iter().zip(days.iter().skip(1)).all(|(day, next)| day.tomorrow().is_ok_and(|tomorrow| tomorrow == *next))
+    }
+
+    fn date(self, WrittenDate { year, first, second, spelling }: WrittenDate) -> Option<Date> {
+        let (month, day) =
+            if spelling != Spelling::Certain && self.day_first { (second, first) } else { (first, second) };
+        let (month, day) = if self.swapped && day <= 12 { (day, month) } else { (month, day) };
+        Date::new(year, month, day).ok()
+    }
+}

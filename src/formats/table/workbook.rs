@@ -1,0 +1,128 @@
+//! The table in an xlsx workbook.
+
+use std::io::{self, Cursor, Read};
+
+use calamine::{DataRef, ExcelDateTime, Reader, Xlsx};
+
+use super::{Row, Rows, Table};
+use crate::error::ensure;
+use crate::formats::spelling::{listed, quoted};
+use crate::formats::{Decimal, MAX_CELLS, MAX_COLUMNS, MAX_UNPACKED_BYTES, Notes, Options, vocabulary};
+use crate::{Error, Result};
+
+const MAX_SHEETS: usize = 100;
+
+type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
+
+/// Reads the sheet that the user named, or else the one with the most headings that are known.
+pub(in crate::formats) fn read_workbook(bytes: &[u8], options: &Options, notes: &mut Notes) -> Result<Table> {
+    check_unpacked_size(bytes)?;
+    let mut workbook = Workbook::new(Cursor::new(bytes)).map_err(damaged)?;
+    let mut names = workbook.sheet_names();
+    ensure!(names.len() <= MAX_SHEETS, "the workbook has {} sheets; the limit is {MAX_SHEETS}", names.len());
+    if let Some(chosen) = &options.sheet {
+        ensure!(names.contains(chosen), "there is no sheet {}; the sheets are {}", quoted(chosen), listed(&names));
+        names = vec![chosen.clone()];
+    }
+    let mut allowance = Allowance { cells: MAX_CELLS, bytes: MAX_UNPACKED_BYTES };
+    let mut tables = Vec::new();
+    for name in &names {
+        let rows = rows_of(&mut workbook, name, &mut allowance).map_err(|error| error.at(format!("sheet {name}")))?;
+        if let Ok(table) = Table::from_rows(rows, Decimal::Point) {
+            tables.push((table.headings.iter().filter(|heading| vocabulary::is_known(heading)).count(), name, table));
+        }
+    }
+    tables.sort_by_key(|(known, _, table)| std::cmp::Reverse((*known, table.rows.len() > 1)));
+    ensure!(!tables.is_empty(), "no sheet of the workbook holds a table");
+    let (_, name, table) = tables.remove(0);
+    let others: Vec<_> = tables.iter().filter(|(known, ..)| *known > 1).map(|(_, name, _)| name).collect();
+    if !others.is_empty() {
+        notes.warn(format!("sheet {name} was read, and not {}; to read another, set the sheet", listed(others)));
+    }
+    Ok(table)
+}
+
+fn damaged(error: impl std::fmt::Display) -> Error {
+    Error::new(format!("this is not a readable xlsx workbook ({error})"))
+}
+
+/// The sizes that an archive declares may be false, so each part is also unpacked and counted.
+fn check_unpacked_size(bytes: &[u8]) -> Result<()> {
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+    let mut left = MAX_UNPACKED_BYTES as u64;
+    for k in 0..archive.len() {
+        let part = archive.by_index(k).map_err(damaged)?;
+        let size = match part.size() {
+            declared if declared > left => declared,
+            _ => io::copy(&mut part.take(left + 1), &mut io::sink()).map_err(damaged)?,
+        };
+        ensure!(size <= left, "the workbook unpacks to more than the limit of {} MB", MAX_UNPACKED_BYTES >> 20);
+        left -= size;
+    }
+    Ok(())
+}
+
+/// What all sheets may still hold. Cells share their text, so a small file can hold a great deal.
+struct Allowance {
+    cells: usize,
+    bytes: usize,
+}
+
+/// Cells are read one by one, since a single cell in the far corner would make a whole grid huge.
+fn rows_of(workbook: &mut Workbook, sheet: &str, allowance: &mut Allowance) -> Result<Vec<Row>> {
+    let mut reader = match workbook.worksheet_cells_reader(sheet) {
+        Err(calamine::XlsxError::NotAWorksheet(_)) => return Ok(Vec::new()),
+        reader => reader.map_err(damaged)?,
+    };
+    let (mut rows, mut line, mut cells) = (Rows::default(), 0, Vec::new());
+    while let Some(cell) = reader.next_cell().map_err(damaged)? {
+        let (row, column) = cell.get_position();
+        let (row, column, text) = ((row as usize).saturating_add(1), column as usize, text_of(cell.get_value()));
+        if text.is_empty() {
+            continue;
+        }
+        if row != line {
+            rows.push(Row::new(std::mem::replace(&mut line, row), cells.drain(..)))?;
+        }
+        ensure!(column < MAX_COLUMNS, "line {line} has more than the limit of {MAX_COLUMNS} columns");
+        let added = (column + 1).saturating_sub(cells.len());
+        ensure!(added <= allowance.cells, "the workbook has more than the limit of {MAX_CELLS} cells");
+        ensure!(
+            text.len() <= allowance.bytes,
+            "the workbook holds more than the limit of {} MB",
+            MAX_UNPACKED_BYTES >> 20
+        );
+        *allowance = Allowance { cells: allowance.cells - added, bytes: allowance.bytes - text.len() };
+        cells.resize(cells.len() + added, String::new());
+        cells[column] = text;
+    }
+    rows.push(Row::new(line, cells))?;
+    Ok(rows.rows)
+}
+
+fn text_of(value: &DataRef) -> String {
+    match value {
+        DataRef::Empty => String::new(),
+        DataRef::Int(number) => number.to_string(),
+        DataRef::Float(number) => number.to_string(),
+        DataRef::Bool(truth) => truth.to_string(),
+        DataRef::SharedString(text) => (*text).to_owned(),
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text.clone(),
+        DataRef::DateTime(time) => time_text(time),
+        DataRef::Error(error) => error.to_string(),
+    }
+}
+
+/// A serial number of a day or less is a time of day.
+fn time_text(time: &ExcelDateTime) -> String {
+    let days = time.as_f64();
+    if !(0.0..1e6).contains(&days) {
+        return days.to_string();
+    }
+    if time.is_duration() || days <= 1.0 {
+        let seconds = (days * 86_400.0).round() as u64;
+        return format!("{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60);
+    }
+    let (year, month, day, hour, minute, second, milli) = time.to_ymd_hms_milli();
+    format!("{year:04}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}.{milli:03}")
+}

@@ -1,0 +1,275 @@
+//! The fields of every kind of table, and the headings under which they are found.
+//!
+//! Headings are compared in lower case, without accents, spaces, punctuation or unit. The lists
+//! cover English, German, Dutch, French, Spanish, Italian, Portuguese and the Nordic languages.
+
+use super::table::Holds::{Amount, Clock, Date, Text};
+use super::table::Quantity::{
+    Admittance, Apparent, Duration, Energy, Impedance, Metered, Plain, Power, Price, Reactive, Share, Voltage,
+};
+use super::table::{Field, Heading, Holds};
+
+const fn field(name: &'static str, meaning: &'static str, holds: Holds, names: &'static str) -> Field {
+    Field { name, meaning, holds, names, stems: "", unless: "" }
+}
+
+const ALL: [&[Field]; 8] = [
+    feeder::FIELDS,
+    stations::FIELDS,
+    stations::BOOKABLE_FIELDS,
+    sessions::BOOKING_FIELDS,
+    sessions::FIELDS,
+    series::PRICE_FIELDS,
+    series::LOAD_FIELDS,
+    series::SOLAR_FIELDS,
+];
+
+/// Whether any reader knows this heading by its whole name.
+pub(super) fn is_known(heading: &Heading) -> bool {
+    ALL.iter().copied().flatten().any(|field| field.is_named(heading))
+}
+
+/// Whether any reader has a field of this name.
+pub(super) fn is_field(name: &str) -> bool {
+    ALL.iter().copied().flatten().any(|field| field.name == name)
+}
+
+const BUS: Field = field("bus", "the bus it is connected to", Text, "bus busid busname node nodeid knoten");
+const STATION: Field = field("station", "the name of the station", Text, "station stationname stationid");
+const ZONE: Field = field("zone", "the time zone of each row", Text, "timezone starttimezone tz zeitzone");
+
+pub(super) mod feeder {
+    use super::*;
+
+    pub const FROM: Field =
+        field("from", "the bus that feeds the line", Text, "from frombus fbus fromnode busfrom sendingbus bus1 von");
+    pub const TO: Field =
+        field("to", "the bus that the line feeds", Text, "to tobus tbus tonode busto receivingbus bus2 nach");
+    pub const R: Field = field("r_ohm", "resistance in ohms", Amount(Impedance), "r resistance widerstand");
+    pub const X: Field = field("x_ohm", "reactance in ohms", Amount(Impedance), "x reactance reaktanz");
+    pub const P: Field = field("p_kw", "the load at the to bus", Amount(Power), "p pl pd pload loadp load activepower");
+    pub const Q: Field =
+        field("q_kvar", "its reactive power", Amount(Reactive), "q ql qd qload loadq load reactivepower");
+    pub const KV: Field = field(
+        "kv",
+        "the nominal voltage of the to bus",
+        Amount(Voltage),
+        "kv tokv basekv vn un voltage nominalvoltage",
+    );
+    pub const FROM_KV: Field = field("from_kv", "the nominal voltage of a source", Amount(Voltage), "fromkv sourcekv");
+    pub const SOURCE: Field =
+        field("source_pu", "makes the from bus a source at this voltage", Amount(Plain), "sourcepu sourcevpu");
+    pub const RATING: Field = field("rating_kva", "the line's rating", Amount(Apparent), "rating ratea smax limit");
+    pub const TAP: Field = field("tap", "off-nominal turns ratio", Amount(Plain), "tap tapratio ratio");
+    pub const SHIFT: Field = field("shift_deg", "phase shift in degrees", Amount(Plain), "shiftdeg shift");
+    pub const CHARGING: Field = field("b_us", "line charging", Amount(Admittance), "bus bms");
+    pub const SHUNT_P: Field = field("shunt_kw", "what a shunt at the to bus draws", Amount(Power), "shuntkw shuntmw");
+    pub const SHUNT_Q: Field =
+        field("shunt_kvar", "its reactive power; negative for a capacitor", Amount(Reactive), "shuntkvar shuntmvar");
+    pub const GENERATION_P: Field = field("generation_kw", "generation at the to bus", Amount(Power), "generation pg");
+    pub const GENERATION_Q: Field = field("generation_kvar", "its reactive power", Amount(Reactive), "generation qg");
+    pub const IN_SERVICE: Field = field("in_service", "no for an open line", Text, "inservice status closed");
+
+    pub const FIELDS: &[Field] = &[
+        FROM,
+        TO,
+        R,
+        X,
+        P,
+        Q,
+        KV,
+        FROM_KV,
+        SOURCE,
+        RATING,
+        TAP,
+        SHIFT,
+        CHARGING,
+        SHUNT_P,
+        SHUNT_Q,
+        GENERATION_P,
+        GENERATION_Q,
+        IN_SERVICE,
+    ];
+}
+
+pub(super) mod stations {
+    use super::*;
+
+    pub const BUS: Field = super::BUS;
+    pub const NAME: Field = STATION;
+    pub const RATING: Field =
+        field("rating_kw", "the station's rating", Amount(Power), "rating rated ratedpower capacity");
+    pub const DEMAND: Field =
+        field("demand_kw", "the rate asked for; negative to sell", Amount(Power), "demand request requested power");
+    pub const ENERGY: Field = field("energy", "the energy asked for", Amount(Energy), "energy kwh");
+    pub const PRICE: Field = field("price", "the list price", Amount(Price), "price tariff");
+    pub const PLUG_IN: Field = field("plug_in_seconds", "when it plugs in", Amount(Plain), "pluginseconds plugins");
+    pub const PLUG_OUT: Field = field("plug_out_seconds", "when it leaves", Amount(Plain), "plugoutseconds plugouts");
+    pub const BOOKABLE_NAME: Field = Field { names: "station name stationname stationid", ..STATION };
+    pub const PORTS: Field = field("ports", "the number of ports", Amount(Plain), "ports connectors plugs");
+
+    pub const FIELDS: &[Field] = &[BUS, RATING, DEMAND, ENERGY, PRICE, NAME, PLUG_IN, PLUG_OUT];
+    pub const BOOKABLE_FIELDS: &[Field] = &[BUS, RATING, PRICE, BOOKABLE_NAME, PORTS];
+}
+
+pub(super) mod sessions {
+    use super::*;
+
+    pub const BUS: Field = super::BUS;
+    pub const STATION: Field = super::STATION;
+    pub const ZONE: Field = super::ZONE;
+    /// Only a session's own number: what identifies a person, a card or a car is never read.
+    pub const ID: Field = field("id", "a label for the results", Text, "id sessionid session bookingid transactionid");
+    pub const ARRIVAL: Field = Field {
+        stems: "arriv plugin start begin connect ankunft aankomst ankomst debut inicio inizio llegada alku aloitus \
+            tilkob anslut created",
+        unless: "disconnect",
+        ..field(
+            "arrival",
+            "when the car plugs in",
+            Date,
+            "arrival arrivaltime start starttime startdate connectiontime",
+        )
+    };
+    pub const ARRIVAL_CLOCK: Field = Field {
+        name: "arrival_time",
+        meaning: "its time of day, if that is apart",
+        holds: Clock,
+        unless: "disconnect connected duration dauer",
+        names: "arrivaltime starttime startzeit starttijd starttid von from",
+        ..ARRIVAL
+    };
+    pub const DEPARTURE: Field = Field {
+        stems: "depart disconnect plugout unplug end stop abfahrt vertrek eind slut avgang avreise avresa frakob fin \
+            fim salida partenza loppu lopetus paatt",
+        unless: "done",
+        ..field(
+            "departure",
+            "when it leaves",
+            Date,
+            "departure departuretime end endtime enddate stoptime disconnecttime",
+        )
+    };
+    pub const DEPARTURE_CLOCK: Field = Field {
+        name: "departure_time",
+        meaning: "its time of day, if that is apart",
+        holds: Clock,
+        names: "departuretime endtime stoptime endzeit eindtijd sluttid bis to",
+        ..DEPARTURE
+    };
+    pub const DURATION: Field = Field {
+        stems: "totalduration connectedtime connectionduration plugin parking stay dwell standzeit duration dauer duur \
+            duree duracion durata duracao varighet varaktighet varighed kesto chargetime chargingtime ladezeit laadtijd",
+        unless: "start end hourof pluginhour",
+        ..field("duration", "how long it stays, if there is no departure", Amount(Duration), "duration stay")
+    };
+    pub const ENERGY: Field = Field {
+        stems: "delivered totalenergy energ kwh verbrauch verbruik forbruk forbrug forbrukning consum consom geladen \
+            lademenge volume kulutus wh",
+        unless: "capacit kapazit price preis prix prijs precio prezzo pris cost kost fee tarif meter request perkwh \
+            perm start stop target",
+        ..field("energy", "the energy delivered or wanted", Amount(Energy), "energy kwh")
+    };
+    pub const METER_START: Field = field(
+        "meter_start",
+        "the meter on arrival",
+        Amount(Energy),
+        "meterstart startmeter startvalue zahlerstandstart",
+    );
+    pub const METER_STOP: Field = field(
+        "meter_stop",
+        "the meter on departure",
+        Amount(Energy),
+        "meterstop meterend stopmeter endmeter stopvalue zahlerstandende",
+    );
+    pub const MAX_KW: Field = Field {
+        stems: "maxpower powermax pmax peakpower ratedpower maxkw rating maxleistung maxvermogen puissancemax \
+            potenciamax potenzamax makseffekt maxeffekt leistung vermogen puissance potencia potenza effekt",
+        unless: "avg average mean mittel schnitt gemiddeld moyen medi snitt kwh",
+        ..field("max_kw", "the charger's rating", Amount(Power), "max maxpower pmax power")
+    };
+    pub const V2G_KW: Field = field("v2g_kw", "the most it can give back", Amount(Power), "v2g discharge");
+    pub const MIN_KW: Field = field("min_kw", "the charger's least rate", Amount(Power), "minkw minw minpower");
+    pub const CAPACITY: Field = field("capacity_kwh", "the battery's size", Amount(Energy), "capacity battery");
+    pub const START: Field = field("start_kwh", "its level on arrival", Amount(Energy), "startkwh startwh");
+    pub const TARGET: Field = field("target_kwh", "the level wanted", Amount(Energy), "targetkwh targetwh");
+    pub const LEAST: Field = field("min_kwh", "its least level", Amount(Energy), "minkwh minwh");
+    pub const MOST: Field = field("max_kwh", "its greatest level", Amount(Energy), "maxkwh maxwh");
+    pub const CHARGING: Field = field("charge_efficiency", "of charging", Amount(Share), "chargeefficiency");
+    pub const DISCHARGING: Field =
+        field("discharge_efficiency", "of discharging", Amount(Share), "dischargeefficiency");
+    pub const PRIORITY: Field = field("priority", "ultra-fast, fast, moderate or normal", Text, "priority");
+
+    pub const FIELDS: &[Field] = &[
+        ARRIVAL,
+        ARRIVAL_CLOCK,
+        DEPARTURE,
+        DEPARTURE_CLOCK,
+        DURATION,
+        ENERGY,
+        MAX_KW,
+        BUS,
+        ID,
+        ZONE,
+        METER_START,
+        METER_STOP,
+        V2G_KW,
+        MIN_KW,
+        CAPACITY,
+        START,
+        TARGET,
+        LEAST,
+        MOST,
+        CHARGING,
+        DISCHARGING,
+        PRIORITY,
+    ];
+    pub const BOOKING_FIELDS: &[Field] = &[ARRIVAL, ARRIVAL_CLOCK, ENERGY, BUS, STATION, MAX_KW, ID, ZONE];
+}
+
+pub(super) mod series {
+    use super::*;
+
+    pub const ZONE: Field = super::ZONE;
+    pub const TIME: Field = Field {
+        stems: "utc start begin from von mtu time date zeit dat tid fecha",
+        unless: "end",
+        ..field("time", "the time of each value", Date, "time timestamp datetime start date datum")
+    };
+    pub const CLOCK: Field = Field {
+        stems: "start begin from von time zeit hour",
+        unless: "end",
+        ..field(
+            "clock",
+            "its time of day, if that is apart",
+            Clock,
+            "time starttime start hour hours hourending he uhrzeit zeit stunde von tijd uur heure hora ora klokkeslett",
+        )
+    };
+    pub const END: Field = Field {
+        stems: "end until bis slut eind",
+        ..field("end", "the end of each interval", Date, "end endtime to validto")
+    };
+    pub const AREA: Field = field("area", "tells apart the rows of several areas", Text, "");
+    pub const PRICE: Field = Field {
+        stems: "dayahead spot price preis prijs prix precio prezzo preco pris hinta cena lmp lbmp tarif eurmwh",
+        ..field("price", "the price", Amount(Price), "price rrp tariff lmp preis prijs prix precio prezzo pris hinta")
+    };
+    pub const LOAD: Field = Field {
+        stems: "factor load consum demand verbrauch verbruik forbruk forbrug last",
+        ..field(
+            "load",
+            "a factor on the feeder's load, or a measured load",
+            Amount(Metered),
+            "factor multiplier load gc h0",
+        )
+    };
+    pub const SOLAR: Field = Field {
+        stems: "solar pv generat produ erzeug yield opwek acpower electricity",
+        ..field("solar", "what the panels give", Amount(Metered), "solar pv gg kw")
+    };
+
+    pub const PRICE_FIELDS: &[Field] = &[TIME, CLOCK, END, PRICE, AREA, ZONE];
+    pub const LOAD_FIELDS: &[Field] = &[TIME, CLOCK, END, LOAD, AREA, ZONE];
+    pub const SOLAR_FIELDS: &[Field] = &[TIME, CLOCK, END, SOLAR, AREA, ZONE];
+}

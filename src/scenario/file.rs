@@ -1,0 +1,79 @@
+//! The scenario as a versioned JSON file.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Scenario, zone_named};
+use crate::error::ensure;
+use crate::formats::MAX_FILE_BYTES;
+use crate::grid::{MAX_BRANCHES, MAX_BUSES};
+use crate::schedule::MAX_SESSIONS;
+use crate::{Error, Result, day_ahead, fast_charge};
+
+/// Raise it when a file of today's version would be misread or refused, and convert older files in
+/// [`Scenario::from_json`]. The tests keep a file of every version.
+const VERSION: u32 = 1;
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct File<S> {
+    steadycharge_scenario: u32,
+    scenario: S,
+}
+
+/// What a file of any version has.
+#[derive(Deserialize)]
+struct Versioned {
+    steadycharge_scenario: u32,
+}
+
+impl Scenario {
+    /// The text of its file.
+    pub fn to_json(&self) -> String {
+        let file = File { steadycharge_scenario: VERSION, scenario: self };
+        serde_json::to_string(&file).expect("every key of a scenario is text")
+    }
+
+    /// Opens a file, and checks its version, shape and size.
+    ///
+    /// Values are left to the studies, which name what is wrong with them: work that was saved half
+    /// done must still open.
+    pub fn from_json(json: &str) -> Result<Self> {
+        ensure!(json.len() <= MAX_FILE_BYTES, "the scenario is larger than the limit of {} MB", MAX_FILE_BYTES >> 20);
+        let version = serde_json::from_str::<Versioned>(json).map_err(damaged)?.steadycharge_scenario;
+        ensure!(
+            version <= VERSION,
+            "the scenario was saved by a newer Steadycharge (format {version}; this one reads up to {VERSION}): update to open it"
+        );
+        ensure!(version > 0, "there is no scenario format 0");
+        let scenario = serde_json::from_str::<File<Self>>(json).map_err(damaged)?.scenario;
+        zone_named(&scenario.time_zone)?;
+        scenario.check_size().map(|()| scenario)
+    }
+
+    pub(super) fn check_size(&self) -> Result<()> {
+        let (homes, district, day) = (self.homes.as_ref(), self.district.as_ref(), self.day_ahead.as_ref());
+        let feeders =
+            [Some(&self.feeder), homes.and_then(|h| h.feeder.as_ref()), district.and_then(|d| d.feeder.as_ref())];
+        let fleets =
+            [homes.map(|h| &h.sessions), self.site.as_ref().map(|s| &s.sessions), district.map(|d| &d.sessions)];
+        let counts = [
+            ("buses", feeders.iter().flatten().map(|feeder| feeder.buses.len()).max(), MAX_BUSES),
+            ("branches", feeders.iter().flatten().map(|feeder| feeder.branches.len()).max(), MAX_BRANCHES),
+            ("stations", Some(self.fast_charging.stations.len()), fast_charge::MAX_STATIONS),
+            ("requests", Some(self.fast_charging.requests.len()), fast_charge::MAX_REQUESTS),
+            ("stations to book", day.map(|day| day.stations.len()), day_ahead::MAX_STATIONS),
+            ("bookings", day.map(|day| day.bookings.len()), day_ahead::MAX_BOOKINGS),
+            ("sessions in one plan", fleets.iter().flatten().map(|fleet| fleet.len()).max(), MAX_SESSIONS),
+        ];
+        for (things, count, limit) in counts {
+            let count = count.unwrap_or(0);
+            ensure!(count <= limit, "there are {count} {things}; the limit is {limit}");
+        }
+        Ok(())
+    }
+}
+
+fn damaged(error: serde_json::Error) -> Error {
+    let detail: String = error.to_string().chars().take(400).collect();
+    Error::new(format!("the scenario is damaged: {detail}"))
+}

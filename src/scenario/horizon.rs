@@ -1,0 +1,137 @@
+//! Fits prices, loads and solar power of any dates to the time that is planned.
+
+use jiff::civil::Date;
+use jiff::tz::TimeZone;
+use jiff::{SignedDuration, Span, Timestamp};
+
+use crate::schedule::{Period, Series, Session};
+use crate::{Error, Result};
+
+const HOUR: SignedDuration = SignedDuration::from_hours(1);
+/// A plan runs on for at most this long after the last arrival.
+const LONGEST_TAIL: SignedDuration = SignedDuration::from_hours(24);
+/// A missing value is looked for this many days before and after.
+const NEARBY_DAYS: i32 = 7;
+
+/// The time that a plan covers.
+#[derive(Clone, Debug)]
+pub struct Horizon {
+    start: Timestamp,
+    end: Timestamp,
+    zone: TimeZone,
+}
+
+impl Horizon {
+    pub fn new(start: Timestamp, end: Timestamp, zone: &TimeZone) -> Self {
+        Self { start, end, zone: zone.clone() }
+    }
+
+    /// The whole hours from the first arrival to the last departure, if there are sessions.
+    pub fn of_sessions(sessions: &[Session], zone: &TimeZone) -> Option<Self> {
+        let arrivals = sessions.iter().map(|session| session.arrival);
+        let (first, last) = (arrivals.clone().min()?, arrivals.max()?);
+        let leaves = sessions.iter().map(|session| session.departure).max()?.min(last.checked_add(LONGEST_TAIL).ok()?);
+        let clock = zone.to_datetime(first);
+        let start = first
+            .checked_sub(SignedDuration::new(
+                60 * i64::from(clock.minute()) + i64::from(clock.second()),
+                clock.subsec_nanosecond(),
+            ))
+            .ok()?;
+        let hours = leaves.duration_since(start).as_secs().max(1).unsigned_abs().div_ceil(3600);
+        Some(Self::new(start, start.checked_add(SignedDuration::from_hours(hours as i64)).ok()?, zone))
+    }
+
+    /// The day on which it begins.
+    pub fn day(&self) -> Date {
+        self.day_of(self.start)
+    }
+
+    /// The part of a series that lies within.
+    pub fn cut(&self, series: &Series) -> Series {
+        let within = series.periods.iter().filter(|period| period.end > self.start && period.start < self.end);
+        let clipped =
+            |period: &Period| Period { start: period.start.max(self.start), end: period.end.min(self.end), ..*period };
+        Series { periods: within.map(clipped).collect() }
+    }
+
+    /// A series that covers the horizon, and the first day from which it borrows if it does.
+    ///
+    /// It has the values of `from_day` and after, at the same times on the clock. With no day given,
+    /// they are the horizon's own; failing that, those of the same date in another year; failing
+    /// that, the first there are. What is still missing comes from the nearest day that has it.
+    pub fn fit(&self, series: &Series, from_day: Option<Date>) -> Result<(Series, Option<Date>)> {
+        let (first, last) = series.span().ok_or_else(|| Error::new("it has no values"))?;
+        let days = self.day_of(first)..=self.day_of(last - SignedDuration::from_secs(1));
+        let same_date = (days.start().year()..=days.end().year())
+            .rev()
+            .filter_map(|year| self.day().with().year(year).build().ok());
+        let own = (first < self.end && last > self.start).then(|| self.day());
+        let from_day =
+            from_day.or(own).or_else(|| same_date.into_iter().find(|day| days.contains(day))).unwrap_or(*days.start());
+        let shift = (from_day.duration_since(self.day()).as_hours() / 24) as i32;
+        let (mut periods, mut borrowed, mut now) = (Vec::new(), None, self.start);
+        while now < self.end {
+            let mut nearby = (0..=NEARBY_DAYS).flat_map(|days| [shift - days, shift + days]);
+            let (then, period) = nearby.find_map(|days| self.period_at(series, now, days)).ok_or_else(|| {
+                Error::new(format!(
+                    "it has no value for {from_day} or the days near it; it runs from {} to {}",
+                    days.start(),
+                    days.end()
+                ))
+            })?;
+            borrowed = borrowed.or((then != now).then(|| self.day_of(then)));
+            // Clocks change on the hour, so each hour is looked up afresh.
+            let next_hour = self.start + HOUR * (now.duration_since(self.start).as_hours() as i32 + 1);
+            let end = (now + period.end.duration_since(then).min(HOUR)).min(next_hour).min(self.end);
+            periods.push(Period { start: now, end, value: period.value });
+            now = end;
+        }
+        Ok((Series { periods }, borrowed.map(|day| if shift == 0 { day } else { from_day })))
+    }
+
+    /// The instant at the same time on the clock so many days later, and the period that holds it.
+    fn period_at<'a>(&self, series: &'a Series, now: Timestamp, days: i32) -> Option<(Timestamp, &'a Period)> {
+        let then =
+            now.to_zoned_datetime(self.zone.clone()).checked_add(Span::new().try_days(days).ok()?).ok()?.timestamp();
+        let period = series.periods.get(series.periods.partition_point(|period| period.end <= then))?;
+        (period.start <= then).then_some((then, period))
+    }
+
+    fn day_of(&self, instant: Timestamp) -> Date {
+        self.zone.to_datetime(instant).date()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use jiff::civil::date;
+
+    use super::*;
+
+    fn at(text: &str) -> Timestamp {
+        text.parse().unwrap()
+    }
+
+    fn values(series: &Series) -> Vec<f64> {
+        series.periods.iter().map(|period| period.value).collect()
+    }
+
+    #[test]
+    fn its_own_days_are_only_cut() {
+        let series = Series::regular(at("2024-01-01T00:00Z"), 30, (0..96).map(f64::from));
+        let horizon = Horizon::new(at("2024-01-01T23:00Z"), at("2024-01-02T01:00Z"), &TimeZone::UTC);
+        assert_eq!(horizon.fit(&series, None).unwrap(), (horizon.cut(&series), None));
+        assert_eq!(values(&horizon.cut(&series)), [46.0, 47.0, 48.0, 49.0]);
+    }
+
+    #[test]
+    fn a_borrowed_day_keeps_to_the_clock_through_a_day_of_25_hours() {
+        let oslo = TimeZone::get("Europe/Oslo").unwrap();
+        let series = Series::regular(at("2024-01-01T00:00+01:00"), 60, (0..24).map(f64::from));
+        let horizon = Horizon::new(at("2026-10-24T23:00+02:00"), at("2026-10-25T04:00+01:00"), &oslo);
+        let (fitted, borrowed) = horizon.fit(&series, None).unwrap();
+        assert_eq!((values(&fitted), borrowed), (vec![23.0, 0.0, 1.0, 2.0, 2.0, 3.0], Some(date(2024, 1, 1))));
+        assert!(horizon.fit(&series, Some(date(2023, 1, 1))).unwrap_err().cause().contains("2024-01-01"));
+    }
+}
