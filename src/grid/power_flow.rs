@@ -199,8 +199,15 @@ impl Network {
 impl Sensitivity<'_> {
     /// The change in every bus's voltage when `current` more is drawn at `bus`, to first order.
     pub fn to_current(&self, bus: usize, current: Complex) -> Vec<Complex> {
+        self.to_currents([(bus, current)])
+    }
+
+    /// The same for currents at several buses.
+    pub fn to_currents(&self, drawn: impl IntoIterator<Item = (usize, Complex)>) -> Vec<Complex> {
         let mut right = vec![Vector2::zeros(); self.voltages.len()];
-        right[bus] = self.network.equations(bus, self.voltages[bus]) * vector(-current);
+        for (bus, current) in drawn {
+            right[bus] -= self.network.equations(bus, self.voltages[bus]) * vector(current);
+        }
         self.jacobian.solve(right).iter().map(complex).collect()
     }
 
