@@ -1,12 +1,48 @@
-use steadycharge::{Error, Result};
+//! `steadycharge flow`
 
-use crate::output::Output;
+use std::path::PathBuf;
+
+use steadycharge::study::Study;
+use steadycharge::study::feeder::{FlowReport, PowerFlow};
+use steadycharge::{Progress, Result};
+
+use crate::input::Files;
+use crate::output::{Output, table};
 
 #[derive(clap::Args)]
-pub struct Args {}
+pub struct Args {
+    /// The feeder
+    #[arg(long, value_name = "FILE")]
+    feeder: PathBuf,
+    #[command(flatten)]
+    files: Files,
+}
 
 impl Args {
-    pub fn run(&self, _: Output) -> Result<()> {
-        Err(Error::new("this command is not built yet"))
+    pub fn run(&self, output: Output) -> Result<()> {
+        let study = PowerFlow::new(self.files.feeder(&self.feeder)?);
+        let report = study.run(Progress::SILENT).map_err(|error| error.at(self.feeder.display().to_string()))?;
+        output.print(&report, text)
     }
+}
+
+pub fn text(report: &FlowReport) -> String {
+    let buses = report.buses.iter().map(|bus| {
+        [bus.id.clone(), format!("{:.5}", bus.v_pu), format!("{:.3}", bus.angle_deg), format!("{:.5}", bus.vsi)]
+    });
+    let mut text = format!(
+        "{}\n\nLoad {:.3} kW, loss {:.3} kW.\nLowest voltage {:.5} pu at bus {}. Lowest VSI {:.5} at bus {}.\n",
+        table(["bus", "voltage pu", "angle deg", "VSI"], buses),
+        report.load_kw,
+        report.loss_kw,
+        report.v_min_pu,
+        report.v_min_bus,
+        report.vsi_min,
+        report.vsi_min_bus,
+    );
+    let rated = report.branches.iter().filter_map(|branch| Some((branch.loading?, branch)));
+    if let Some((loading, branch)) = rated.max_by(|a, b| a.0.total_cmp(&b.0)) {
+        text += &format!("Highest loading {:.1}% on branch {}–{}.", 100.0 * loading, branch.from, branch.to);
+    }
+    text
 }

@@ -11,6 +11,8 @@ mod power_flow;
 mod sparse;
 #[cfg(test)]
 pub(crate) mod testing;
+#[cfg(test)]
+mod tests;
 
 pub use feeder::{Branch, Bus, Feeder, MAX_BRANCHES, MAX_BUSES, Role};
 pub use layout::Layout;

@@ -3,8 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Handler, Study, Worker};
-use crate::error::ensure;
-use crate::grid::{BASE_KVA, Draw, Feeder, Network, least};
+use crate::grid::{BASE_KVA, Complex, Feeder, Network, least};
 use crate::{Progress, Result};
 
 pub(super) const HANDLERS: &[Handler] = &[Handler::of::<PowerFlow>()];
@@ -13,8 +12,6 @@ pub(super) const HANDLERS: &[Handler] = &[Handler::of::<PowerFlow>()];
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct PowerFlow {
     pub feeder: Feeder,
-    /// Buses and the kW drawn there on top of the feeder's own load, at unity power factor.
-    pub added_kw: Vec<(String, f64)>,
 }
 
 /// The result of a [`PowerFlow`]. Buses and branches are in the feeder's order.
@@ -53,6 +50,12 @@ pub struct BranchState {
     pub loading: Option<f64>,
 }
 
+impl PowerFlow {
+    pub fn new(feeder: Feeder) -> Self {
+        Self { feeder }
+    }
+}
+
 impl Study for PowerFlow {
     type Output = FlowReport;
     const NAME: &'static str = "flow";
@@ -60,40 +63,40 @@ impl Study for PowerFlow {
 
     fn run(&self, _: Progress) -> Result<FlowReport> {
         let network = Network::new(&self.feeder)?;
-        let draw = |(bus, kw): &(String, f64)| {
-            ensure!(kw.is_finite(), "the load added at bus {bus} is not a number");
-            Ok(Draw::kw(network.bus(bus)?, *kw))
-        };
-        let voltages = network.flow(&self.added_kw.iter().map(draw).collect::<Result<Vec<_>>>()?)?;
-        let vsi = network.vsi(&voltages);
+        Ok(FlowReport::new(&self.feeder, &network, &network.flow(&[])?, 0.0))
+    }
+}
+
+impl FlowReport {
+    fn new(feeder: &Feeder, network: &Network, voltages: &[Complex], stations_kw: f64) -> Self {
+        let vsi = network.vsi(voltages);
         let (lowest, weakest) = (least(voltages.iter().map(|v| v.norm())), least(vsi.iter().copied()));
-        let buses = network.ids.iter().zip(&voltages).zip(&vsi).map(|((id, v), &vsi)| BusState {
+        let buses = network.ids.iter().zip(voltages).zip(&vsi).map(|((id, v), &vsi)| BusState {
             id: id.clone(),
             v_pu: v.norm(),
             angle_deg: v.arg().to_degrees(),
             vsi,
         });
-        let branches = self.feeder.branches.iter().zip(&network.lines).map(|(branch, line)| {
-            let entering = line.powers(&voltages).0 * BASE_KVA;
+        let branches = feeder.branches.iter().zip(&network.lines).map(|(branch, line)| {
+            let entering = line.powers(voltages).0 * BASE_KVA;
             BranchState {
                 from: branch.from.clone(),
                 to: branch.to.clone(),
                 p_kw: entering.re,
                 q_kvar: entering.im,
-                loss_kw: line.loss_kw(&voltages),
-                loading: line.loading(&voltages),
+                loss_kw: line.loss_kw(voltages),
+                loading: line.loading(voltages),
             }
         });
-        let own_kw = self.feeder.buses.iter().map(|bus| bus.load_kw);
-        Ok(FlowReport {
+        Self {
             buses: buses.collect(),
             branches: branches.collect(),
-            load_kw: own_kw.chain(self.added_kw.iter().map(|(_, kw)| *kw)).sum(),
-            loss_kw: network.loss_kw(&voltages),
+            load_kw: feeder.buses.iter().map(|bus| bus.load_kw).sum::<f64>() + stations_kw,
+            loss_kw: network.loss_kw(voltages),
             v_min_pu: voltages[lowest].norm(),
             v_min_bus: network.ids[lowest].clone(),
             vsi_min: vsi[weakest],
             vsi_min_bus: network.ids[weakest].clone(),
-        })
+        }
     }
 }

@@ -1,0 +1,7 @@
+use leptos::prelude::*;
+
+#[component]
+pub fn DataScreen() -> impl IntoView {}
+
+#[component]
+pub fn ScenarioBar() -> impl IntoView {}

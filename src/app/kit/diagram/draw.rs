@@ -1,0 +1,113 @@
+//! Draws a diagram as SVG text, which stays quick with thousands of buses.
+
+use std::fmt::Write;
+
+use super::Diagram;
+
+/// From worst to best, after the viridis colour map. The style sheet's `.ramp` shows the same.
+const RAMP: [&str; 9] =
+    ["#440154", "#472d7b", "#3b528b", "#2c728e", "#21918c", "#28ae80", "#5ec962", "#addc30", "#fde725"];
+const MARGIN_PX: f64 = 22.0;
+const LONGEST_LABEL: usize = 10;
+
+/// The size of the grid's cells, in pixels.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Spacing {
+    column: f64,
+    row: f64,
+    pub width: f64,
+    pub height: f64,
+}
+
+impl Spacing {
+    /// Fills the width, but scrolls rather than let buses overlap.
+    pub fn new(diagram: &Diagram, width: f64, zoom: f64) -> Self {
+        let (columns, rows) =
+            diagram.layout.cells.iter().fold((0, 0), |most, cell| (most.0.max(cell.0), most.1.max(cell.1)));
+        let (columns, rows) = (f64::from(columns), f64::from(rows));
+        let column = zoom * ((width - 2.0 * MARGIN_PX - 1.0) / columns).clamp(6.0, 110.0);
+        let row = zoom * (460.0 / rows).clamp(5.0, 52.0);
+        Self { column, row, width: columns * column + 2.0 * MARGIN_PX, height: rows * row + 2.0 * MARGIN_PX + 8.0 }
+    }
+
+    pub fn pixel(self, diagram: &Diagram, bus: usize) -> Option<(f64, f64)> {
+        diagram.layout.cells.get(bus).map(|&cell| self.place(cell))
+    }
+
+    fn place(self, (column, row): (u32, u32)) -> (f64, f64) {
+        ((MARGIN_PX + f64::from(column) * self.column).round(), (MARGIN_PX + 6.0 + f64::from(row) * self.row).round())
+    }
+
+    /// The bus under a pointer, within a finger's width.
+    pub fn bus_near(self, diagram: &Diagram, pointer: (f64, f64)) -> Option<usize> {
+        let distances = diagram
+            .layout
+            .cells
+            .iter()
+            .map(|&cell| self.place(cell))
+            .map(|(x, y)| (x - pointer.0).hypot(y - pointer.1));
+        distances.enumerate().filter(|(_, px)| *px < 30.0).min_by(|a, b| a.1.total_cmp(&b.1)).map(|(bus, _)| bus)
+    }
+}
+
+pub fn svg(diagram: &Diagram, spacing: Spacing) -> String {
+    let mut svg = String::new();
+    write_svg(&mut svg, diagram, spacing).expect("writing to a string cannot fail");
+    svg
+}
+
+fn write_svg(svg: &mut String, diagram: &Diagram, spacing: Spacing) -> std::fmt::Result {
+    let layout = &diagram.layout;
+    let places: Vec<_> = layout.cells.iter().map(|&cell| spacing.place(cell)).collect();
+    let radius = (0.36 * spacing.column.min(spacing.row)).clamp(2.2, 8.0);
+    let (width, height) = (spacing.width.ceil(), spacing.height.ceil());
+    write!(
+        svg,
+        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}">"#
+    )?;
+
+    svg.push_str(r##"<path fill="none" stroke="#868E99" stroke-width="1.5" d=""##);
+    for ((x, y), parent) in places.iter().zip(&layout.parents) {
+        if let Some((from_x, from_y)) = parent.map(|parent| places[parent]) {
+            write!(svg, "M{from_x} {from_y}V{y}H{x}")?;
+        }
+    }
+    svg.push_str(r##""/><path fill="none" stroke="#868E99" stroke-dasharray="4 3" d=""##);
+    for ((x0, y0), (x1, y1)) in layout.ties.iter().map(|&(a, b)| (places[a], places[b])) {
+        write!(svg, "M{x0} {y0}Q{} {} {x1} {y1}", f64::midpoint(x0, x1), f64::midpoint(y0, y1) + 0.6 * spacing.row)?;
+    }
+    svg.push_str(r#""/>"#);
+
+    // One path for each colour, rather than an element for each bus.
+    let mut shapes = vec![String::new(); RAMP.len()];
+    for (bus, (x, y)) in places.iter().enumerate() {
+        let severity = diagram.shading.as_ref().map_or(0.5, |shading| shading.severity(bus));
+        let shape = &mut shapes[((1.0 - severity) * (RAMP.len() - 1) as f64).round() as usize];
+        let (r, d) = (radius, 2.0 * radius);
+        match layout.parents[bus] {
+            None => write!(shape, "M{x} {y}m-7-9h14v18h-14z")?,
+            Some(_) => write!(shape, "M{x} {y}m-{r:.1} 0a{r:.1} {r:.1} 0 1 0 {d:.1} 0a{r:.1} {r:.1} 0 1 0-{d:.1} 0")?,
+        }
+    }
+    for (colour, shape) in RAMP.iter().zip(shapes) {
+        write!(svg, r##"<path fill="{colour}" stroke="#4A5563" stroke-width="{:.1}" d="{shape}"/>"##, radius / 9.0)?;
+    }
+    for (x, y) in diagram.markers.iter().filter_map(|marker| places.get(marker.bus)) {
+        write!(svg, r##"<path fill="#D55E00" d="M{x} {:.1}l-6-11h12z"/>"##, y - radius - 1.0)?;
+    }
+
+    let fitting = ((spacing.column / 6.5) as usize).min(LONGEST_LABEL);
+    if fitting >= 2 && spacing.row >= 26.0 {
+        svg.push_str(r##"<g fill="#4A5563" font-family="sans-serif" font-size="10.5">"##);
+        // Labels sit to the right of centre, clear of a lateral that drops from the bus.
+        for (id, (x, y)) in diagram.ids.iter().zip(&places).filter(|(id, _)| id.chars().count() <= fitting) {
+            write!(svg, r#"<text x="{}" y="{:.0}">{}</text>"#, x + 2.0, y + radius + 11.0, escaped(id))?;
+        }
+        svg.push_str("</g>");
+    }
+    svg.write_str("</svg>")
+}
+
+fn escaped(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace(char::is_control, " ")
+}

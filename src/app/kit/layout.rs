@@ -1,0 +1,86 @@
+//! The frame of a screen, and the boxes and notes within it.
+
+use leptos::prelude::*;
+
+use crate::route::use_route;
+
+/// An operator's screen: results, with the controls beside them or, on a phone, after them.
+#[component]
+pub fn Page(#[prop(into)] controls: ViewFnOnce, children: Children) -> impl IntoView {
+    let entry = use_route().screen.get_untracked().entry();
+    let inputs = NodeRef::<leptos::html::Section>::new();
+    let jump = move |_| inputs.get().map_or((), |inputs| inputs.scroll_into_view());
+    view! {
+        <h1 class="page-title">{entry.map(|entry| view! { {entry.title} " " <small>{entry.question}</small> })}</h1>
+        <button class="to-inputs" on:click=jump>"Go to inputs ↓"</button>
+        <div class="page">
+            <div class="stack">{children()}</div>
+            <section class="controls stack" aria-label="Inputs" node_ref=inputs>{controls.run()}</section>
+        </div>
+    }
+}
+
+/// The one sentence that states a screen's result.
+#[component]
+pub fn Headline(#[prop(into)] text: Signal<String>) -> impl IntoView {
+    view! { <p class="headline" role="status">{move || text.get()}</p> }
+}
+
+/// A key figure. Put several in a `<div class="stats">`.
+#[component]
+pub fn Stat(
+    label: &'static str,
+    #[prop(into)] value: Signal<String>,
+    /// What it is compared with, or what it means.
+    #[prop(into, optional)]
+    note: Signal<String>,
+) -> impl IntoView {
+    view! {
+        <div class="stat">
+            <span class="label">{label}</span>
+            <strong>{move || value.get()}</strong>
+            <small>{move || note.get()}</small>
+        </div>
+    }
+}
+
+#[component]
+pub fn Card(title: &'static str, #[prop(optional)] help: Option<&'static str>, children: Children) -> impl IntoView {
+    view! {
+        <section class="card stack">
+            <div><h2>{title}</h2>{help.map(|help| view! { <p class="help">{help}</p> })}</div>
+            {children()}
+        </section>
+    }
+}
+
+/// Folds rare settings or costly results away. The children exist only while it is open.
+#[component]
+pub fn Fold(title: &'static str, children: ChildrenFn) -> impl IntoView {
+    let open = RwSignal::new(false);
+    view! {
+        <details class="fold" on:toggle=move |event| open.set(event_target::<web_sys::Element>(&event).has_attribute("open"))>
+            <summary>{title}</summary>
+            <div class="stack">{move || open.get().then(|| untrack(|| children()))}</div>
+        </details>
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Tone {
+    Plain,
+    Good,
+    Warning,
+    Bad,
+}
+
+#[component]
+pub fn Notice(#[prop(default = Tone::Plain)] tone: Tone, children: Children) -> impl IntoView {
+    let (class, role) = match tone {
+        Tone::Plain => ("notice", "status"),
+        Tone::Good => ("notice good", "status"),
+        Tone::Warning => ("notice warning", "status"),
+        Tone::Bad => ("notice bad", "alert"),
+    };
+    view! { <div class=class role=role>{children()}</div> }
+}

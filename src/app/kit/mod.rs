@@ -1,0 +1,22 @@
+//! The parts that every screen is built from, so that all look and behave alike.
+
+mod chart;
+mod diagram;
+mod download;
+mod fields;
+pub mod format;
+mod job;
+mod layout;
+mod measure;
+mod outcome;
+mod table;
+mod workers;
+
+pub use chart::{Axis, Chart, ChartView, Colour, Series};
+pub use diagram::{Diagram, DiagramView, Marker, Shading};
+pub use download::{DownloadButton, download};
+pub use fields::{Bound, Choice, NumberField, OptionalNumberField, Select, Slider, TextField, Toggle};
+pub use job::{Job, Latest, run_study, use_study};
+pub use layout::{Card, Fold, Headline, Notice, Page, Stat, Tone};
+pub use outcome::Outcome;
+pub use table::{Cell, Table, TableView};

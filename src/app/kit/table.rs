@@ -1,0 +1,124 @@
+//! A table of results, in pages, with its CSV download.
+
+use leptos::prelude::*;
+use steadycharge::formats::write_csv;
+
+use super::DownloadButton;
+use super::download::file_name;
+use super::format::number;
+
+const ROWS_A_PAGE: usize = 15;
+
+#[derive(Clone, PartialEq)]
+pub enum Cell {
+    Text(String),
+    /// A value and the digits to show. The CSV file has all of them.
+    Number(f64, usize),
+    Empty,
+}
+
+impl<T: Into<String>> From<T> for Cell {
+    fn from(text: T) -> Self {
+        Self::Text(text.into())
+    }
+}
+
+#[derive(Clone, Default, PartialEq)]
+pub struct Table {
+    title: String,
+    header: Vec<String>,
+    rows: Vec<Vec<Cell>>,
+}
+
+impl Table {
+    /// The title is for screen readers and the file's name. Headers carry the units.
+    pub fn new(
+        title: impl Into<String>,
+        header: impl IntoIterator<Item = impl Into<String>>,
+        rows: impl IntoIterator<Item = Vec<Cell>>,
+    ) -> Self {
+        Self {
+            title: title.into(),
+            header: header.into_iter().map(Into::into).collect(),
+            rows: rows.into_iter().collect(),
+        }
+    }
+
+    fn is_numeric(&self, column: usize) -> bool {
+        self.rows.iter().any(|row| matches!(row.get(column), Some(Cell::Number(..))))
+    }
+
+    fn csv_file(&self) -> (String, String) {
+        let plain = |cell: &Cell| match cell {
+            Cell::Text(text) => text.clone(),
+            Cell::Number(value, _) => value.to_string(),
+            Cell::Empty => String::new(),
+        };
+        (file_name(&self.title, "csv"), write_csv(&self.header, self.rows.iter().map(|row| row.iter().map(plain))))
+    }
+}
+
+#[component]
+pub fn TableView(
+    #[prop(into)] table: Signal<Table>,
+    /// Makes each row's first cell a button that reports the row's position.
+    #[prop(into, optional)]
+    on_pick: Option<Callback<usize>>,
+    /// Makes a last cell of controls for the row at each position.
+    #[prop(into, optional)]
+    actions: Option<Callback<usize, AnyView>>,
+) -> impl IntoView {
+    let table = Memo::new(move |_| table.get());
+    let pages = Memo::new(move |_| table.with(|table| table.rows.len().div_ceil(ROWS_A_PAGE).max(1)));
+    let turned_to = RwSignal::new(0);
+    let page = move || turned_to.get().min(pages.get() - 1);
+    let header = move || {
+        let table = table.read();
+        let cell = |(k, name): (usize, &String)| view! { <th scope="col" class:number=table.is_numeric(k)>{name.clone()}</th> };
+        table.header.iter().enumerate().map(cell).collect_view()
+    };
+    let rows = move || {
+        let table = table.read();
+        let shown = table.rows.iter().enumerate().skip(page() * ROWS_A_PAGE).take(ROWS_A_PAGE);
+        shown.map(|(k, row)| row_view(k, row, on_pick, actions)).collect_view()
+    };
+    view! {
+        <div class="table">
+            <div class="scroll" tabindex="0" role="group" aria-label=move || table.read().title.clone()>
+                <table><thead><tr>{header}{actions.map(|_| view! { <th scope="col"><span class="unseen">"Actions"</span></th> })}</tr></thead><tbody>{rows}</tbody></table>
+            </div>
+            <div class="row">
+                <Show when=move || { pages.get() > 1 }>
+                    <button class="quiet" disabled=move || page() == 0 on:click=move |_| turned_to.set(page() - 1)>"‹ Previous"</button>
+                    <small>{move || format!("Page {} of {}", page() + 1, pages.get())}</small>
+                    <button class="quiet" disabled=move || page() + 1 == pages.get() on:click=move |_| turned_to.set(page() + 1)>"Next ›"</button>
+                </Show>
+                <DownloadButton label="CSV" file=move |()| table.read_untracked().csv_file() />
+            </div>
+        </div>
+    }
+}
+
+fn row_view(
+    position: usize,
+    row: &[Cell],
+    on_pick: Option<Callback<usize>>,
+    actions: Option<Callback<usize, AnyView>>,
+) -> impl IntoView + use<> {
+    let cell = |(k, cell): (usize, &Cell)| {
+        let text = match cell {
+            Cell::Text(text) => text.clone(),
+            Cell::Number(value, digits) => number(*value, *digits),
+            Cell::Empty => String::new(),
+        };
+        let content = match on_pick.filter(|_| k == 0) {
+            Some(pick) => {
+                view! { <button class="quiet" on:click=move |_| pick.run(position)>{text}</button> }.into_any()
+            }
+            None => text.into_any(),
+        };
+        view! { <td class:number=matches!(cell, Cell::Number(..))>{content}</td> }
+    };
+    let actions = actions.map(|actions| view! { <td class="actions">{move || actions.run(position)}</td> });
+    view! { <tr>{row.iter().enumerate().map(cell).collect_view()}{actions}</tr> }
+}

@@ -1,0 +1,78 @@
+//! What surrounds every screen: the name, the navigation and the guide for a first visit.
+
+use leptos::prelude::*;
+
+use crate::data::{DataScreen, ScenarioBar};
+use crate::day_ahead::DayAheadScreen;
+use crate::driver::DriverScreen;
+use crate::fast_charge::FastChargingScreen;
+use crate::feeder::FeederScreen;
+use crate::offers::ReplyScreen;
+use crate::offline::UpdateNotice;
+use crate::planners::{DistrictScreen, HomesScreen, SiteScreen};
+use crate::route::{Entry, NAVIGATION, Route, Screen};
+use crate::store::Store;
+
+#[component]
+pub fn Shell() -> impl IntoView {
+    Store::provide();
+    let screen = Route::provide().screen;
+    let for_operator = Memo::new(move |_| screen.get() != Screen::Driver);
+    Effect::new(move || {
+        let title = screen.get().entry().map(|entry| format!("{} · Steadycharge", entry.title));
+        document().set_title(title.as_deref().unwrap_or("Steadycharge"));
+        window().scroll_to_with_x_and_y(0.0, 0.0);
+    });
+    let link = move |entry: &'static Entry| {
+        let current = move || (screen.get() == entry.screen).then_some("page");
+        view! { <a href=format!("#/{}", entry.path) title=entry.question aria-current=current>{entry.title}</a> }
+    };
+    view! {
+        <header class="top">
+            <a class="brand" href="#/"><img src="icon.svg" alt="" width="26" height="26" />"Steadycharge"</a>
+            <Show when=move || for_operator.get() fallback=|| view! { <a class="aside-link" href="#/">"For operators"</a> }>
+                <nav aria-label="Screens">{NAVIGATION.iter().map(link).collect_view()}</nav>
+            </Show>
+        </header>
+        <main>
+            <UpdateNotice />
+            <Show when=move || for_operator.get()>
+                <div class="toolbar"><Guide /><ScenarioBar /></div>
+            </Show>
+            {move || match screen.get() {
+                Screen::Feeder => FeederScreen().into_any(),
+                Screen::FastCharging => FastChargingScreen().into_any(),
+                Screen::DayAhead => DayAheadScreen().into_any(),
+                Screen::Homes => HomesScreen().into_any(),
+                Screen::Site => SiteScreen().into_any(),
+                Screen::District => DistrictScreen().into_any(),
+                Screen::Data => DataScreen().into_any(),
+                Screen::Driver => DriverScreen().into_any(),
+                Screen::Reply => ReplyScreen().into_any(),
+                Screen::Unknown => view! { <h1>"There is no screen at this address"</h1><Questions /> }.into_any(),
+            }}
+        </main>
+        <footer>
+            "Everything is computed on this device; nothing you enter leaves it. "
+            "The examples’ fleets, tariffs, solar and load shapes are synthetic."
+        </footer>
+    }
+}
+
+#[component]
+fn Guide() -> impl IntoView {
+    view! {
+        <details class="guide">
+            <summary>"Run EV chargers without harming the grid. " <span>"Which screen answers my question?"</span></summary>
+            <Questions />
+        </details>
+    }
+}
+
+#[component]
+fn Questions() -> impl IntoView {
+    let item = |entry: &'static Entry| {
+        view! { <li><a href=format!("#/{}", entry.path)><strong>{entry.title}</strong>{entry.question}</a></li> }
+    };
+    view! { <ul class="questions">{NAVIGATION.iter().map(item).collect_view()}</ul> }
+}

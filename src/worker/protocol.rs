@@ -1,0 +1,20 @@
+//! The messages between the page and a worker. They cross as JavaScript objects.
+
+use serde::{Deserialize, Serialize};
+
+/// One study to run. A worker answers one at a time.
+#[derive(Serialize, Deserialize)]
+pub struct Request {
+    pub study: String,
+    /// The study as JSON text, which crosses between threads far faster than a deep object.
+    pub json: String,
+}
+
+/// Any number of `Progress`, then one of the others.
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Reply {
+    Progress { share: f64, step: String },
+    Done { json: String, memory_bytes: f64 },
+    Failed(steadycharge::Error),
+}
