@@ -4,16 +4,19 @@
 //! and [`Series`] into a [`Plan`] over [`Slots`], which [`check`] then verifies on its own.
 
 pub mod check;
+mod day;
 pub mod district;
 pub mod generate;
 pub mod homes;
 mod least_rate;
+mod network;
 mod outcome;
 mod plan;
 mod series;
 mod session;
 pub mod site;
 mod slots;
+mod solver;
 mod stay;
 #[cfg(test)]
 mod testing;

@@ -128,7 +128,7 @@ impl CarPlan {
         let stay = Stay::new(session, slots);
         let mut kw = vec![0.0; slots.count];
         for ((kw, &exact), share) in kw[stay.slots()].iter_mut().zip(stay_kw).zip(&stay.share) {
-            *kw = rounded(exact, 6).clamp(-stay.v2g_kw * share, stay.max_kw * share) + 0.0;
+            *kw = rounded(exact, 7).clamp(-stay.v2g_kw * share, stay.max_kw * share) + 0.0;
         }
         let level_kwh = stay.level_kwh(stay_kw);
         let missing_kwh = session.battery().target_kwh - level_kwh;

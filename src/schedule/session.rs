@@ -108,6 +108,19 @@ impl Session {
         kw.iter().scan(battery.start_kwh, step).collect()
     }
 
+    /// Its own priority, or else the most urgent one whose deadline its stay amounts to.
+    pub fn priority_in_effect(&self) -> Priority {
+        let stay = self.departure.duration_since(self.arrival);
+        let fits = |priority: &Priority| self.wanted_kwh() > 0.0 && priority.allows().is_some_and(|time| stay <= time);
+        self.priority.or_else(|| Priority::ALL.into_iter().find(fits)).unwrap_or(Priority::Normal)
+    }
+
+    /// The same session, ending at its priority's deadline if that comes first.
+    pub(crate) fn until_deadline(&self) -> Self {
+        let deadline = self.priority.and_then(Priority::allows).and_then(|time| self.arrival.checked_add(time).ok());
+        Self { departure: deadline.map_or(self.departure, |deadline| deadline.min(self.departure)), ..self.clone() }
+    }
+
     /// Checks every value. The error does not name the session.
     pub fn validate(&self) -> Result<()> {
         let (arrival, departure, max_kw) = (self.arrival, self.departure, self.max_kw);

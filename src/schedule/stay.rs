@@ -47,6 +47,12 @@ impl Stay {
         Self { v2g_kw: if v2g { self.v2g_kw } else { 0.0 }, ..self.clone() }
     }
 
+    /// The same stay behind a limit of `kw` either way.
+    pub fn at_most(self, kw: f64) -> Self {
+        let limited = |own: f64| if kw < self.min_kw { 0.0 } else { own.min(kw) };
+        Self { max_kw: limited(self.max_kw), v2g_kw: limited(self.v2g_kw), ..self }
+    }
+
     pub fn slots(&self) -> Range<usize> {
         self.first..self.first + self.share.len()
     }
@@ -83,6 +89,10 @@ impl Stay {
 
     pub fn shortfall_kwh(&self, kw: &[f64]) -> f64 {
         (self.battery.target_kwh - self.level_kwh(kw)).max(0.0)
+    }
+
+    pub fn has_power_to_spare(&self, kw: &[f64], at: usize) -> bool {
+        kw[at] < 0.999 * self.max_kw * self.share[at]
     }
 
     /// Full power from arrival until the target is reached.

@@ -5,8 +5,8 @@ use serde::{Deserialize, Serialize};
 use super::{Handler, Study, Worker};
 use crate::grid::Feeder;
 use crate::schedule::District;
-use crate::schedule::district::DistrictReport;
-use crate::{Error, Progress, Result};
+use crate::schedule::district::{self, DistrictReport};
+use crate::{Progress, Result};
 
 pub(super) const HANDLERS: &[Handler] = &[Handler::of::<PlanDistrict>()];
 
@@ -25,7 +25,7 @@ impl Study for PlanDistrict {
     const NAME: &'static str = "district";
     const WORKER: Worker = Worker::Planner;
 
-    fn run(&self, _: Progress) -> Result<DistrictReport> {
-        Err(Error::new("this study is not built yet"))
+    fn run(&self, progress: Progress) -> Result<DistrictReport> {
+        district::plan(&self.feeder, &self.district, self.compare, progress)
     }
 }

@@ -4,9 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use super::{Handler, Study, Worker};
 use crate::grid::Feeder;
-use crate::schedule::homes::{HomesReport, RecedingReport, TonightReport};
+use crate::schedule::homes::{self, HomesReport, RecedingReport, TonightReport};
 use crate::schedule::{Homes, Series, Session};
-use crate::{Error, Progress, Result};
+use crate::{Progress, Result};
 
 pub(super) const HANDLERS: &[Handler] =
     &[Handler::of::<PlanHomes>(), Handler::of::<RecedingHorizon>(), Handler::of::<Tonight>()];
@@ -41,8 +41,8 @@ impl Study for PlanHomes {
     const NAME: &'static str = "homes";
     const WORKER: Worker = Worker::Planner;
 
-    fn run(&self, _: Progress) -> Result<HomesReport> {
-        Err(Error::new("this study is not built yet"))
+    fn run(&self, progress: Progress) -> Result<HomesReport> {
+        homes::plan(&self.feeder, &self.homes, self.compare, progress)
     }
 }
 
@@ -51,8 +51,8 @@ impl Study for RecedingHorizon {
     const NAME: &'static str = "receding";
     const WORKER: Worker = Worker::Planner;
 
-    fn run(&self, _: Progress) -> Result<RecedingReport> {
-        Err(Error::new("this study is not built yet"))
+    fn run(&self, progress: Progress) -> Result<RecedingReport> {
+        homes::compare(&self.feeder, &self.homes, progress)
     }
 }
 
@@ -61,7 +61,7 @@ impl Study for Tonight {
     const NAME: &'static str = "tonight";
     const WORKER: Worker = Worker::Planner;
 
-    fn run(&self, _: Progress) -> Result<TonightReport> {
-        Err(Error::new("this study is not built yet"))
+    fn run(&self, progress: Progress) -> Result<TonightReport> {
+        homes::tonight(&self.session, &self.tariff, progress)
     }
 }

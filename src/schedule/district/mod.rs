@@ -1,11 +1,24 @@
 //! Streets and charging stations, coordinated by the controller of the feeder that supplies them.
 
+mod feeder;
+mod goal;
+mod layout;
+mod local;
+mod message;
+mod planner;
 mod report;
+mod rounds;
+#[cfg(test)]
+mod tests;
 
 use serde::{Deserialize, Serialize};
 
 use super::{Priority, Series, Session, Slots, VoltageBand};
+use crate::error::ensure;
 use crate::grid::Feeder;
+use crate::{Error, Result};
+use layout::Layout;
+pub(crate) use planner::plan;
 pub use report::{ControllerKind, ControllerReport, DistrictOutcome, DistrictReport, PriorityReport, Round};
 
 /// The inputs of the district planner.
@@ -28,7 +41,7 @@ pub struct District {
     pub medium_voltage: VoltageBand,
     /// The most the whole feeder may draw, losses included.
     pub demand_cap_kw: Option<f64>,
-    /// The most that the cars of one home may draw or give back.
+    /// The most that a car on a street may draw or give back.
     pub home_kw: f64,
     /// How much a station's price per kWh rises with each kW it draws.
     pub price_slope_per_kw: f64,
@@ -38,7 +51,7 @@ pub struct District {
     pub failure: Option<Failure>,
 }
 
-/// What each priority adds to a driver's bill.
+/// What each priority adds to a driver's bill, if its deadline is met.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Fees {
@@ -62,6 +75,22 @@ impl District {
     pub fn new(sessions: Vec<Session>, tariff: Series, load_shape: Series) -> Self {
         Self { sessions, tariff, load_shape, ..Self::default() }
     }
+
+    fn validate(&self) -> Result<()> {
+        self.low_voltage.validate().map_err(|error| error.at("low voltage"))?;
+        self.medium_voltage.validate().map_err(|error| error.at("medium voltage"))?;
+        let amounts = [
+            ("the demand cap", self.demand_cap_kw.unwrap_or(0.0)),
+            ("the limit on a home", self.home_kw),
+            ("the price slope", self.price_slope_per_kw),
+            ("the price of losses", self.loss_price),
+        ];
+        for (name, value) in amounts.into_iter().chain(Priority::ALL.map(|priority| ("a fee", self.fees.of(priority))))
+        {
+            ensure!((0.0..=1e9).contains(&value), "{name} must be 0 to 1e9, not {value}");
+        }
+        Ok(())
+    }
 }
 
 impl Default for District {
@@ -82,6 +111,18 @@ impl Default for District {
             loss_price: 0.247,
             failure: None,
         }
+    }
+}
+
+impl Failure {
+    /// The area of the controller, and the last round in which it answers.
+    fn locate(&self, feeder: &Feeder, layout: &Layout) -> Result<(usize, usize)> {
+        ensure!(self.after_round > 0, "a controller can fail after round 1 at the earliest");
+        let has_bus = |area: &layout::Area| area.buses().iter().any(|&bus| feeder.buses[bus].id == self.bus);
+        let area = layout.areas.iter().position(has_bus);
+        let unknown =
+            || Error::new(format!("no controller can fail at bus {}: it is on no street and has no cars", self.bus));
+        Ok((area.ok_or_else(unknown)?, self.after_round))
     }
 }
 

@@ -1,12 +1,20 @@
 //! Overnight charging at homes on a radial feeder.
 
+mod planner;
+mod receding;
 mod report;
+#[cfg(test)]
+mod tests;
+mod tonight;
 
 use serde::{Deserialize, Serialize};
 
 use super::{Series, Session, Slots, VoltageBand};
 use crate::grid::Feeder;
+pub(crate) use planner::plan;
+pub(crate) use receding::compare;
 pub use report::{BusCars, HomesReport, RecedingReport, TonightReport};
+pub(crate) use tonight::tonight;
 
 /// The inputs of the homes planner.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -77,6 +85,17 @@ impl Homes {
     /// A network-aware plan with V2G, held to 0.95 to 1.05 pu in AC.
     pub fn new(sessions: Vec<Session>, tariff: Series, load_shape: Series) -> Self {
         Self { sessions, tariff, load_shape, ..Self::default() }
+    }
+}
+
+impl Method {
+    /// What tables call it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Uncoordinated => "Uncoordinated",
+            Self::Price => "Price only",
+            Self::Network => "Network aware",
+        }
     }
 }
 

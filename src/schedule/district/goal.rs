@@ -1,0 +1,88 @@
+//! What a street and a station each minimize, as the solver's prices and rows.
+
+use super::message::Advice;
+use crate::schedule::network::Limits;
+use crate::schedule::solver::{Row, Tree};
+use crate::schedule::stay::Stay;
+
+/// In units in which nothing but shortfall costs more than about 1 for a kWh.
+pub(super) struct Goal {
+    /// By node and slot, for a kW over the slot.
+    pub price: Vec<Vec<f64>>,
+    /// By node, on the square of each car's own power there.
+    pub wear: Vec<f64>,
+    pub rows: Vec<Row>,
+}
+
+/// The kWh lost in the street, and on the feeder if there is `advice`.
+///
+/// A line loses its resistance times the square of its flow. That gives the curvature, and the
+/// slope is that of the AC power flow last observed.
+pub(super) fn least_loss(limits: &[Limits], nodes: &[usize], hours: f64, advice: Option<&[Advice]>) -> Goal {
+    let tree = &limits[0].radial.tree;
+    let mut goal = Goal { price: vec![Vec::new(); tree.len()], wear: vec![0.0; tree.len()], rows: Vec::new() };
+    for (slot, limits) in limits.iter().enumerate() {
+        let feeder = advice.map_or(0.0, |advice| advice[slot].slope);
+        for ((price, marginal), curved) in goal.price.iter_mut().zip(limits.marginal_loss()).zip(limits.drops()) {
+            price.push(hours * (marginal - curved + feeder));
+        }
+        goal.rows.extend(
+            advice.map(|advice| Row::cost(0, slot, hours * advice[slot].resistance, advice[slot].suggested_kw)),
+        );
+    }
+    for (node, cars, resistance) in stretches(tree, nodes) {
+        let weight = hours * resistance / 2.0;
+        if cars == 1 {
+            goal.wear[node] = weight;
+        } else {
+            goal.rows.extend((0..limits.len()).map(|slot| Row::cost(node, slot, weight, 0.0)));
+        }
+    }
+    goal
+}
+
+/// The runs of lines that carry the same cars: the last node, the number of cars and the resistance of each.
+fn stretches(tree: &Tree, nodes: &[usize]) -> impl Iterator<Item = (usize, usize, f64)> {
+    let mut cars = vec![0.0; tree.len()];
+    nodes.iter().for_each(|&node| cars[node] += 1.0);
+    tree.sum_up(&mut cars);
+    let mut resistance = tree.resistance.clone();
+    for (node, &parent) in tree.parent.iter().enumerate().skip(1).filter(|&(node, &parent)| cars[node] == cars[parent])
+    {
+        resistance[node] += std::mem::take(&mut resistance[parent]);
+    }
+    let all = cars.into_iter().zip(resistance).enumerate();
+    all.filter(|&(_, (cars, r))| cars > 0.0 && r > 0.0).map(|(node, (cars, r))| (node, cars as usize, r))
+}
+
+/// The variance of the station's load P, plus Σ `slope`·P² + price·P. With `advice`, the feeder's
+/// loss is added, weighted so that the station goes halfway to the suggestion.
+///
+/// The variance is taken about the mean of the energy that its cars can take.
+pub(super) fn flat_and_cheap(stays: &[Stay], price: &[f64], slope: f64, advice: Option<&[Advice]>) -> Goal {
+    let count = price.len() as f64;
+    let to_take =
+        |stay: &Stay| stay.kw_to_store(stay.reachable_kwh().min(stay.battery.target_kwh) - stay.battery.start_kwh);
+    let mean_kw =
+        stays.iter().filter(|stay| stay.v2g_kw > 0.0 || to_take(stay) > 0.0).map(to_take).sum::<f64>() / count;
+    let variance = (count - 1.0).max(1.0).recip();
+    let own = variance + slope;
+    // Each slot costs weight·P² + linear·P.
+    let terms = |(slot, price): (usize, &f64)| {
+        let linear = price - 2.0 * variance * mean_kw;
+        match advice.map(|advice| advice[slot]).filter(|advice| advice.resistance > 0.0) {
+            Some(advice) => (2.0 * own, linear + own * (advice.slope / advice.resistance - 2.0 * advice.suggested_kw)),
+            None => (own, linear),
+        }
+    };
+    let terms: Vec<(f64, f64)> = price.iter().enumerate().map(terms).collect();
+    let most_kw: f64 = stays.iter().map(|stay| stay.max_kw.max(stay.v2g_kw)).sum();
+    let steepest = terms.iter().map(|(weight, linear)| 2.0 * weight * most_kw + linear.abs()).fold(1e-9, f64::max);
+    let scale = stays.first().map_or(1.0, |stay| stay.hours) / steepest;
+    Goal {
+        price: vec![terms.iter().map(|(_, linear)| scale * linear).collect(); 2],
+        // Among the many ways to share out one total, this picks the most even.
+        wear: vec![1e-4 * scale * own; 2],
+        rows: terms.iter().enumerate().map(|(slot, (weight, _))| Row::cost(0, slot, scale * weight, 0.0)).collect(),
+    }
+}

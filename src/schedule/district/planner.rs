@@ -1,0 +1,236 @@
+//! From a district's inputs to its checked plans and their report.
+
+use super::layout::{Area, Layout};
+use super::rounds::{Agreement, coordinate};
+use super::{ControllerKind, ControllerReport, District, DistrictOutcome, DistrictReport, PriorityReport};
+use crate::grid::Feeder;
+use crate::schedule::day::{Day, total};
+use crate::schedule::network::{Bounds, limiting_cause, trim};
+use crate::schedule::plan::rounded;
+use crate::schedule::stay::Stay;
+use crate::schedule::{CarPlan, Cause, Outcome, Priority, Session};
+use crate::{Progress, Result};
+
+/// The whole feeder's limits hold by this much, in pu, or the cars are turned down.
+const LAST_MARGIN: f64 = 1e-6;
+const DAYS_A_YEAR: f64 = 365.0;
+
+/// Checked inputs.
+pub(super) struct Planner<'a> {
+    pub district: &'a District,
+    pub day: Day<'a>,
+    pub layout: Layout,
+    pub bounds: Bounds,
+    /// The area whose controller fails, and the last round in which it answers.
+    pub failure: Option<(usize, usize)>,
+    no_cars: Outcome,
+}
+
+/// The coordinated plan beside no cars and uncoordinated charging, and if `compare`, with and without V2G.
+pub(crate) fn plan(feeder: &Feeder, district: &District, compare: bool, progress: Progress) -> Result<DistrictReport> {
+    district.validate()?;
+    let sessions: Vec<Session> = district.sessions.iter().map(Session::until_deadline).collect();
+    let (planner, mut warnings) = Planner::new(district.feeder.as_ref().unwrap_or(feeder), district, &sessions)?;
+    let any_v2g = sessions.iter().any(|session| session.v2g_kw.is_some_and(|kw| kw > 0.0));
+    let (v2g, both) = (district.v2g && any_v2g, compare && any_v2g);
+    let name = |v2g: bool| if v2g || !any_v2g { "Coordinated" } else { "Coordinated, no V2G" };
+
+    let stays = planner.stays(false);
+    let at_once: Vec<Vec<f64>> = stays.iter().map(Stay::uncoordinated).collect();
+    let at_once = planner.cars(&at_once, |_| Cause::HomeLimit);
+    let split = if both { 0.5 } else { 1.0 };
+    let (cars, agreement) = planner.coordinated(v2g, &mut warnings, progress.part(0.0, split))?;
+    let mut outcomes = vec![
+        planner.extend(planner.no_cars.clone(), &[], false),
+        planner.outcome("Uncoordinated", &at_once, true)?,
+        planner.outcome(name(v2g), &cars, true)?,
+    ];
+    let chosen = if both && v2g { 3 } else { 2 };
+    if both {
+        let (other, _) = planner.coordinated(!v2g, &mut Vec::new(), progress.part(split, 1.0))?;
+        outcomes.insert(if v2g { 2 } else { 3 }, planner.outcome(name(!v2g), &other, false)?);
+    }
+    let (uncoordinated_kwh, collapses) = (outcomes[1].added_loss_kwh, outcomes[1].outcome.flows.contains(&None));
+    for outcome in outcomes.iter_mut().skip(1).filter(|_| uncoordinated_kwh > 1e-6 && !collapses) {
+        outcome.loss_cut = Some(1.0 - outcome.added_loss_kwh / uncoordinated_kwh);
+    }
+    let streets = 0..planner.layout.areas.iter().filter(|area| area.kind == ControllerKind::Street).count();
+    let lowest =
+        |street: &usize| outcomes[1].controller_v_pu[*street].iter().flatten().copied().fold(f64::MAX, f64::min);
+    Ok(DistrictReport {
+        worst_street: streets.min_by(|a, b| lowest(a).total_cmp(&lowest(b))),
+        controllers: (0..planner.layout.areas.len()).map(|area| planner.controller(area, &cars, &agreement)).collect(),
+        priorities: Priority::ALL.map(|priority| planner.priority(priority, &cars)).into(),
+        price: planner.day.price.clone(),
+        plan: planner.day.plan(cars, &outcomes[chosen].outcome, Some(agreement.convergence), warnings),
+        rounds: agreement.rounds,
+        settled: agreement.settled,
+        outcomes,
+        chosen,
+    })
+}
+
+impl<'a> Planner<'a> {
+    fn new(feeder: &'a Feeder, district: &'a District, sessions: &'a [Session]) -> Result<(Self, Vec<String>)> {
+        let day = Day::new(feeder, sessions, district.slots, &district.tariff, &district.load_shape)?;
+        let layout = Layout::new(&day)?;
+        let band =
+            |street: &Option<usize>| if street.is_some() { district.low_voltage } else { district.medium_voltage };
+        let bands = layout.street_of.iter().map(band).collect();
+        let bounds = Bounds { bands, cap_kw: district.demand_cap_kw, ac: true, margin: LAST_MARGIN };
+        let (no_cars, mut warnings) = day.base(&bounds)?;
+        if layout.street_of.iter().all(Option::is_none) {
+            warnings.push("The feeder has no transformer and so no streets: every bus with cars is a station.".into());
+        }
+        let failure = district.failure.as_ref().map(|failure| failure.locate(feeder, &layout)).transpose()?;
+        Ok((Self { district, day, layout, bounds, failure, no_cars }, warnings))
+    }
+
+    pub fn base_v_pu(&self, slot: usize, bus: usize) -> f64 {
+        self.no_cars.flows[slot].as_ref().map_or(1.0, |flow| flow.v_pu[bus])
+    }
+
+    /// With those on a street held to what a home may draw.
+    fn stays(&self, v2g: bool) -> Vec<Stay> {
+        let stay = |(session, &node): (&Session, &usize)| {
+            let stay = Stay::new(session, &self.day.slots).with_v2g(v2g);
+            if self.layout.street_of[self.day.radial.bus(node)].is_some() {
+                stay.at_most(self.district.home_kw)
+            } else {
+                stay
+            }
+        };
+        self.day.sessions.iter().zip(&self.day.nodes).map(stay).collect()
+    }
+
+    fn coordinated(
+        &self,
+        v2g: bool,
+        warnings: &mut Vec<String>,
+        progress: Progress,
+    ) -> Result<(Vec<CarPlan>, Agreement)> {
+        let (stays, nodes) = (self.stays(v2g), &self.day.nodes);
+        let mut agreement = coordinate(self, &stays, progress)?;
+        let mut limits = self.day.limits(&self.bounds)?;
+        if trim(&stays, nodes, &mut agreement.kw, &mut limits) {
+            warnings
+                .push("The controllers alone did not hold every limit, so cars were turned down in some slots.".into());
+        }
+        let cause = |car: usize| match (&stays[car], &agreement.kw[car]) {
+            (stay, kw) if stay.shortfall_kwh(kw) <= stay.shortfall_kwh(&stay.uncoordinated()) + 1e-4 => {
+                Cause::HomeLimit
+            }
+            (stay, _) if self.held_by_old_limits(car, stay, &agreement) => Cause::ControllerFailed,
+            (stay, kw) => limiting_cause(stay, nodes[car], kw, &limits),
+        };
+        Ok((self.cars(&agreement.kw, cause), agreement))
+    }
+
+    /// Whether the car's controller has failed, and is at one of its last limits during the stay.
+    fn held_by_old_limits(&self, car: usize, stay: &Stay, agreement: &Agreement) -> bool {
+        self.failure.is_some_and(|(area, _)| {
+            let at_limit =
+                |slot: usize| agreement.agreed_kw[area][slot] > agreement.advice[area][slot].restricted_kw.high - 1e-3;
+            self.layout.areas[area].cars.contains(&car) && stay.slots().any(at_limit)
+        })
+    }
+
+    /// Each bill is at its area's price, with the fee if the deadline is met.
+    fn cars(&self, kw: &[Vec<f64>], cause: impl Fn(usize) -> Cause) -> Vec<CarPlan> {
+        let Day { sessions, slots, price, .. } = &self.day;
+        let car = |(car, kw): (usize, &Vec<f64>)| CarPlan::new(&sessions[car], slots, kw, price, || cause(car));
+        let mut cars: Vec<CarPlan> = kw.iter().enumerate().map(car).collect();
+        for area in &self.layout.areas {
+            let own_price = self.price(area, &cars);
+            for &k in &area.cars {
+                let energy = slots.hours() * total(cars[k].kw.iter().zip(&own_price).map(|(kw, price)| kw * price));
+                cars[k].bill = energy + self.fee(k, &cars[k]);
+            }
+        }
+        cars
+    }
+
+    fn fee(&self, session: usize, car: &CarPlan) -> f64 {
+        let met = car.cause.is_none();
+        if met { self.district.fees.of(self.day.sessions[session].priority_in_effect()) } else { 0.0 }
+    }
+
+    fn price(&self, area: &Area, cars: &[CarPlan]) -> Vec<f64> {
+        let slope = if area.kind == ControllerKind::Station { self.district.price_slope_per_kw } else { 0.0 };
+        self.day.price.iter().zip(self.area_kw(area, cars)).map(|(price, kw)| price + slope * kw).collect()
+    }
+
+    fn area_kw(&self, area: &Area, cars: &[CarPlan]) -> impl Iterator<Item = f64> {
+        (0..self.day.slots.count)
+            .map(move |slot| total(area.cars.iter().filter_map(|&car| Some(cars.get(car)?.kw[slot]))))
+    }
+
+    /// Its cost is the drivers' bills.
+    fn outcome(&self, name: &str, cars: &[CarPlan], drawn: bool) -> Result<DistrictOutcome> {
+        let outcome = self.day.outcome(name, cars, total(cars.iter().map(|car| car.bill)), &self.bounds.bands)?;
+        Ok(self.extend(outcome, cars, drawn))
+    }
+
+    fn extend(&self, mut outcome: Outcome, cars: &[CarPlan], drawn: bool) -> DistrictOutcome {
+        let range = |on_street: bool| {
+            let buses = outcome.flows.iter().flatten().flat_map(|flow| flow.v_pu.iter().zip(&self.layout.street_of));
+            let voltages = buses.filter(|(_, street)| street.is_some() == on_street).map(|(&v_pu, _)| (v_pu, v_pu));
+            voltages.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+        };
+        let lowest = |area: &Area| {
+            let buses = area.buses();
+            let lowest = |v_pu: &[f64]| rounded(buses.iter().map(|&bus| v_pu[bus]).fold(f64::MAX, f64::min), 4);
+            outcome.flows.iter().map(|flow| flow.as_ref().map(|flow| lowest(&flow.v_pu))).collect()
+        };
+        let (low_voltage_pu, medium_voltage_pu) = (range(true), range(false));
+        let controller_v_pu = self.layout.areas.iter().map(lowest).collect();
+        outcome.shorten(drawn);
+        let days = self.day.slots.hours() * self.day.slots.count as f64 / 24.0;
+        DistrictOutcome {
+            added_loss_kwh: outcome.loss_kwh - self.no_cars.loss_kwh,
+            loss_cut: None,
+            yearly_loss_cost: outcome.loss_kwh / days * DAYS_A_YEAR * self.district.loss_price,
+            controller_kw: self.layout.areas.iter().map(|area| short(self.area_kw(area, cars))).collect(),
+            low_voltage_pu,
+            medium_voltage_pu,
+            controller_v_pu,
+            outcome,
+        }
+    }
+
+    fn controller(&self, index: usize, cars: &[CarPlan], agreement: &Agreement) -> ControllerReport {
+        let (area, advice) = (&self.layout.areas[index], &agreement.advice[index]);
+        let most_kw = total(area.cars.iter().map(|&car| self.day.sessions[car].max_kw));
+        let restricted =
+            advice.iter().map(|advice| Some(rounded(advice.restricted_kw.high, 3)).filter(|kw| *kw < most_kw));
+        ControllerReport {
+            name: area.name.clone(),
+            kind: area.kind,
+            supply_bus: self.day.feeder.buses[area.supply].id.clone(),
+            buses: area.buses(),
+            cars: area.cars.clone(),
+            proposed_kw: short(agreement.proposed_kw[index].iter().copied()),
+            restricted_kw: restricted.collect(),
+            suggested_kw: short(advice.iter().map(|advice| advice.suggested_kw)),
+            price: self.price(area, cars),
+            shortfall_kwh: total(area.cars.iter().map(|&car| cars[car].shortfall_kwh)),
+            failed: self.failure.is_some_and(|(failed, _)| failed == index),
+        }
+    }
+
+    fn priority(&self, priority: Priority, cars: &[CarPlan]) -> PriorityReport {
+        let own = || cars.iter().enumerate().filter(|&(k, _)| self.day.sessions[k].priority_in_effect() == priority);
+        PriorityReport {
+            priority,
+            cars: own().count(),
+            cars_short: own().filter(|(_, car)| car.cause.is_some()).count(),
+            shortfall_kwh: total(own().map(|(_, car)| car.shortfall_kwh)),
+            fees: total(own().map(|(k, car)| self.fee(k, car))),
+        }
+    }
+}
+
+/// Powers that are only drawn, to the watt.
+fn short(kw: impl Iterator<Item = f64>) -> Vec<f64> {
+    kw.map(|kw| rounded(kw, 3)).collect()
+}

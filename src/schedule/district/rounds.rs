@@ -1,0 +1,142 @@
+//! The rounds in which the controllers come to agree.
+
+use super::Round;
+use super::feeder::{FeederController, Member};
+use super::layout::Layout;
+use super::local::{Answer, Local};
+use super::message::Advice;
+use super::planner::Planner;
+use crate::grid::Complex;
+use crate::schedule::day::total;
+use crate::schedule::network::{Bounds, Limits};
+use crate::schedule::solver::Interval;
+use crate::schedule::stay::Stay;
+use crate::schedule::{Convergence, VoltageBand};
+use crate::{Progress, Result};
+
+const MAX_ROUNDS: usize = 24;
+/// Later rounds only restore limits.
+const SUGGESTING_ROUNDS: usize = 12;
+/// How far inside their limits controllers aim, in pu, since others may change after them.
+const MARGIN: f64 = 2e-4;
+/// A suggestion is worth taking if it saves this share of one controller's part of the total loss.
+const WORTHWHILE: f64 = 1e-3;
+
+pub(super) struct Agreement {
+    /// For each session, over its stay.
+    pub kw: Vec<Vec<f64>>,
+    /// For each area: what its cars drew after the first round and the last, and the last advice it heard.
+    pub proposed_kw: Vec<Vec<f64>>,
+    pub agreed_kw: Vec<Vec<f64>>,
+    pub advice: Vec<Vec<Advice>>,
+    pub rounds: Vec<Round>,
+    pub settled: bool,
+    pub convergence: Convergence,
+}
+
+/// In the first round each controller proposes for itself. In each later one they answer the
+/// feeder in turn, so that each hears what those before it have done.
+pub(super) fn coordinate(planner: &Planner, stays: &[Stay], progress: Progress) -> Result<Agreement> {
+    let (mut locals, mut feeder) = controllers(planner, stays)?;
+    let mut advice: Vec<Vec<Advice>> = (0..locals.len()).map(|k| feeder.advise(k)).collect();
+    for (k, local) in locals.iter_mut().enumerate() {
+        local.propose(&advice[k])?;
+        feeder.hear(k, local.totals());
+    }
+    feeder.observe();
+    let proposed_kw = cars_kw(&locals);
+    let mut rounds = vec![record(planner, &feeder, &locals, &[])];
+    let worthwhile_kwh = WORTHWHILE * rounds[0].loss_kwh / locals.len().max(1) as f64 + 1e-6;
+
+    let mut settled = false;
+    while !settled && rounds.len() < MAX_ROUNDS {
+        progress.report(1.0 - 0.6_f64.powi(rounds.len() as i32), &format!("Round {}", rounds.len() + 1));
+        let mut answers = Vec::new();
+        for (k, local) in locals.iter_mut().enumerate() {
+            let failed = planner.failure.is_some_and(|(area, after)| area == k && rounds.len() >= after);
+            if failed {
+                // It can still measure its own supply voltage.
+                let measured = advice[k].iter_mut().zip(feeder.supply_pu(k));
+                measured.for_each(|(last, supply_pu)| *last = Advice { supply_pu, asked_kw: None, ..*last });
+            } else {
+                advice[k] = feeder.advise(k);
+            }
+            let suggesting = !failed && rounds.len() < SUGGESTING_ROUNDS;
+            answers.push(local.answer(&advice[k], suggesting.then_some(worthwhile_kwh))?);
+            feeder.hear(k, local.totals());
+        }
+        feeder.observe();
+        settled = answers.iter().all(|&answer| answer == Answer::Kept) && feeder.has_insisted();
+        rounds.push(record(planner, &feeder, &locals, &answers));
+    }
+
+    let agreed_kw = cars_kw(&locals);
+    let (mut kw, mut convergence) = (vec![Vec::new(); stays.len()], Convergence::TRIVIAL);
+    for local in locals {
+        convergence = convergence.and(local.schedule.convergence);
+        local.area.cars.iter().zip(local.schedule.kw).for_each(|(&car, own)| kw[car] = own);
+    }
+    Ok(Agreement { kw, proposed_kw, agreed_kw, advice, rounds, settled, convergence })
+}
+
+/// Every controller, with no car drawing yet.
+fn controllers<'a>(planner: &'a Planner, stays: &[Stay]) -> Result<(Vec<Local<'a>>, FeederController<'a>)> {
+    let (day, layout @ Layout { medium, .. }) = (&planner.day, &planner.layout);
+    let loads: Vec<Vec<Complex>> =
+        day.load_factor.iter().enumerate().map(|(slot, factors)| day.load(slot, factors)).collect();
+    let bounds = |bands, cap_kw| Bounds { bands, cap_kw, ac: true, margin: MARGIN };
+    let (bands, any_band) = (&planner.bounds.bands, planner.district.medium_voltage);
+    let mut medium_loads: Vec<_> = loads.iter().map(|load| medium.select(load, Complex::ZERO)).collect();
+    let mut medium_bands = vec![medium.select(bands, any_band); day.slots.count];
+
+    let (mut locals, mut members) = (Vec::new(), Vec::new());
+    for area in &layout.areas {
+        let (bus, mut limits) = (layout.supply_place(area), Vec::new());
+        for (slot, load) in loads.iter().enumerate() {
+            let (load, bands) = (area.part.select(load, Complex::ZERO), area.part.select(bands, any_band));
+            let supply_pu = planner.base_v_pu(slot, area.supply);
+            let own = Limits::new(&area.part.radial, slot, load, supply_pu, bounds(bands, None));
+            let own = own.ok_or_else(|| day.collapse(slot))?;
+            // The feeder learns what the area takes with no cars, and the supply voltage that this needs.
+            medium_loads[slot][bus] += own.supplied();
+            medium_bands[slot][bus] = narrowed(medium_bands[slot][bus], own.supply_band());
+            limits.push(own);
+        }
+        let (stays, tariff) = (
+            area.cars.iter().map(|&car| stays[car].clone()).collect(),
+            (&day.price[..], planner.district.price_slope_per_kw),
+        );
+        let local = Local::new(area, stays, limits, tariff, day.slots.hours());
+        members.push(Member { bus, idle: local.totals(), totals: local.totals() });
+        locals.push(local);
+    }
+    let limits = medium_loads.into_iter().zip(medium_bands).enumerate().map(|(slot, (load, bands))| {
+        Limits::new(&medium.radial, slot, load, 1.0, bounds(bands, planner.bounds.cap_kw))
+            .ok_or_else(|| day.collapse(slot))
+    });
+    Ok((locals, FeederController::new(limits.collect::<Result<_>>()?, members)))
+}
+
+fn cars_kw(locals: &[Local]) -> Vec<Vec<f64>> {
+    locals.iter().map(|local| local.totals().iter().map(|total| total.cars_kw).collect()).collect()
+}
+
+fn narrowed(band: VoltageBand, to: Interval) -> VoltageBand {
+    VoltageBand { min_pu: band.min_pu.max(to.low), max_pu: band.max_pu.min(to.high) }
+}
+
+fn record(planner: &Planner, feeder: &FeederController, locals: &[Local], answers: &[Answer]) -> Round {
+    let supplied_kw: Vec<f64> = feeder.limits.iter().map(|limits| limits.supplied().re).collect();
+    let voltages = feeder.limits.iter().flat_map(|limits| (1..limits.radial.tree.len()).map(|node| limits.v_pu(node)));
+    let count = |kind| answers.iter().filter(|&&answer| answer == kind).count();
+    let medium_loss_kwh = planner.day.slots.hours() * total(feeder.limits.iter().map(Limits::loss_kw));
+    Round {
+        loss_kwh: medium_loss_kwh + total(locals.iter().map(Local::loss_kwh)),
+        peak_kw: supplied_kw.iter().copied().fold(f64::MIN, f64::max),
+        v_min_pu: voltages.fold(f64::MAX, f64::min),
+        shortfall_kwh: total(locals.iter().flat_map(Local::shortfalls_kwh)),
+        restricted: count(Answer::Restricted),
+        accepted: count(Answer::Accepted),
+        supplied_kw,
+    }
+}

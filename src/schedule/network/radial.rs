@@ -1,0 +1,160 @@
+//! A radial feeder as the solver's tree, and its state under a load by either voltage model.
+
+use crate::grid::{BASE_KVA, Complex, Draw, Feeder, Network, Role};
+use crate::schedule::Session;
+use crate::schedule::solver::Tree;
+use crate::{Error, Result};
+
+/// The root of the tree stands for the grid above the sources; every other node is a bus.
+///
+/// Drops are in pu², referred through the taps to the source: V² at a node falls by `gain` times its drop.
+pub(crate) struct Radial {
+    pub tree: Tree,
+    pub gain: Vec<f64>,
+    /// With no load of its own.
+    network: Network,
+    /// The bus of node 1, node 2 and so on.
+    buses: Vec<usize>,
+    nodes: Vec<usize>,
+}
+
+/// By node.
+#[derive(Clone)]
+pub(super) struct State {
+    pub v_squared: Vec<f64>,
+    /// kW and kvar toward the node, at the busier end of its line. At the root, all that is supplied.
+    pub power: Vec<Complex>,
+    pub loss_kw: f64,
+    /// By bus, to start the next power flow from.
+    pub voltages: Vec<Complex>,
+}
+
+impl Radial {
+    pub fn new(feeder: &Feeder) -> Result<Self> {
+        let network = Network::new(feeder)?.with_load_scaled(0.0);
+        let closes_loop = |&k: &usize| {
+            let line = &network.lines[k];
+            network.feeding[line.from] != Some(k) && network.feeding[line.to] != Some(k)
+        };
+        if let Some(k) = (0..network.lines.len()).find(closes_loop) {
+            return Err(Error::new(format!(
+                "the feeder is meshed, and this planner needs a radial one: {} closes a loop or joins two sources. Open it, or another branch of that loop",
+                feeder.branches[k].label()
+            )));
+        }
+        let (mut fed, mut waiting) = (vec![Vec::new(); network.bus_count()], Vec::new());
+        for &bus in network.order.iter().rev() {
+            network.parent(bus).map_or(&mut waiting, |parent| &mut fed[parent]).push(bus);
+        }
+        let (mut tree, mut gain, mut buses, mut nodes) = (Tree::root_only(), vec![1.0], Vec::new(), vec![0; fed.len()]);
+        while let Some(bus) = waiting.pop() {
+            let parent = network.parent(bus).map_or(0, |parent| nodes[parent]);
+            let (own_gain, resistance) = network.feeding[bus].map_or((1.0, 0.0), |k| {
+                let line = &network.lines[k];
+                let (tap, drop) = (line.ratio.norm_sqr(), 2.0 * line.impedance.re / BASE_KVA);
+                // The impedance lies on the `to` side of the tap.
+                let at_to = if line.to == bus { gain[parent] / tap } else { gain[parent] };
+                (if line.to == bus { at_to } else { at_to * tap }, drop / at_to)
+            });
+            nodes[bus] = tree.push(parent, resistance);
+            gain.push(own_gain);
+            buses.push(bus);
+            waiting.append(&mut fed[bus]);
+        }
+        Ok(Self { tree, gain, network, buses, nodes })
+    }
+
+    /// The node of the bus at this position in the feeder.
+    pub fn node(&self, bus: usize) -> usize {
+        self.nodes[bus]
+    }
+
+    /// The position in the feeder of any node but the root.
+    pub fn bus(&self, node: usize) -> usize {
+        self.buses[node - 1]
+    }
+
+    pub fn bus_id(&self, node: usize) -> &str {
+        &self.network.ids[self.bus(node)]
+    }
+
+    /// The position in the feeder of the branch into a node, unless it is the root or a source.
+    pub fn branch(&self, node: usize) -> Option<usize> {
+        self.network.feeding[*self.buses.get(node.checked_sub(1)?)?]
+    }
+
+    pub fn node_of(&self, session: &Session) -> Result<usize> {
+        let id = session.bus.as_deref().ok_or_else(|| Error::new("it has no bus"));
+        id.and_then(|id| self.network.bus(id)).map(|bus| self.node(bus)).map_err(|error| error.at(session.label()))
+    }
+
+    pub(super) fn branch_label(&self, node: usize) -> Option<String> {
+        let (line, ids) = (&self.network.lines[self.branch(node)?], &self.network.ids);
+        Some(format!("branch {}–{}", ids[line.from], ids[line.to]))
+    }
+
+    pub(super) fn rating_kva(&self, node: usize) -> Option<f64> {
+        Some(self.network.lines[self.branch(node)?].rating? * BASE_KVA)
+    }
+
+    /// Whether load can change the voltage of a node.
+    pub(super) fn floats(&self, node: usize) -> bool {
+        node > 0 && self.network.roles[self.bus(node)] == Role::Load
+    }
+
+    pub(super) fn unloaded_voltages(&self) -> Vec<Complex> {
+        self.network.unloaded_voltages()
+    }
+
+    /// With `load` in kW and kvar at each bus. The sources keep the voltages of the `guess`.
+    pub(super) fn ac(&self, load: &[Complex], guess: Vec<Complex>) -> Option<State> {
+        let draw = |(bus, load): (usize, &Complex)| Draw { bus, power: load / BASE_KVA, ..Draw::default() };
+        let voltages = self.network.flow_from(guess, &load.iter().enumerate().map(draw).collect::<Vec<_>>())?;
+        let mut v_squared = vec![1.0; self.tree.len()];
+        let (mut power, mut loss_kw) = (vec![Complex::ZERO; self.tree.len()], 0.0);
+        for node in 1..self.tree.len() {
+            let bus = self.bus(node);
+            v_squared[node] = voltages[bus].norm_sqr();
+            let Some(line) = self.branch(node).map(|k| &self.network.lines[k]) else {
+                power[0] += self.net_load(bus, load, v_squared[node]);
+                continue;
+            };
+            let (at_from, at_to) = line.powers(&voltages);
+            let (sent, received) = if line.to == bus { (at_from, -at_to) } else { (at_to, -at_from) };
+            power[node] = if sent.norm_sqr() >= received.norm_sqr() { sent } else { received } * BASE_KVA;
+            loss_kw += (sent - received).re * BASE_KVA;
+            if self.branch(self.tree.parent[node]).is_none() {
+                power[0] += sent * BASE_KVA;
+            }
+        }
+        Some(State { v_squared, power, loss_kw, voltages })
+    }
+
+    /// By LinDistFlow, with shunts drawing what they do at 1 pu.
+    pub(super) fn linear(&self, load: &[Complex]) -> State {
+        let (mut power, mut v_squared) = (vec![Complex::ZERO; self.tree.len()], vec![1.0; self.tree.len()]);
+        let line = |node| self.branch(node).map(|k| &self.network.lines[k]);
+        for node in (1..self.tree.len()).rev() {
+            let charging = line(node).map_or(Complex::ZERO, |line| line.half_shunt.conj() * BASE_KVA);
+            power[node] += self.net_load(self.bus(node), load, 1.0) + charging;
+            let sent = power[node] + charging;
+            power[self.tree.parent[node]] += sent;
+        }
+        for node in 1..self.tree.len() {
+            let (bus, above) = (self.bus(node), v_squared[self.tree.parent[node]]);
+            v_squared[node] = match (self.network.roles[bus], line(node)) {
+                (Role::Source { v_pu, .. } | Role::Controlled { v_pu }, _) => v_pu * v_pu,
+                (Role::Load, line) => line.map_or(above, |line| {
+                    let (tap, drop) =
+                        (line.ratio.norm_sqr(), 2.0 * (line.impedance.conj() * power[node]).re / BASE_KVA);
+                    if line.to == bus { above / tap - drop } else { (above - drop) * tap }
+                }),
+            };
+        }
+        State { v_squared, power, loss_kw: 0.0, voltages: Vec::new() }
+    }
+
+    fn net_load(&self, bus: usize, load: &[Complex], v_squared: f64) -> Complex {
+        load[bus] + (self.network.shunt[bus].conj() * v_squared - self.network.generation[bus]) * BASE_KVA
+    }
+}

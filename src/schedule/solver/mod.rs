@@ -1,0 +1,145 @@
+//! Least-cost charging of cars on a tree, in time linear in the cars and in the buses.
+//!
+//! Each car is a chain: its level in one slot depends only on the slot before. Cars meet only in
+//! [`Row`]s, which limit or price the flow into a node, or the voltage drop down to it. An
+//! interior-point method (`interior`) solves the whole as one quadratic program. For each of its
+//! steps it eliminates every car along its chain (`chain`), and then the rows from the leaves of
+//! the tree to its root (`coupling`, `front`).
+
+mod chain;
+mod coupling;
+mod front;
+mod interior;
+mod program;
+#[cfg(test)]
+mod tests;
+mod tree;
+
+pub(crate) use tree::Tree;
+
+use super::Convergence;
+use super::stay::Stay;
+use crate::Result;
+use program::Program;
+
+/// Minimize what cars and rows cost, plus `shortfall_price` for each kWh a car misses.
+#[derive(Clone, Copy)]
+pub(crate) struct Problem<'a> {
+    pub tree: &'a Tree,
+    pub cars: &'a [Car<'a>],
+    pub rows: &'a [Row],
+    pub shortfall_price: f64,
+}
+
+/// In each slot a car costs `price`·(charge − discharge) + `wear`·(charge² + discharge²).
+#[derive(Clone)]
+pub(crate) struct Car<'a> {
+    pub stay: &'a Stay,
+    pub node: usize,
+    /// For each slot of the stay.
+    pub price: &'a [f64],
+    pub wear: f64,
+    /// The most it may charge and discharge in each slot of the stay.
+    pub most: Powers,
+}
+
+/// A car's charging and discharging in each slot of its stay, neither negative.
+#[derive(Clone, Debug)]
+pub(crate) struct Powers {
+    pub charge: Vec<f64>,
+    pub discharge: Vec<f64>,
+}
+
+/// A sum over cars' net powers in one slot, with its limits and its cost.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Row {
+    pub quantity: Quantity,
+    pub node: usize,
+    pub slot: usize,
+    /// Where the value should lie.
+    pub within: Interval,
+    /// Where it must lie: this encloses `within` and zero, so idle cars are always a solution.
+    pub allowed: Interval,
+    /// The cost of each unit outside `within`.
+    pub penalty: f64,
+    /// The row also costs `weight`·(value − `aim`)².
+    pub weight: f64,
+    pub aim: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Quantity {
+    /// The net power of the cars at and below the node.
+    Flow,
+    /// The sum of resistance times flow along the path from the root to the node.
+    Drop,
+}
+
+/// Either end may be infinite.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Interval {
+    pub low: f64,
+    pub high: f64,
+}
+
+pub(crate) struct Solution {
+    pub cars: Vec<Powers>,
+    pub convergence: Convergence,
+}
+
+impl Problem<'_> {
+    /// Fails only if the problem is too large.
+    pub fn solve(&self) -> Result<Solution> {
+        let (mut program, variables) = Program::new(self)?;
+        let (values, convergence) = interior::minimize(&mut program, &variables);
+        Ok(Solution { cars: program.powers(self.cars, &values), convergence })
+    }
+}
+
+impl<'a> Car<'a> {
+    /// Free to use the whole of its charger.
+    pub fn new(stay: &'a Stay, node: usize, price: &'a [f64], wear: f64) -> Self {
+        let while_present = |kw: f64| stay.share.iter().map(|share| share * kw).collect();
+        let most = Powers { charge: while_present(stay.max_kw), discharge: while_present(stay.v2g_kw) };
+        Self { stay, node, price, wear, most }
+    }
+}
+
+impl Row {
+    /// A limit that gives way, at `penalty`, only as far as idle cars need.
+    pub fn limit(quantity: Quantity, node: usize, slot: usize, within: Interval, penalty: f64) -> Self {
+        let allowed = Interval { low: within.low.min(0.0), high: within.high.max(0.0) };
+        Self { quantity, node, slot, within, allowed, penalty, weight: 0.0, aim: 0.0 }
+    }
+
+    /// A cost of `weight`·(flow − `aim`)².
+    pub fn cost(node: usize, slot: usize, weight: f64, aim: f64) -> Self {
+        Self { weight, aim, ..Self::limit(Quantity::Flow, node, slot, Interval::ALL, 0.0) }
+    }
+}
+
+impl Interval {
+    pub const ALL: Self = Self { low: f64::NEG_INFINITY, high: f64::INFINITY };
+
+    pub fn up_to(high: f64) -> Self {
+        Self { high, ..Self::ALL }
+    }
+
+    /// How far `value` lies outside; negative inside.
+    pub fn excess(self, value: f64) -> f64 {
+        (value - self.high).max(self.low - value)
+    }
+
+    pub fn intersection(self, other: Self) -> Self {
+        Self { low: self.low.max(other.low), high: self.high.min(other.high) }
+    }
+
+    pub fn shifted(self, by: f64) -> Self {
+        Self { low: self.low + by, high: self.high + by }
+    }
+
+    /// By a positive factor.
+    pub fn scaled(self, by: f64) -> Self {
+        Self { low: self.low * by, high: self.high * by }
+    }
+}
