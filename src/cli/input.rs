@@ -9,7 +9,7 @@ use jiff::tz::TimeZone;
 use serde::de::{DeserializeOwned, IntoDeserializer};
 use steadycharge::day_ahead::{BookableStation, Booking};
 use steadycharge::fast_charge::FastCharging;
-use steadycharge::formats::{DateOrder, Decimal, MAX_FILE_BYTES, Notes, Options, Reader, SeriesKind, Stamps};
+use steadycharge::formats::{DateOrder, Decimal, Kind, MAX_FILE_BYTES, Notes, Options, Reader, SeriesKind, Stamps};
 use steadycharge::grid::Feeder;
 use steadycharge::scenario::{self, Horizon, Scenario};
 use steadycharge::schedule::{Series, Session, Slots};
@@ -93,9 +93,9 @@ impl Files {
 
     /// A feeder in any format, or that of a saved scenario.
     pub fn feeder(&self, path: &Path) -> Result<Feeder> {
-        self.read(path, |reader| match reader.scenario_json() {
-            Some(json) => Ok(Scenario::from_json(json)?.feeder),
-            None => reader.feeder(&path.file_stem().unwrap_or_default().to_string_lossy()),
+        self.read(path, |reader| match reader.kind() {
+            Ok(Kind::Scenario) => Ok(Scenario::read(reader)?.feeder),
+            _ => reader.feeder(&path.file_stem().unwrap_or_default().to_string_lossy()),
         })
     }
 

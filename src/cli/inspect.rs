@@ -1,12 +1,112 @@
-use steadycharge::{Error, Result};
+//! `inspect`: what a file holds, how it was read, and what was skipped.
 
-use crate::output::Output;
+use std::path::PathBuf;
+
+use serde::Serialize;
+use serde_json::{Map, Value, json};
+use steadycharge::Result;
+use steadycharge::formats::{Kind, Notes};
+use steadycharge::scenario::Content;
+use steadycharge::schedule::Session;
+
+use crate::input::{Files, word};
+use crate::output::{Output, table};
+
+/// Tables list this many skipped rows; JSON lists all.
+const LISTED: usize = 50;
 
 #[derive(clap::Args)]
-pub struct Args {}
+pub struct Args {
+    /// A file of any supported format
+    file: PathBuf,
+    /// Read it as feeder, stations, bookable_stations, bookings, sessions, prices, load or solar
+    #[arg(long, value_parser = word::<Kind>)]
+    kind: Option<Kind>,
+    #[command(flatten)]
+    files: Files,
+}
+
+#[derive(Serialize)]
+struct Inspection {
+    kind: Kind,
+    #[serde(flatten)]
+    figures: Map<String, Value>,
+    #[serde(flatten)]
+    notes: Notes,
+}
 
 impl Args {
-    pub fn run(&self, _: Output) -> Result<()> {
-        Err(Error::new("this command is not built yet"))
+    pub fn run(&self, output: Output) -> Result<()> {
+        let ((kind, content), notes) = self.files.read_with_notes(&self.file, |reader| {
+            let kind = self.kind.map_or_else(|| reader.kind(), Ok)?;
+            Ok((kind, Content::read(reader, kind, "")?))
+        })?;
+        let figures = figures(&content).as_object().cloned().unwrap_or_default();
+        output.print(&Inspection { kind, figures, notes }, text)
     }
+}
+
+fn figures(content: &Content) -> Value {
+    // Rounding hides the noise of the sum, which depends on the order of the rows.
+    let total = |values: &mut dyn Iterator<Item = f64>| (values.sum::<f64>() * 1e6).round() / 1e6 + 0.0;
+    match content {
+        Content::Feeder(feeder) => json!({
+            "buses": feeder.buses.len(),
+            "branches": feeder.branches.len(),
+            "load_kw": total(&mut feeder.buses.iter().map(|bus| bus.load_kw)),
+        }),
+        Content::Stations(charging) => json!({
+            "stations": charging.stations.len(),
+            "demand_kw": total(&mut charging.requests.iter().map(|request| request.demand_kw)),
+            "energy_kwh": total(&mut charging.requests.iter().map(|request| request.energy_kwh)),
+        }),
+        Content::BookableStations(stations) => json!({
+            "stations": stations.len(),
+            "rating_kw": total(&mut stations.iter().map(|station| station.rating_kw)),
+        }),
+        Content::Bookings(bookings) => json!({
+            "bookings": bookings.len(),
+            "energy_kwh": total(&mut bookings.iter().map(|booking| booking.energy_kwh)),
+            "start": bookings.iter().map(|booking| booking.arrival).min(),
+        }),
+        Content::Sessions(sessions) => json!({
+            "sessions": sessions.len(),
+            "energy_kwh": total(&mut sessions.iter().map(Session::wanted_kwh)),
+            "start": sessions.iter().map(|session| session.arrival).min(),
+            "end": sessions.iter().map(|session| session.departure).max(),
+        }),
+        Content::Series(_, series) => {
+            let values = || series.periods.iter().map(|period| period.value);
+            let (start, end) = series.span().unzip();
+            let (min, max) = (values().reduce(f64::min), values().reduce(f64::max));
+            json!({ "intervals": series.periods.len(), "min": min, "max": max, "start": start, "end": end })
+        }
+        Content::Scenario(scenario) => json!({ "name": scenario.name, "buses": scenario.feeder.buses.len() }),
+    }
+}
+
+fn text(Inspection { kind, figures, notes }: &Inspection) -> String {
+    let unit = kind.series().map_or(String::new(), |series| format!(" ({})", series.unit()));
+    let mut parts = vec![format!(
+        "The file holds {}{unit}: {} rows, {} skipped.",
+        kind.description(),
+        notes.rows,
+        notes.skipped.len()
+    )];
+    let plain = |value: &Value| value.as_str().map_or_else(|| value.to_string(), String::from);
+    parts.push(table(["figure", "value"], figures.iter().map(|(name, value)| [name.clone(), plain(value)])));
+    if !notes.columns.is_empty() {
+        let or_dash = |text: &Option<String>| text.clone().unwrap_or("-".into());
+        let rows =
+            notes.columns.iter().map(|found| [found.field.clone(), or_dash(&found.column), or_dash(&found.unit)]);
+        parts.push(table(["field", "column", "unit"], rows));
+    }
+    if let Some((day, count)) = notes.days.iter().max_by_key(|(_, count)| count).filter(|_| notes.days.len() > 1) {
+        parts.push(format!("Cars arrive on {} days; the busiest is {day}, with {count}.", notes.days.len()));
+    }
+    let warnings = notes.warnings.iter().map(|warning| format!("Warning: {warning}."));
+    let skipped = notes.skipped.iter().take(LISTED).map(|row| format!("Skipped line {}: {}.", row.line, row.reason));
+    let more = (notes.skipped.len() > LISTED).then(|| "--json lists the other skipped rows.".to_owned());
+    parts.push(warnings.chain(skipped).chain(more).collect::<Vec<_>>().join("\n"));
+    parts.join("\n\n")
 }

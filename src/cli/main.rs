@@ -2,6 +2,7 @@
 
 mod district;
 mod example;
+mod export;
 mod flow;
 mod homes;
 mod input;

@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 
 use jiff::Timestamp;
 
-use super::table::scenario_zone;
 use super::{Notes, Options};
 use crate::Result;
 use crate::error::ensure;
@@ -16,7 +15,7 @@ pub(super) fn keep_chosen<T>(
     options: &Options,
     notes: &mut Notes,
 ) -> Result<Vec<T>> {
-    let zone = scenario_zone(options)?;
+    let zone = options.zone()?;
     let day_of = |record: &T| zone.to_datetime(arrival(record)).date();
     let mut counts = BTreeMap::new();
     records.iter().for_each(|record| *counts.entry(day_of(record)).or_insert(0) += 1);

@@ -10,6 +10,8 @@ mod days;
 mod feeder_table;
 mod kind;
 mod matpower;
+pub(crate) mod matrices;
+pub mod ocpp;
 mod options;
 mod pandapower;
 pub(crate) mod plain;
@@ -20,12 +22,14 @@ mod sessions;
 mod spelling;
 mod stations;
 mod table;
+#[cfg(test)]
+mod tests;
 mod text;
 mod vocabulary;
 
 pub use csv_out::write_csv;
 pub use kind::Kind;
-pub use options::{DateOrder, Decimal, Mapping, Notes, Options, Skipped, Stamps};
+pub use options::{DateOrder, Decimal, Mapping, Notes, Options, Skipped, Stamps, zone_named};
 pub use reader::Reader;
 pub use series::SeriesKind;
 

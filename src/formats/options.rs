@@ -3,9 +3,11 @@
 use std::collections::BTreeMap;
 
 use jiff::civil::Date;
+use jiff::tz::TimeZone;
 use serde::{Deserialize, Serialize};
 
-use crate::Error;
+use super::spelling::quoted;
+use crate::{Error, Result};
 
 /// Answers to what a file leaves open. With the defaults, a reader recognises what it can and asks
 /// about the rest.
@@ -36,6 +38,20 @@ pub struct Options {
     pub max_kw: Option<f64>,
     /// The bus of sessions that have none.
     pub bus: Option<String>,
+}
+
+impl Options {
+    pub(crate) fn zone(&self) -> Result<TimeZone> {
+        self.time_zone.as_deref().map_or(Ok(TimeZone::UTC), zone_named)
+    }
+}
+
+/// The zone of an IANA name, from the rules built into the program and never from the computer's.
+pub fn zone_named(name: &str) -> Result<TimeZone> {
+    let zone = TimeZone::get(name).ok().filter(|zone| !zone.is_unknown());
+    zone.ok_or_else(|| {
+        Error::new(format!("{} is not a time zone; use a name such as Europe/Oslo or UTC", quoted(name)))
+    })
 }
 
 /// How to read a date such as 01/02/2024.

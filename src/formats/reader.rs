@@ -62,9 +62,12 @@ impl<'a> Reader<'a> {
         )
     }
 
-    /// The JSON of a saved scenario, if that is what the file is.
-    pub fn scenario_json(&self) -> Option<&str> {
-        if let Source::Scenario(json) = &self.source { Some(json) } else { None }
+    pub(crate) fn scenario_json(&self) -> Result<&str> {
+        if let Source::Scenario(json) = &self.source {
+            Ok(json)
+        } else {
+            Err(Error::new("this is not a saved scenario"))
+        }
     }
 
     /// A checked feeder. It gets `name` unless the file names it.

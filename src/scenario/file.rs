@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Scenario, zone_named};
 use crate::error::ensure;
-use crate::formats::MAX_FILE_BYTES;
+use crate::formats::{MAX_FILE_BYTES, Reader};
 use crate::grid::{MAX_BRANCHES, MAX_BUSES};
 use crate::schedule::MAX_SESSIONS;
 use crate::{Error, Result, day_ahead, fast_charge};
@@ -31,6 +31,11 @@ impl Scenario {
     pub fn to_json(&self) -> String {
         let file = File { steadycharge_scenario: VERSION, scenario: self };
         serde_json::to_string(&file).expect("every key of a scenario is text")
+    }
+
+    /// The scenario in an opened file, whatever its encoding.
+    pub fn read(reader: &Reader) -> Result<Self> {
+        Self::from_json(reader.scenario_json()?)
     }
 
     /// Opens a file, and checks its version, shape and size.

@@ -1,10 +1,10 @@
 //! Fits prices, loads and solar power of any dates to the time that is planned.
 
-use jiff::civil::Date;
+use jiff::civil::{Date, DateTime};
 use jiff::tz::TimeZone;
 use jiff::{SignedDuration, Span, Timestamp};
 
-use crate::schedule::{Period, Series, Session};
+use crate::schedule::{Period, Series, Session, Slots};
 use crate::{Error, Result};
 
 const HOUR: SignedDuration = SignedDuration::from_hours(1);
@@ -47,6 +47,28 @@ impl Horizon {
         self.day_of(self.start)
     }
 
+    pub(super) fn hours(&self) -> usize {
+        usize::try_from(self.end.duration_since(self.start).as_hours()).unwrap_or(usize::MAX)
+    }
+
+    pub(super) fn slots(&self, minutes: u32) -> Result<Slots> {
+        Slots::spanning(self.start, self.end, minutes)
+    }
+
+    /// The series of a value that depends on the clock, and changes only on whole minutes.
+    pub(super) fn by_the_clock(&self, value_at: impl Fn(DateTime) -> f64) -> Series {
+        let minutes = Slots { start: self.start, minutes: 1, count: 60 * self.hours() };
+        let mut periods: Vec<Period> = Vec::new();
+        for (minute, start) in minutes.starts().enumerate() {
+            let (end, value) = (minutes.start_of(minute + 1), value_at(self.zone.to_datetime(start)));
+            match periods.last_mut() {
+                Some(last) if last.value == value && minute % 60 != 0 => last.end = end,
+                _ => periods.push(Period { start, end, value }),
+            }
+        }
+        Series { periods }
+    }
+
     /// The part of a series that lies within.
     pub fn cut(&self, series: &Series) -> Series {
         let within = series.periods.iter().filter(|period| period.end > self.start && period.start < self.end);
@@ -62,7 +84,7 @@ impl Horizon {
     /// that, the first there are. What is still missing comes from the nearest day that has it.
     pub fn fit(&self, series: &Series, from_day: Option<Date>) -> Result<(Series, Option<Date>)> {
         let (first, last) = series.span().ok_or_else(|| Error::new("it has no values"))?;
-        let days = self.day_of(first)..=self.day_of(last - SignedDuration::from_secs(1));
+        let days = self.day_of(first)..=self.day_of(last.checked_sub(SignedDuration::from_secs(1)).unwrap_or(last));
         let same_date = (days.start().year()..=days.end().year())
             .rev()
             .filter_map(|year| self.day().with().year(year).build().ok());
@@ -82,8 +104,9 @@ impl Horizon {
             })?;
             borrowed = borrowed.or((then != now).then(|| self.day_of(then)));
             // Clocks change on the hour, so each hour is looked up afresh.
-            let next_hour = self.start + HOUR * (now.duration_since(self.start).as_hours() as i32 + 1);
-            let end = (now + period.end.duration_since(then).min(HOUR)).min(next_hour).min(self.end);
+            let elapsed = now.duration_since(self.start);
+            let to_next_hour = SignedDuration::from_hours(elapsed.as_hours()) + HOUR - elapsed;
+            let end = now + period.end.duration_since(then).min(to_next_hour).min(self.end.duration_since(now));
             periods.push(Period { start: now, end, value: period.value });
             now = end;
         }

@@ -3,17 +3,25 @@
 pub mod examples;
 mod file;
 mod horizon;
+mod import;
+mod planner;
+#[cfg(test)]
+mod tests;
+mod time_of_use;
 
 use jiff::tz::TimeZone;
 use serde::{Deserialize, Serialize};
 
 use crate::day_ahead::{DayAhead, Negotiation};
 use crate::fast_charge::FastCharging;
+pub use crate::formats::zone_named;
 use crate::grid::Feeder;
 use crate::schedule::site::Site;
-use crate::schedule::{District, Homes, Session};
-use crate::{Error, Result};
+use crate::schedule::{District, Homes};
 pub use horizon::Horizon;
+pub use import::{Content, Placement, spread_over_loads};
+pub use planner::{Planner, Shared, Source, Values};
+pub use time_of_use::{Days, TimeOfUse, Window};
 
 /// Every input of every screen.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -32,6 +40,8 @@ pub struct Scenario {
     pub homes: Option<Homes>,
     pub site: Option<Site>,
     pub district: Option<District>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub sources: Vec<Source>,
 }
 
 impl Scenario {
@@ -48,6 +58,7 @@ impl Scenario {
             homes: None,
             site: None,
             district: None,
+            sources: Vec::new(),
         }
     }
 
@@ -62,32 +73,4 @@ impl Default for Scenario {
     fn default() -> Self {
         Self::new("10 stations with V2G", examples::ieee33(), examples::stations_10())
     }
-}
-
-/// The zone of an IANA name, from the rules built into the program and never from the computer's.
-pub fn zone_named(name: &str) -> Result<TimeZone> {
-    let zone = TimeZone::get(name).ok().filter(|zone| !zone.is_unknown());
-    zone.ok_or_else(|| Error::new(format!("\"{name}\" is not a time zone; use a name such as Europe/Oslo or UTC")))
-}
-
-/// If no session has a bus, deals them out over the feeder's loads in proportion, and says so.
-pub fn spread_over_loads(sessions: &mut [Session], feeder: &Feeder) -> Option<String> {
-    let loaded = || feeder.buses.iter().filter(|bus| bus.load_kw > 0.0);
-    let total_kw: f64 = loaded().map(|bus| bus.load_kw).sum();
-    if sessions.is_empty() || total_kw == 0.0 || sessions.iter().any(|session| session.bus.is_some()) {
-        return None;
-    }
-    let reach: Vec<_> = loaded()
-        .scan(0.0, |share, bus| {
-            *share += bus.load_kw / total_kw;
-            Some((*share, &bus.id))
-        })
-        .collect();
-    for (k, session) in sessions.iter_mut().enumerate() {
-        // Steps of the golden ratio fill evenly, and keep cars that arrive together apart.
-        let share = (0.5 + k as f64 * 0.618_033_988_749_895).fract();
-        let bus = reach.partition_point(|(reached, _)| *reached < share).min(reach.len() - 1);
-        session.bus = Some(reach[bus].1.clone());
-    }
-    Some("the sessions name no bus, so they were spread over the feeder in proportion to its loads".into())
 }

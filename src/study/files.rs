@@ -1,3 +1,100 @@
-use super::Handler;
+//! Reading and writing files, and the built-in examples: work that the page leaves to a worker.
 
-pub(super) const HANDLERS: &[Handler] = &[];
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+use jiff::civil::Date;
+use jiff::{SignedDuration, Timestamp};
+use serde::{Deserialize, Serialize};
+
+use super::{Handler, Study, Worker};
+use crate::formats::{Kind, Notes, Options, Reader};
+use crate::scenario::Content;
+use crate::{Error, Progress, Result};
+
+pub(super) const HANDLERS: &[Handler] = &[Handler::of::<ReadFile>()];
+
+const PREVIEW_ROWS: usize = 5;
+/// Arrivals within this time, such as an evening and its night, are one day's.
+const ONE_DAY: SignedDuration = SignedDuration::from_hours(30);
+
+/// The content of a file, which travels as Base64.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Bytes(std::sync::Arc<str>);
+
+impl Bytes {
+    pub fn new(bytes: &[u8]) -> Self {
+        Self(STANDARD.encode(bytes).into())
+    }
+
+    pub fn to_vec(&self) -> Result<Vec<u8>> {
+        STANDARD.decode(&*self.0).map_err(|error| Error::new(format!("the file was damaged on its way: {error}")))
+    }
+}
+
+/// Reads a file for the mapping step. Of sessions or bookings it keeps one day: the one chosen, or the busiest.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ReadFile {
+    pub name: String,
+    pub bytes: Bytes,
+    /// What it may be read as. If it looks like none of them, it is read as the first.
+    pub kinds: Vec<Kind>,
+    pub options: Options,
+}
+
+/// What was found in a file, even if it could not be read to the end.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Reading {
+    pub kind: Kind,
+    /// Empty unless the file is a table.
+    pub headings: Vec<String>,
+    pub first_rows: Vec<Vec<String>>,
+    pub notes: Notes,
+    /// The day that was kept.
+    pub day: Option<Date>,
+    pub content: Result<Content>,
+}
+
+impl Study for ReadFile {
+    type Output = Reading;
+    const NAME: &'static str = "read-file";
+    const WORKER: Worker = Worker::Planner;
+
+    fn run(&self, progress: Progress) -> Result<Reading> {
+        progress.report(0.0, "opening the file");
+        let in_file = |error: Error| error.at(&self.name);
+        let mut reader = Reader::open(&self.bytes.to_vec()?, &self.options).map_err(in_file)?;
+        let found = reader.kind().ok().filter(|kind| self.kinds.contains(kind) || *kind == Kind::Scenario);
+        let kind = found.or(self.kinds.first().copied()).ok_or_else(|| Error::new("no kind of file was asked for"))?;
+        progress.report(0.5, "reading its rows");
+        let mut content = Content::read(&mut reader, kind, &self.name).map_err(in_file);
+        let day = match &mut content {
+            _ if self.options.day.is_some() => self.options.day,
+            Ok(Content::Sessions(sessions)) => {
+                self.keep_busiest_day(sessions, |session| session.arrival, &reader.notes)?
+            }
+            Ok(Content::Bookings(bookings)) => {
+                self.keep_busiest_day(bookings, |booking| booking.arrival, &reader.notes)?
+            }
+            _ => None,
+        };
+        let (headings, first_rows) = reader.preview(PREVIEW_ROWS);
+        Ok(Reading { kind, headings, first_rows, notes: reader.notes, day, content })
+    }
+}
+
+impl ReadFile {
+    fn keep_busiest_day<T>(
+        &self,
+        records: &mut Vec<T>,
+        arrival: fn(&T) -> Timestamp,
+        notes: &Notes,
+    ) -> Result<Option<Date>> {
+        let span = records.iter().map(arrival).min().zip(records.iter().map(arrival).max());
+        let is_long = span.is_some_and(|(first, last)| last.duration_since(first) > ONE_DAY);
+        let day = notes.days.iter().max_by_key(|(_, count)| count).map(|(day, _)| *day).filter(|_| is_long);
+        let zone = self.options.zone()?;
+        records.retain(|record| day.is_none_or(|day| zone.to_datetime(arrival(record)).date() == day));
+        Ok(day)
+    }
+}

@@ -1,1 +1,104 @@
+//! `inspect`, `example` and `run`, and other publishers' files.
 
+use serde_json::Value;
+
+use crate::support::{assert_near, assert_refused, case, file, json, public, text};
+
+#[test]
+fn inspect_tells_the_kind_the_figures_and_the_skipped_rows() {
+    let sessions =
+        file("inspected.csv", "Start;End;Wh\n13.01.2024 08:00;13.01.2024 09:00;5500\n13.01.2024 08:00;;100\n");
+    let found = json(&["inspect", &sessions]);
+    assert_eq!(
+        (&found["kind"], &found["rows"], &found["skipped"][0]["line"]),
+        (&"sessions".into(), &2.into(), &3.into())
+    );
+    assert_near(&found["energy_kwh"], 5.5, 0.0);
+    assert!(text(&["inspect", &sessions]).contains("Skipped line 3: End is empty."));
+    assert_near(&json(&["inspect", &sessions, "--unit", "energy=kWh"])["energy_kwh"], 5500.0, 0.0);
+    assert_near(&json(&["inspect", &case("site-tariff.csv")])["min"], 0.15, 0.0);
+}
+
+#[test]
+fn a_question_names_the_flag_that_answers_it() {
+    let unclear = file("unclear.csv", "start,end,kwh\n01/02/2024 08:00,01/02/2024 09:00,5\n");
+    assert_refused(&["inspect", &unclear], &["unclear.csv, line 2", "--date-order"]);
+    assert_eq!(json(&["inspect", &unclear, "--date-order", "day-first"])["start"], "2024-02-01T08:00:00Z");
+    assert_refused(&["inspect", &unclear, "--column", "enrgy=kwh"], &["enrgy"]);
+    assert_refused(&["inspect", &case("nothing.csv")], &["nothing.csv", "cannot be read"]);
+}
+
+#[test]
+#[ignore = "needs the public files"]
+fn public_feeders_give_their_publishers_results() {
+    let expected = std::fs::read_to_string(public("feeders/expected.csv")).unwrap();
+    for row in expected.lines().skip(1) {
+        let [name, buses, load_kw, loss_kw, v_min_pu, bus] = row.split(',').collect::<Vec<_>>()[..] else {
+            panic!("{row}")
+        };
+        let flow = json(&["flow", "--feeder", &public(&format!("feeders/{name}"))]);
+        let number = |text: &str| text.parse::<f64>().unwrap();
+        let all = flow["buses"].as_array().unwrap();
+        assert_eq!(all.len().to_string(), buses, "{name}");
+        assert_near(&flow["load_kw"], number(load_kw), 1e-4);
+        assert_near(&flow["loss_kw"], number(loss_kw), 1e-4 * number(loss_kw));
+        assert_near(&flow["v_min_pu"], number(v_min_pu), 1e-5);
+        assert_near(&all.iter().find(|state| state["id"] == bus).unwrap()["v_pu"], number(v_min_pu), 1e-5);
+    }
+}
+
+fn inspect_public(name: &str, flags: &[&str]) -> Value {
+    json(&[&["inspect", &public(name)], flags].concat())
+}
+
+#[test]
+#[ignore = "needs the public files"]
+fn public_sessions_give_their_rows_and_energy() {
+    for (name, rows, skipped, kwh) in [
+        ("acn.json", 150, 0, 2470.208),
+        ("boulder.csv", 300, 18, 2063.795),
+        ("dundee.csv", 600, 38, 5279.374),
+        ("elaadnl.csv", 300, 0, 4298.485),
+        ("norway.csv", 300, 0, 3434.060),
+        ("epfl.xlsx", 1878, 0, 60441.936),
+    ] {
+        let found = inspect_public(&format!("sessions/{name}"), &[]);
+        assert_eq!((&found["rows"], found["skipped"].as_array().unwrap().len()), (&rows.into(), skipped), "{name}");
+        assert_near(&found["energy_kwh"], kwh, 5e-4);
+        assert_eq!(found["warnings"].to_string().contains("swapped"), name == "dundee.csv", "{name}");
+    }
+}
+
+#[test]
+#[ignore = "needs the public files"]
+fn public_prices_give_their_intervals_and_range() {
+    for (name, intervals, min, max, start) in [
+        ("entsoe-2024.csv", 6647, -135.45, 656.37, "2023-12-31T23:00:00Z"),
+        ("entsoe-2025-10.csv", 484, 0.47, 175.42, "2025-10-23T22:00:00Z"),
+        ("aemo-2012-07.csv", 1488, -59.28, 291.66, "2012-06-30T14:00:00Z"),
+    ] {
+        let found = inspect_public(&format!("prices/{name}"), &[]);
+        assert_eq!(
+            (&found["kind"], &found["intervals"], &found["start"]),
+            (&"prices".into(), &intervals.into(), &start.into())
+        );
+        assert_near(&found["min"], min / 1e3, 1e-12);
+        assert_near(&found["max"], max / 1e3, 1e-12);
+        assert!(!found["warnings"].to_string().contains("gaps"), "{name}");
+    }
+    assert_refused(&["inspect", &public("prices/nordpool-2018.csv")], &["SE3", "Tromsø", "--column"]);
+    let oslo = inspect_public("prices/nordpool-2018.csv", &["--area", "Oslo"]);
+    assert_eq!((&oslo["start"], &oslo["intervals"]), (&"2017-12-31T23:00:00Z".into(), &(95 * 24 - 1).into()));
+}
+
+#[test]
+#[ignore = "needs the public files"]
+fn public_loads_give_shapes_and_solar_power() {
+    assert_eq!(inspect_public("loads/ausgrid-one-home.csv", &[])["kind"], "load");
+    let solar = inspect_public("loads/ausgrid-one-home.csv", &["--kind", "solar"]);
+    let text = std::fs::read_to_string(public("loads/ausgrid-one-home.csv")).unwrap();
+    let most_kwh = text.lines().filter_map(|row| row.rsplit(',').next()?.parse().ok()).fold(0.0, f64::max);
+    assert_near(&solar["max"], 2.0 * most_kwh, 1e-12);
+    let shops = inspect_public("loads/bdew-standard-profiles.csv", &["--area", "winter", "--column", "load=g4"]);
+    assert_eq!(shops["intervals"], 7 * 96);
+}

@@ -32,6 +32,24 @@ pub enum SeriesKind {
 }
 
 impl SeriesKind {
+    /// What messages call it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Prices => "prices",
+            Self::Load => "load shape",
+            Self::Solar => "solar power",
+        }
+    }
+
+    /// The unit of its values once read.
+    pub fn unit(self) -> &'static str {
+        match self {
+            Self::Prices => "per kWh",
+            Self::Load => "times the feeder's load",
+            Self::Solar => "kW",
+        }
+    }
+
     pub(super) fn fields(self) -> (&'static [Field], Field) {
         match self {
             Self::Prices => (PRICE_FIELDS, PRICE),

@@ -8,7 +8,7 @@ use super::number::Written;
 use super::stamp::{Spelling, WrittenDate, parse_offset};
 use super::{Column, Columns, Field, Row, Stamp, split_range};
 use crate::formats::spelling::quoted;
-use crate::formats::{DateOrder, Decimal, Notes, Options};
+use crate::formats::{DateOrder, Decimal, Notes, zone_named};
 use crate::{Error, Result};
 
 /// Zones as headings name them, by their winter time.
@@ -22,15 +22,9 @@ const HEADING_ZONES: [(&str, &str); 7] = [
     ("wet", "Europe/Lisbon"),
 ];
 
-/// The zone of an IANA name or a fixed offset.
-fn zone_named(name: &str) -> Result<TimeZone> {
-    TimeZone::get(name).ok().or_else(|| parse_offset(name).map(TimeZone::fixed)).ok_or_else(|| {
-        Error::new(format!("{} is not a time zone; use a name such as Europe/Oslo or UTC", quoted(name)))
-    })
-}
-
-pub(in crate::formats) fn scenario_zone(options: &Options) -> Result<TimeZone> {
-    options.time_zone.as_deref().map_or(Ok(TimeZone::UTC), zone_named)
+/// The zone of a fixed offset, an abbreviation or an IANA name.
+fn zone_or_offset(name: &str) -> Result<TimeZone> {
+    parse_offset(name).map(TimeZone::fixed).map_or_else(|| zone_named(name), Ok)
 }
 
 /// A column of dates, perhaps with their times of day in a second column and their zone in a third.
@@ -77,7 +71,7 @@ impl<'a> TimeColumn<'a> {
                 ));
             }
         }
-        let zone = stated.map_or_else(|| scenario_zone(options), zone_named)?;
+        let zone = stated.map_or_else(|| options.zone(), |name| zone_named(name).or_else(|_| zone_or_offset(name)))?;
         let clock = columns.get(clock).filter(|clock| clock.index != date.index && !date.has_times_of_day());
         Ok(Self { date, clock, zones: zones.filter(|_| stated.is_none()), zone, stated_zone: stated })
     }
@@ -111,7 +105,7 @@ impl<'a> TimeColumn<'a> {
         let in_row = self.zones.as_ref().and_then(|zones| zones.cell(row));
         let zone = match (stamp.offset, in_row) {
             (Some(offset), _) => TimeZone::fixed(offset),
-            (None, Some(name)) => parse_offset(name).map(TimeZone::fixed).map_or_else(|| zone_named(name), Ok)?,
+            (None, Some(name)) => zone_or_offset(name)?,
             (None, None) => self.zone.clone(),
         };
         Ok(Moment { civil: DateTime::from(day).saturating_add(SignedDuration::from_secs(stamp.seconds)), zone })

@@ -148,11 +148,12 @@ impl<'a> Column<'a> {
             .any(|cell| Stamp::parse(split_range(cell).0).map_or(cell.contains('.'), |stamp| stamp.seconds != 0))
     }
 
-    /// Whether its times of day are mostly earlier than another column's, in the rows where the dates agree.
+    /// Whether its times are mostly earlier than another column's.
     pub fn is_earlier_than(&self, other: &Self) -> bool {
         let order = |row: &Row| {
             let (own, other) = (Stamp::parse(self.cell(row)?)?, Stamp::parse(other.cell(row)?)?);
-            (own.date == other.date).then(|| (other.seconds - own.seconds).signum())
+            let key = |stamp: Stamp| stamp.date.map(|date| (date.year, date.first, date.second, stamp.seconds));
+            Some(key(other).cmp(&key(own)) as i64)
         };
         self.sampled_rows().filter_map(order).sum::<i64>() > 0
     }

@@ -13,7 +13,7 @@ use std::cell::OnceCell;
 
 use csv::StringRecord;
 
-pub(super) use calendar::{Calendar, Moment, TimeColumn, scenario_zone};
+pub(super) use calendar::{Calendar, Moment, TimeColumn};
 pub(super) use column::{Column, optional, optional_name};
 pub(super) use columns::{Columns, Field, Holds};
 pub(super) use stamp::{Stamp, split_range};

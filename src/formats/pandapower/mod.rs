@@ -1,0 +1,224 @@
+//! Networks saved by pandapower's `to_json`, as its `runpp` sees them by default.
+
+mod branches;
+mod frame;
+
+use std::collections::{HashMap, HashSet};
+
+use super::Notes;
+use super::spelling::among;
+use crate::error::ensure;
+use crate::grid::{Branch, Bus, Feeder, MAX_BUSES, Role};
+use crate::{Error, Result};
+use frame::{Element, Net};
+
+/// What connects an element to its bus.
+type Connect = fn(&Element, &mut Bus) -> Result<()>;
+
+/// A source comes last, so that it wins over a generator on its bus.
+const AT_A_BUS: [(&str, Connect); 8] = [
+    ("load", load),
+    ("motor", motor),
+    ("sgen", |sgen, bus| inject(sgen, bus, 1.0)),
+    ("storage", |storage, bus| inject(storage, bus, -1.0)),
+    ("shunt", shunt),
+    ("ward", ward),
+    ("gen", generator),
+    ("ext_grid", source),
+];
+const OTHER_TABLES_READ: &str = "bus line trafo impedance switch";
+/// `runpp` does not run these unless asked to.
+const TABLES_NOT_RUN: &str = "controller protection output_writer";
+const OPTIONS_NOT_MODELLED: [&str; 4] = ["enforce_q_lims", "distributed_slack", "consider_line_temperature", "tdpf"];
+
+pub(super) fn read(text: &str, notes: &mut Notes) -> Result<Feeder> {
+    let net = Net::parse(text)?;
+    refuse_what_is_not_modelled(&net, notes)?;
+    let mut grid = Grid::default();
+    grid.feeder.name = net.entries.get("name").and_then(|name| name.as_str()).unwrap_or("").into();
+    net.each("bus", |bus| grid.add_bus(bus))?;
+    for (table, connect) in AT_A_BUS {
+        net.each(table, |element| match grid.find(element, "bus")? {
+            Some(bus) if element.is("in_service") => connect(element, &mut grid.feeder.buses[bus]),
+            _ => Ok(()),
+        })?;
+    }
+    net.each("switch", |switch| grid.add_switch(switch))?;
+    let hertz = net.setting("f_hz")?;
+    grid.add_branches(
+        &net,
+        "line",
+        ["from_bus", "to_bus"],
+        |line, from, to| branches::line(line, from, to, hertz),
+        notes,
+    )?;
+    grid.add_branches(&net, "trafo", ["hv_bus", "lv_bus"], branches::transformer, notes)?;
+    grid.add_branches(&net, "impedance", ["from_bus", "to_bus"], branches::impedance, notes)?;
+    notes.rows = grid.feeder.buses.len() + grid.feeder.branches.len() + notes.skipped.len();
+    Ok(grid.feeder)
+}
+
+fn refuse_what_is_not_modelled(net: &Net, notes: &mut Notes) -> Result<()> {
+    let is_read = |table: &str| among(OTHER_TABLES_READ, table) || AT_A_BUS.iter().any(|(name, _)| *name == table);
+    for table in net.entries.keys().filter(|table| !is_read(table) && !table.starts_with("res_")) {
+        net.each(table, |element| {
+            if element.is("in_service") {
+                ensure!(
+                    among(TABLES_NOT_RUN, table),
+                    "this kind of element is not modelled, and would change the result"
+                );
+                notes.warn(format!("as in a plain runpp, the {table} table is not run"));
+            }
+            Ok(())
+        })?;
+    }
+    let Some(options) = net.entries.get("user_pf_options") else { return Ok(()) };
+    let set = OPTIONS_NOT_MODELLED.into_iter().find(|option| options[option] == true);
+    match set.or((options["trafo_model"] == "pi").then_some("trafo_model")) {
+        Some(option) => Err(Error::new(format!("the option {option} is not modelled, and would change the result"))),
+        None => Ok(()),
+    }
+}
+
+#[derive(Default)]
+struct Grid {
+    feeder: Feeder,
+    /// The position of each bus; none for one out of service.
+    positions: HashMap<String, Option<usize>>,
+    /// The table, element and bus of each open switch.
+    open: HashSet<(&'static str, String, String)>,
+}
+
+impl Grid {
+    fn add_bus(&mut self, element: &Element) -> Result<()> {
+        ensure!(self.positions.len() < MAX_BUSES, "there are more buses than the limit of {MAX_BUSES}");
+        let position = element.is("in_service").then_some(self.feeder.buses.len());
+        self.positions.insert(element.index.clone(), position);
+        if position.is_some() {
+            self.feeder.buses.push(Bus::new(&element.index, element.number("vn_kv")?));
+        }
+        Ok(())
+    }
+
+    fn find(&self, element: &Element, column: &str) -> Result<Option<usize>> {
+        let id = element.reference(column)?;
+        self.positions
+            .get(&id)
+            .copied()
+            .ok_or_else(|| Error::new(format!("unknown bus {id}: the bus table has no such row")))
+    }
+
+    fn add_switch(&mut self, switch: &Element) -> Result<()> {
+        match (switch.text("et"), switch.is("closed")) {
+            (Some("b"), true) => {
+                if let (Some(from), Some(to)) = (self.find(switch, "bus")?, self.find(switch, "element")?) {
+                    self.feeder.branches.push(branches::switch(
+                        switch,
+                        &self.feeder.buses[from],
+                        &self.feeder.buses[to],
+                    )?);
+                }
+            }
+            (Some(kind @ ("l" | "t")), false) => {
+                let table = if kind == "l" { "line" } else { "trafo" };
+                self.open.insert((table, switch.reference("element")?, switch.reference("bus")?));
+            }
+            (Some("b" | "l" | "t" | "t3"), _) => {}
+            _ => return Err(Error::new("this kind of switch is not understood")),
+        }
+        Ok(())
+    }
+
+    fn add_branches(
+        &mut self,
+        net: &Net,
+        table: &'static str,
+        ends: [&str; 2],
+        model: impl Fn(&Element, &Bus, &Bus) -> Result<Branch>,
+        notes: &mut Notes,
+    ) -> Result<()> {
+        let at = net.line_of(table);
+        net.each(table, |element| {
+            let mut skip = |why: &str| notes.skip(at, &Error::new(format!("{table} {} is {why}", element.index)));
+            let (Some(from), Some(to), true) =
+                (self.find(element, ends[0])?, self.find(element, ends[1])?, element.is("in_service"))
+            else {
+                skip("out of service");
+                return Ok(());
+            };
+            let buses = &mut self.feeder.buses;
+            let branch = model(element, &buses[from], &buses[to])?;
+            branch.validate()?;
+            match [from, to].map(|bus| !self.open.contains(&(table, element.index.clone(), buses[bus].id.clone()))) {
+                [true, true] => self.feeder.branches.push(branch),
+                [false, false] => skip("switched off"),
+                [fed_at_from, _] => {
+                    skip("open at one end, and counts as a shunt at the other");
+                    let draw = branches::idle_draw(&branch, buses[to].kv, fed_at_from);
+                    let bus = &mut buses[if fed_at_from { from } else { to }];
+                    (bus.shunt_kw, bus.shunt_kvar) = (bus.shunt_kw + draw.re, bus.shunt_kvar + draw.im);
+                }
+            }
+            Ok(())
+        })
+    }
+}
+
+/// A column in MW or Mvar as kW or kvar, times the element's scaling.
+fn scaled(element: &Element, column: &str) -> Result<f64> {
+    Ok(1e3 * element.number(column)? * element.number_or("scaling", 1.0)?)
+}
+
+fn load(load: &Element, bus: &mut Bus) -> Result<()> {
+    for share in ["z", "i", "z_p", "i_p", "z_q", "i_q"] {
+        load.refuse_unless(&format!("const_{share}_percent"), 0.0)?;
+    }
+    bus.load_kw += scaled(load, "p_mw")?;
+    bus.load_kvar += scaled(load, "q_mvar")?;
+    Ok(())
+}
+
+fn motor(motor: &Element, bus: &mut Bus) -> Result<()> {
+    let [loading, efficiency, cos_phi] = motor.numbers(["loading_percent", "efficiency_percent", "cos_phi"])?;
+    let kw = scaled(motor, "pn_mech_mw")? * loading / efficiency;
+    bus.load_kw += kw;
+    bus.load_kvar += kw * cos_phi.acos().tan();
+    Ok(())
+}
+
+fn inject(element: &Element, bus: &mut Bus, sign: f64) -> Result<()> {
+    bus.generation_kw += sign * scaled(element, "p_mw")?;
+    bus.generation_kvar += sign * scaled(element, "q_mvar")?;
+    Ok(())
+}
+
+fn shunt(shunt: &Element, bus: &mut Bus) -> Result<()> {
+    shunt.refuse_unless("step_dependency_table", 0.0)?;
+    let factor = shunt.number_or("step", 1.0)? * (bus.kv / shunt.number_or("vn_kv", bus.kv)?).powi(2);
+    bus.shunt_kw += 1e3 * factor * shunt.number("p_mw")?;
+    bus.shunt_kvar += 1e3 * factor * shunt.number("q_mvar")?;
+    Ok(())
+}
+
+fn ward(ward: &Element, bus: &mut Bus) -> Result<()> {
+    let [p, q, shunt_p, shunt_q] = ward.numbers(["ps_mw", "qs_mvar", "pz_mw", "qz_mvar"])?.map(|mega| 1e3 * mega);
+    (bus.load_kw, bus.load_kvar) = (bus.load_kw + p, bus.load_kvar + q);
+    (bus.shunt_kw, bus.shunt_kvar) = (bus.shunt_kw + shunt_p, bus.shunt_kvar + shunt_q);
+    Ok(())
+}
+
+fn generator(generator: &Element, bus: &mut Bus) -> Result<()> {
+    if generator.is("slack") {
+        return source(generator, bus);
+    }
+    bus.generation_kw += scaled(generator, "p_mw")?;
+    if !matches!(bus.role, Role::Source { .. }) {
+        bus.role = Role::Controlled { v_pu: generator.number("vm_pu")? };
+    }
+    Ok(())
+}
+
+fn source(source: &Element, bus: &mut Bus) -> Result<()> {
+    bus.role = Role::Source { v_pu: source.number("vm_pu")?, angle_deg: source.number_or("va_degree", 0.0)? };
+    Ok(())
+}

@@ -1,0 +1,169 @@
+use serde_json::{Value, json};
+
+use super::*;
+use crate::grid::{Feeder, Role};
+
+const HEADER: &str = "from,to,r_ohm,x_ohm,p_kw,q_kvar,kv";
+
+pub(super) const CASE: &str = "function mpc = tiny
+%{
+mpc.bus(2, 3) = 1e6;
+%}
+mpc.baseMVA = 20/2;
+mpc.bus = [ % kW here
+    1 3 0    0   0 0   1 1 0 sqrt(100) 1 1.1 0.9
+    5 1 100 -50  0 0.2 1 1 0 10        1 1.1 0.9;
+    9 2 3 - 1, 2^2 0 0 1 1 0 10 ...
+        1 1.1 0.9;
+];
+mpc.gen = [1 0 0 9 -9 1.02 10 1; 9 0.3 0 Inf -Inf 1.01 10 1];
+mpc.branch = [
+    1 5 0.5 1 0 4 0 0 1.05 0 1
+    5 9 1   2 0 0 0 0 0    0 1
+    1 9 1   2 0 0 0 0 0    0 0
+];
+mpc.bus_name = {'a ] b'; 'it''s'; 'c'};
+define_constants
+ohms = mpc.bus(end, BASE_KV)^2 / mpc.baseMVA;
+mpc.branch(:, [BR_R BR_X]) = mpc.branch(:, BR_R:BR_X) ./ ohms;
+mpc.bus(:, [PD, QD]) = mpc.bus(:, [PD, QD]) * 1e-3;
+";
+
+fn feeder(text: &str) -> Result<Feeder> {
+    read_with(text, &Options::default(), |reader| reader.feeder("test")).map(|(feeder, _)| feeder)
+}
+
+#[test]
+fn rows_come_in_any_order_and_may_close_loops() {
+    let read = feeder(&format!("{HEADER},rating_kva,status\nb,c,1,1,30,10,11,,1\ns,b,1,1,20,5,11,900,1\ns,c,2,2,0,0,11,,yes\nc,b,1,1,0,0,11,,open")).unwrap();
+    let buses: Vec<_> = read.buses.iter().map(|bus| (bus.id.as_str(), bus.load_kw, bus.role != Role::Load)).collect();
+    assert_eq!(buses, [("s", 0.0, true), ("c", 30.0, false), ("b", 20.0, false)]);
+    assert_eq!(read.branches.iter().map(|branch| branch.rating_kva).collect::<Vec<_>>(), [None, Some(900.0), None]);
+}
+
+#[test]
+fn headings_give_the_units() {
+    let read = feeder("From bus;To bus;R (mOhm);X [Ω];P (MW);Q (Mvar);Voltage (V)\n1;2;250;0,5;0,1;0,05;400").unwrap();
+    assert_eq!(
+        (read.branches[0].r_ohm, read.buses[1].load_kw, read.buses[1].load_kvar, read.buses[1].kv),
+        (0.25, 100.0, 50.0, 0.4)
+    );
+    assert_refused(feeder("from,to,r_pu,x_pu,p_kw,q_kvar,kv\n1,2,1,1,1,1,11"), &["r_ohm", "\"r_pu\""]);
+}
+
+#[test]
+fn a_second_root_is_an_island_unless_it_is_marked() {
+    assert_refused(
+        feeder(&format!("{HEADER}\n1,2,1,1,5,1,11\n3,4,1,1,5,1,11")),
+        &["line 3", "bus 3", "island", "source_pu"],
+    );
+    let marked = feeder(&format!("{HEADER},source_pu\n1,2,1,1,5,1,11,1\n3,4,1,1,5,1,11,1.02")).unwrap();
+    assert_eq!(marked.bus("3").unwrap().role, Role::Source { v_pu: 1.02, angle_deg: 0.0 });
+    assert_refused(feeder(&format!("{HEADER},source_pu\n1,2,1,1,5,1,11,1\n3,4,1,1,5,1,11,")), &["3, 4", "island"]);
+}
+
+#[test]
+fn a_bad_cell_is_named_with_its_line() {
+    for (row, cause) in [
+        ("2,3,,1,5,1,11", "r_ohm is empty"),
+        ("2,3,1,abc,5,1,11", "x_ohm is \"abc\", not a number"),
+        ("2,3,1,1,NaN,1,11", "p_kw"),
+        ("2,3,-1,1,5,1,11", "negative"),
+        ("2,3,0,5,1,5,1,11", "8 cells"),
+        ("2,3,1,1,\"1,500\",1,11", "decimals or thousands"),
+        ("2,\"3,1,1,5,1,11\n3,4,1,1,5,1,11", "never closed"),
+        ("1,2,1,1,0,0,0.4", "earlier line"),
+    ] {
+        assert_refused(
+            feeder(&format!("My feeder\r\n{HEADER}\r\n1,2,1,1,5,1,11\r\n\r\n{row}\r\n")),
+            &["line 5", cause],
+        );
+    }
+}
+
+#[test]
+fn a_case_is_read_with_its_statements() {
+    let read = feeder(CASE).unwrap();
+    let near = |value: f64, expected: f64| assert!((value - expected).abs() < 1e-9, "{value} is not {expected}");
+    near(read.buses[1].load_kvar, -50.0);
+    near(read.buses[1].shunt_kvar, -200.0);
+    near(read.buses[2].load_kw, 2.0);
+    near(read.buses[2].load_kvar, 4.0);
+    near(read.branches[0].r_ohm, 0.5);
+    assert_eq!((read.buses[2].role, read.buses[2].generation_kw), (Role::Controlled { v_pu: 1.01 }, 300.0));
+    assert_eq!((read.branches.len(), read.branches[0].tap, read.branches[0].rating_kva), (2, Some(1.05), Some(4000.0)));
+    let rerouted = feeder(&format!("{CASE}mpc.branch(3, BR_STATUS) = 1; mpc.branch(2, :) = [];")).unwrap();
+    assert_eq!(rerouted.branches[1].label(), "branch 1–9");
+}
+
+#[test]
+fn what_a_case_does_beyond_arithmetic_is_refused_by_name_and_line() {
+    let line = format!("line {}", CASE.lines().count() + 1);
+    for (statement, name) in [
+        ("mpc = scale_load(2, mpc);", "scale_load"),
+        ("for k = 1:3", "for"),
+        ("if (1)", "if"),
+        ("mpc.bus(mpc.bus(:, PD) > 0, PD) = 0;", ">"),
+        ("mpc.bus(7, PD) = 1;", "index 7"),
+        ("mpc.bus(:, PD) = mpc.bus(:, PD) * unknown;", "unknown"),
+        ("mpc = 3;", "all of mpc"),
+        ("mpc.dcline = [1 5 1 10 10];", "mpc.dcline"),
+        ("x = 1:1e12;", "limit"),
+        (&format!("x = {}1;", "(".repeat(10_000)), "limit"),
+    ] {
+        assert_refused(feeder(&format!("{CASE}{statement}\n")), &[&line, name]);
+    }
+    assert_refused(feeder(&CASE.replace("5 9 1   2 0", "5 9 1   2")), &["line 15", "10 numbers"]);
+    assert_refused(feeder(&CASE.replace("5 9 1   2", "5 8 1   2")), &["line 15", "unknown bus 8"]);
+}
+
+/// Two 20 kV buses with a line between them, and the tables given.
+pub(super) fn network(more: &[(&str, Value)]) -> String {
+    let line = json!({ "from_bus": 0, "to_bus": 1, "length_km": 2.0, "r_ohm_per_km": 0.3, "x_ohm_per_km": 0.1,
+        "c_nf_per_km": 200.0, "parallel": 2 });
+    let tables = [
+        ("bus", json!([{ "vn_kv": 20.0 }, { "vn_kv": 20.0 }])),
+        ("ext_grid", json!([{ "bus": 0, "vm_pu": 1.0 }])),
+        ("line", json!([line, line])),
+    ];
+    let mut net = json!({ "f_hz": 50.0 });
+    for (name, rows) in tables.iter().chain(more) {
+        let rows: Vec<_> = rows.as_array().unwrap().iter().map(|row| row.as_object().unwrap()).collect();
+        let columns: Vec<&str> = rows[0].keys().map(String::as_str).chain(["in_service"]).collect();
+        let data: Vec<Vec<&Value>> =
+            rows.iter().map(|row| row.values().chain([&Value::Bool(true)]).collect()).collect();
+        let frame = json!({ "columns": columns, "index": (0..rows.len()).collect::<Vec<_>>(), "data": data });
+        net[name] = json!({ "_class": "DataFrame", "_object": frame.to_string() });
+    }
+    format!("{:#}", json!({ "_class": "pandapowerNet", "_object": net }))
+}
+
+#[test]
+fn a_line_open_at_one_end_still_charges() {
+    let switch = json!([{ "bus": 1, "element": 1, "et": "l", "closed": false }]);
+    let load = json!([{ "bus": 1, "p_mw": 0.2, "q_mvar": 0.1, "scaling": 0.5 }]);
+    let read = feeder(&network(&[("switch", switch), ("load", load)])).unwrap();
+    assert_eq!((read.branches.len(), read.branches[0].r_ohm, read.buses[1].load_kw), (1, 0.3, 100.0));
+    let kvar = std::f64::consts::TAU * 50.0 * 800e-9 * 20.0 * 20.0 * 1e3;
+    assert!((read.buses[0].shunt_kvar + kvar).abs() < 1e-2, "{}", read.buses[0].shunt_kvar);
+}
+
+#[test]
+fn an_element_that_is_not_modelled_is_refused_by_name() {
+    assert_refused(feeder(&network(&[("trafo3w", json!([{ "hv_bus": 0 }]))])), &["line ", "trafo3w 0", "not modelled"]);
+    let load = json!([{ "bus": 1, "p_mw": 0.2, "q_mvar": 0.1, "const_z_percent": 30.0 }]);
+    assert_refused(feeder(&network(&[("load", load)])), &["load 0", "const_z_percent"]);
+}
+
+#[test]
+fn rows_that_name_a_station_are_its_ports() {
+    let stations = |rows: &str| {
+        let text = format!("bus,rating_kw,demand_kw,energy_kwh,price,station\n{rows}");
+        read_with(text, &Options::default(), |reader| reader.stations()).map(|(charging, _)| charging)
+    };
+    let read = stations("3,100,50,45,0.4,1\n3,100,40,45,0.4,\n3,100,50,45,€0.50,1").unwrap();
+    assert_eq!(read.requests.iter().map(|request| request.station.as_str()).collect::<Vec<_>>(), ["1", "2", "1"]);
+    assert_eq!((read.stations.len(), read.requests[2].price_per_kwh), (2, Some(0.5)));
+    assert_refused(stations("3,100,60,45,0.4,a\n3,100,60,45,0.4,a"), &["line 3", "above the station's rating"]);
+    assert_refused(stations("3,100,10,45,0.4,a\n4,100,10,45,0.4,a"), &["line 3", "bus 4"]);
+}

@@ -1,0 +1,231 @@
+//! What the three planners' inputs have in common, and where their series come from.
+
+use jiff::SignedDuration;
+use jiff::civil::Date;
+use serde::{Deserialize, Serialize};
+
+use super::{Horizon, Scenario, TimeOfUse};
+use crate::Result;
+use crate::error::ensure;
+use crate::formats::SeriesKind;
+use crate::grid::Feeder;
+use crate::schedule::{MAX_SLOTS, Series, Session, Slots};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Planner {
+    Homes,
+    Site,
+    District,
+}
+
+/// A series as the user gave it. A planner holds only the part for its day, so this is kept for
+/// when another day is planned.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Source {
+    pub planner: Planner,
+    pub kind: SeriesKind,
+    /// Such as the name of its file.
+    pub name: String,
+    pub values: Values,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+pub enum Values {
+    Recorded {
+        series: Series,
+        /// The day whose values stand for the day planned; unset, as [`Horizon::fit`] chooses.
+        day: Option<Date>,
+    },
+    TimeOfUse(TimeOfUse),
+}
+
+/// The inputs that a planner shares with the others.
+pub struct Shared<'a> {
+    pub sessions: &'a mut Vec<Session>,
+    slots: &'a mut Option<Slots>,
+    tariff: &'a mut Series,
+    load_shape: Option<&'a mut Series>,
+    solar_kw: Option<&'a mut Option<Series>>,
+    pub(super) feeder: Option<&'a mut Option<Feeder>>,
+}
+
+impl Planner {
+    pub const ALL: [Self; 3] = [Self::Homes, Self::Site, Self::District];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Homes => "Homes",
+            Self::Site => "Site",
+            Self::District => "District",
+        }
+    }
+
+    /// The series that it takes.
+    pub fn series(self) -> &'static [SeriesKind] {
+        match self {
+            Self::Homes => &[SeriesKind::Prices, SeriesKind::Load, SeriesKind::Solar],
+            Self::Site => &[SeriesKind::Prices, SeriesKind::Solar],
+            Self::District => &[SeriesKind::Prices, SeriesKind::Load],
+        }
+    }
+}
+
+impl<'a> Shared<'a> {
+    /// The series of this kind, which is created empty if the planner takes one and has none.
+    pub fn series(self, kind: SeriesKind) -> Option<&'a mut Series> {
+        match kind {
+            SeriesKind::Prices => Some(self.tariff),
+            SeriesKind::Load => self.load_shape,
+            SeriesKind::Solar => self.solar_kw.map(Option::get_or_insert_default),
+        }
+    }
+}
+
+impl Values {
+    fn over(&self, horizon: &Horizon) -> Result<(Series, Option<Date>)> {
+        match self {
+            Self::Recorded { series, day } => horizon.fit(series, *day),
+            Self::TimeOfUse(tariff) => Ok((horizon.by_the_clock(|moment| tariff.price_at(moment)), None)),
+        }
+    }
+}
+
+impl Scenario {
+    /// A planner's sessions; none before it has inputs.
+    pub fn sessions(&self, planner: Planner) -> &[Session] {
+        let sessions = match planner {
+            Planner::Homes => self.homes.as_ref().map(|homes| &homes.sessions),
+            Planner::Site => self.site.as_ref().map(|site| &site.sessions),
+            Planner::District => self.district.as_ref().map(|district| &district.sessions),
+        };
+        sessions.map_or(&[], Vec::as_slice)
+    }
+
+    /// One of a planner's series, if it has any values.
+    pub fn series(&self, planner: Planner, kind: SeriesKind) -> Option<&Series> {
+        let series = match (planner, kind) {
+            (Planner::Homes, SeriesKind::Prices) => &self.homes.as_ref()?.tariff,
+            (Planner::Homes, SeriesKind::Load) => &self.homes.as_ref()?.load_shape,
+            (Planner::Homes, SeriesKind::Solar) => self.homes.as_ref()?.solar_kw.as_ref()?,
+            (Planner::Site, SeriesKind::Prices) => &self.site.as_ref()?.tariff,
+            (Planner::Site, SeriesKind::Solar) => self.site.as_ref()?.solar_kw.as_ref()?,
+            (Planner::District, SeriesKind::Prices) => &self.district.as_ref()?.tariff,
+            (Planner::District, SeriesKind::Load) => &self.district.as_ref()?.load_shape,
+            _ => return None,
+        };
+        Some(series).filter(|series| !series.periods.is_empty())
+    }
+
+    /// A planner's inputs, which start empty if it has none.
+    pub fn shared(&mut self, planner: Planner) -> Shared<'_> {
+        let (sessions, slots, tariff, load_shape, solar_kw, feeder) = match planner {
+            Planner::Homes => {
+                let h = self.homes.get_or_insert_default();
+                (
+                    &mut h.sessions,
+                    &mut h.slots,
+                    &mut h.tariff,
+                    Some(&mut h.load_shape),
+                    Some(&mut h.solar_kw),
+                    Some(&mut h.feeder),
+                )
+            }
+            Planner::Site => {
+                let s = self.site.get_or_insert_default();
+                (&mut s.sessions, &mut s.slots, &mut s.tariff, None, Some(&mut s.solar_kw), None)
+            }
+            Planner::District => {
+                let d = self.district.get_or_insert_default();
+                (&mut d.sessions, &mut d.slots, &mut d.tariff, Some(&mut d.load_shape), None, Some(&mut d.feeder))
+            }
+        };
+        Shared { sessions, slots, tariff, load_shape, solar_kw, feeder }
+    }
+
+    /// Where a planner's series came from, unless it has since been edited or replaced by an example.
+    pub fn source(&self, planner: Planner, kind: SeriesKind) -> Option<&Source> {
+        let source = self.sources.iter().find(|source| (source.planner, source.kind) == (planner, kind))?;
+        let series = self.series(planner, kind)?;
+        let horizon = self.horizon_of(series).filter(|horizon| horizon.hours() <= MAX_SLOTS)?;
+        source.values.over(&horizon).is_ok_and(|(fitted, _)| fitted == *series).then_some(source)
+    }
+
+    /// Gives a planner a series, fitted to its sessions. Returns what the user should know of the fit.
+    pub fn set_source(&mut self, source: Source) -> Result<Vec<String>> {
+        let planner = source.planner;
+        ensure!(
+            planner.series().contains(&source.kind),
+            "the {} planner takes no {}",
+            planner.name(),
+            source.kind.name()
+        );
+        self.refit(planner, Some(source))
+    }
+
+    /// Takes solar power away from a planner.
+    pub fn remove_solar(&mut self, planner: Planner) {
+        self.shared(planner).solar_kw.map(Option::take);
+        self.sources.retain(|source| (source.planner, source.kind) != (planner, SeriesKind::Solar));
+    }
+
+    /// Fits all of a planner's series to the time of its sessions.
+    pub(super) fn refit(&mut self, planner: Planner, new: Option<Source>) -> Result<Vec<String>> {
+        let source_of = |&kind: &SeriesKind| {
+            new.clone().filter(|new| new.kind == kind).or_else(|| self.source_or_stand_in(planner, kind))
+        };
+        let sources: Vec<Source> = planner.series().iter().filter_map(source_of).collect();
+        let horizon =
+            Horizon::of_sessions(self.sessions(planner), &self.zone()).unwrap_or_else(|| self.first_day_of(&sources));
+        ensure!(
+            horizon.hours() <= MAX_SLOTS,
+            "the sessions span {} days, too long for one plan: choose a day",
+            horizon.hours() / 24
+        );
+        let mut notes = Vec::new();
+        for Source { kind, name, values, .. } in &sources {
+            let (fitted, borrowed) = values.over(&horizon).map_err(|error| error.at(name))?;
+            notes.extend(
+                borrowed
+                    .map(|day| format!("{} for {}: values of {day} from {name} stand in", kind.name(), horizon.day())),
+            );
+            self.shared(planner).series(*kind).into_iter().for_each(|series| series.clone_from(&fitted));
+        }
+        let inputs = self.shared(planner);
+        // A tariff of very short or odd steps would call for too many slots.
+        let coarser = || [15, 30, 60].into_iter().find_map(|minutes| horizon.slots(minutes).ok());
+        *inputs.slots = Slots::of_plan(None, inputs.tariff, &[]).map_or_else(|_| coarser(), |_| None);
+        self.sources.retain(|source| source.planner != planner);
+        self.sources.extend(sources);
+        Ok(notes)
+    }
+
+    /// A planner cannot do without prices or a load shape, so simple ones stand in until it has its own.
+    fn source_or_stand_in(&self, planner: Planner, kind: SeriesKind) -> Option<Source> {
+        let daily = |windows| Values::TimeOfUse(TimeOfUse { other_price: 1.0, windows });
+        let (name, values) = match (self.source(planner, kind), self.series(planner, kind), kind) {
+            (Some(source), ..) => return Some(source.clone()),
+            (_, Some(series), _) => ("the earlier inputs", Values::Recorded { series: series.clone(), day: None }),
+            (_, _, SeriesKind::Prices) => ("made-up time-of-use prices", Values::TimeOfUse(TimeOfUse::default())),
+            (_, _, SeriesKind::Load) => ("the feeder's own load all day", daily(Vec::new())),
+            (_, _, SeriesKind::Solar) => return None,
+        };
+        Some(Source { planner, kind, name: name.into(), values })
+    }
+
+    fn horizon_of(&self, series: &Series) -> Option<Horizon> {
+        series.span().map(|(start, end)| Horizon::new(start, end, &self.zone()))
+    }
+
+    /// With no sessions yet, the first day that is recorded is as good as any.
+    fn first_day_of(&self, sources: &[Source]) -> Horizon {
+        let first = sources.iter().find_map(|source| match &source.values {
+            Values::Recorded { series, .. } => series.span().map(|(start, _)| start),
+            Values::TimeOfUse(_) => None,
+        });
+        let start = first.unwrap_or_default();
+        Horizon::new(start, start.checked_add(SignedDuration::from_hours(24)).unwrap_or(start), &self.zone())
+    }
+}
