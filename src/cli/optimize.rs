@@ -1,12 +1,98 @@
-use steadycharge::{Error, Result};
+//! `steadycharge optimize`
 
-use crate::output::Output;
+use std::path::PathBuf;
+
+use steadycharge::dynamics::Frequency;
+use steadycharge::fast_charge::{Algorithm, FastCharging, Period, Plan, PlannedRequest};
+use steadycharge::study::Study;
+use steadycharge::study::fast_charge::Optimize;
+use steadycharge::{Progress, Result};
+
+use crate::input::Files;
+use crate::output::{Output, table};
 
 #[derive(clap::Args)]
-pub struct Args {}
+pub struct Args {
+    #[command(flatten)]
+    inputs: Inputs,
+    #[command(flatten)]
+    files: Files,
+}
+
+/// What `optimize` and `simulate` both take.
+#[derive(clap::Args)]
+#[command(allow_negative_numbers = true)]
+pub struct Inputs {
+    /// The feeder
+    #[arg(long, value_name = "FILE")]
+    feeder: PathBuf,
+    /// The stations, one request to a row
+    #[arg(long, value_name = "FILE")]
+    stations: PathBuf,
+    /// The weight on paying little, 0 to 1 [default: 0.5, or 0.33 if a car sells; 0 if only the other weight is given]
+    #[arg(long, value_name = "G")]
+    gamma_incentive: Option<f64>,
+    /// The weight on the weakest bus's VSI, 0 to 1 [default: 0, or 0.33 if a car sells; 0 if only the other weight is given]
+    #[arg(long, value_name = "G")]
+    gamma_voltage: Option<f64>,
+    /// The least share of its demand that a car is offered [default: 0.85]
+    #[arg(long, value_name = "X")]
+    floor: Option<f64>,
+    /// The most that all incentives may add up to
+    #[arg(long, value_name = "AMOUNT")]
+    budget: Option<f64>,
+    /// Use peak prices for requests that have no price of their own
+    #[arg(long)]
+    peak: bool,
+    /// The grid's frequency [default: 60]
+    #[arg(long, value_parser = ["50", "60"])]
+    hertz: Option<String>,
+}
+
+impl Inputs {
+    pub fn read(&self, files: &Files) -> Result<Optimize> {
+        let mut study = Optimize::new(files.feeder(&self.feeder)?, files.stations(&self.stations)?);
+        self.apply(&mut study.charging);
+        Ok(study)
+    }
+
+    fn apply(&self, charging: &mut FastCharging) {
+        if self.gamma_incentive.or(self.gamma_voltage).is_some() {
+            charging.choose_weights(self.gamma_incentive, self.gamma_voltage);
+        }
+        charging.floor = self.floor.unwrap_or(charging.floor);
+        charging.budget = self.budget.or(charging.budget);
+        if self.peak {
+            charging.period = Period::Peak;
+        }
+        if let Some(hertz) = &self.hertz {
+            charging.design.frequency = if hertz == "50" { Frequency::Hz50 } else { Frequency::Hz60 };
+        }
+    }
+}
 
 impl Args {
-    pub fn run(&self, _: Output) -> Result<()> {
-        Err(Error::new("this command is not built yet"))
+    pub fn run(&self, output: Output) -> Result<()> {
+        output.print(&self.inputs.read(&self.files)?.run(Progress::SILENT)?, text)
     }
+}
+
+pub fn text(plan: &Plan) -> String {
+    let rows = plan.requests.iter().map(|PlannedRequest { station, bus, offer, .. }| {
+        let numbers = [offer.demand_kw, offer.power_kw, offer.wait_minutes, offer.incentive, offer.final_price];
+        let [demand, power, wait, incentive, price] = numbers.map(|number| format!("{number:.2}"));
+        let price = format!("{} {price}", if offer.sells() { "earns" } else { "pays" });
+        [station.clone(), bus.clone(), demand, power, wait, incentive, price]
+    });
+    let Plan { objective, incentive, h2_lqr_demand, h2_lqr_optimal, vsi_min_demand, vsi_min, vsi_min_bus, .. } = plan;
+    let algorithm = if plan.algorithm == Algorithm::One { 1 } else { 2 };
+    let ending = if plan.converged { "" } else { " The search stopped before it converged." };
+    let budget = if plan.budget_binds { ", the whole budget" } else { "" };
+    let under_pi = plan.h2_pi_demand.map_or("unbounded (unstable)".into(), |h2| format!("{h2:.3}"));
+    format!(
+        "{}\n\nAlgorithm {algorithm}: objective {objective:.5}. Incentives add up to {incentive:.2}{budget}.{ending}\n\
+         H2 is {under_pi} under PI, {h2_lqr_demand:.3} under LQR, and {h2_lqr_optimal:.3} under LQR at these rates.\n\
+         The lowest VSI is {vsi_min_demand:.5} at demand, and {vsi_min:.5} at these rates, at bus {vsi_min_bus}.",
+        table(["station", "bus", "asked kW", "offered kW", "wait min", "incentive", "driver"], rows),
+    )
 }

@@ -1,12 +1,77 @@
-use steadycharge::{Error, Result};
+//! `steadycharge simulate`
 
-use crate::output::Output;
+use steadycharge::dynamics::Collapse;
+use steadycharge::fast_charge::Sag;
+use steadycharge::study::Study;
+use steadycharge::study::dynamics::{Control, Run, Simulate};
+use steadycharge::study::fast_charge::{Dispatch, Optimize};
+use steadycharge::{Progress, Result};
+
+use crate::input::Files;
+use crate::optimize::Inputs;
+use crate::output::{Output, table};
 
 #[derive(clap::Args)]
-pub struct Args {}
+pub struct Args {
+    #[command(flatten)]
+    inputs: Inputs,
+    #[arg(long, value_enum, default_value_t = Controller::Lqr)]
+    controller: Controller,
+    /// How long to simulate [default: until 4 s after the last event]
+    #[arg(long)]
+    seconds: Option<f64>,
+    /// Let the source voltage sag by this much
+    #[arg(long, value_name = "PERCENT")]
+    sag: Option<f64>,
+    /// When the sag starts
+    #[arg(long, value_name = "SECONDS", requires = "sag", default_value_t = Sag::default().start_seconds)]
+    sag_at: f64,
+    /// How long it lasts
+    #[arg(long, value_name = "SECONDS", requires = "sag", default_value_t = Sag::default().duration_seconds)]
+    sag_for: f64,
+    #[command(flatten)]
+    files: Files,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Controller {
+    /// The stations' own PI loops, with every car at its demand
+    Pi,
+    /// The LQR gain, with every car at its demand
+    Lqr,
+    /// The LQR gain at the rates that `optimize` finds
+    Optimized,
+}
 
 impl Args {
-    pub fn run(&self, _: Output) -> Result<()> {
-        Err(Error::new("this command is not built yet"))
+    pub fn run(&self, output: Output) -> Result<()> {
+        let study = self.inputs.read(&self.files)?;
+        let (control, power_kw) = match self.controller {
+            Controller::Pi => (Control::PiAtDemand, study.charging.demand_kw()),
+            Controller::Lqr => (Control::LqrAtDemand, study.charging.demand_kw()),
+            Controller::Optimized => (Control::LqrOptimized, study.run(Progress::SILENT)?.power_kw()),
+        };
+        let Optimize { feeder, mut charging, .. } = study;
+        let sag = |depth_percent| Sag { depth_percent, start_seconds: self.sag_at, duration_seconds: self.sag_for };
+        charging.sag = self.sag.map(sag).or(charging.sag);
+        charging.simulated_seconds = self.seconds.or(charging.simulated_seconds);
+        let study = Simulate { dispatch: Dispatch::new(feeder, charging, power_kw), controls: vec![control] };
+        study.run(Progress::SILENT)?.runs.iter().try_for_each(|run| output.print(run, text))
     }
+}
+
+pub fn text(run: &Run) -> String {
+    let rows = run.transient.stations.iter().map(|station| {
+        [
+            station.name.clone(),
+            station.bus.clone(),
+            format!("{:.1}", station.vdc_min),
+            format!("{:.1}", station.vdc_max),
+        ]
+    });
+    let outcome = match &run.transient.collapse {
+        Some(Collapse { seconds, cause, .. }) => format!("collapse at {seconds:.3} s: {cause}"),
+        None => format!("no collapse, at a cost of {:.3}", run.transient.cost),
+    };
+    format!("{}\n\n{}: {outcome}.", table(["station", "bus", "lowest DC V", "highest DC V"], rows), run.control.label())
 }

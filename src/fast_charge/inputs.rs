@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::offer::PRICE_RANGE;
 use super::settings::LAST_EVENT_SECONDS;
 use super::{Limits, Offer, Period, PriceList, Sag};
+use crate::dynamics::station::{ROUNDING, Station};
 use crate::dynamics::{Design, Parameter};
 use crate::error::ensure;
 use crate::{Error, Result};
@@ -15,9 +16,6 @@ use crate::{Error, Result};
 pub const MAX_STATIONS: usize = 100;
 /// The most requests in one study.
 pub const MAX_REQUESTS: usize = 1000;
-
-/// Sums of decimal inputs may pass their limit by this share.
-const ROUNDING: f64 = 1e-9;
 
 /// The fast-charging inputs.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -45,17 +43,6 @@ pub struct FastCharging {
     /// By how much the robustness check raises all other load.
     pub load_rise_percent: f64,
     pub limits: Limits,
-}
-
-/// One rectifier and DC link, shared by its ports.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Station {
-    /// Unique: requests refer to it.
-    pub name: String,
-    pub bus: String,
-    /// Of the whole station.
-    pub rating_kw: f64,
 }
 
 /// One car at one port.
@@ -116,16 +103,17 @@ impl FastCharging {
         inputs
     }
 
-    /// Sets the weights that are given, and picks the algorithm and the other weights to suit.
+    /// Sets the weights, and picks Algorithm 2 if a car discharges or the voltage has weight.
     ///
-    /// Algorithm 2 is picked if a car discharges or the voltage has weight. With no weight given,
-    /// the terms count about equally; a weight left out takes at most half of what the other leaves.
+    /// With neither weight given, the algorithm's terms count about equally. With one given, the
+    /// other is 0.
     pub fn choose_weights(&mut self, incentive: Option<f64>, voltage: Option<f64>) {
         let two = self.requests.iter().any(|request| request.demand_kw < 0.0) || voltage.is_some_and(|v| v != 0.0);
-        let beside = |other: Option<f64>, usual: f64| usual.min((1.0 - other.unwrap_or(0.0)).max(0.0) / 2.0);
         self.algorithm = if two { Algorithm::Two } else { Algorithm::One };
-        self.incentive_weight = incentive.unwrap_or(beside(voltage, if two { 0.33 } else { 0.5 }));
-        self.voltage_weight = voltage.unwrap_or(beside(Some(self.incentive_weight), 0.33).max(0.0));
+        (self.incentive_weight, self.voltage_weight) = match (incentive, voltage) {
+            (None, None) => (if two { 0.33 } else { 0.5 }, 0.33),
+            _ => (incentive.unwrap_or(0.0), voltage.unwrap_or(0.0)),
+        };
     }
 
     /// The weights in force on damping, incentives and voltage. They sum to 1.
@@ -207,38 +195,6 @@ impl FastCharging {
         Parameter::check_all(PriceList::PARAMETERS, self.prices)?;
         Parameter::check_all(Limits::PARAMETERS, self.limits)?;
         self.design.validate()
-    }
-}
-
-impl Station {
-    pub fn new(name: impl Into<String>, bus: impl Into<String>, rating_kw: f64) -> Self {
-        Self { name: name.into(), bus: bus.into(), rating_kw }
-    }
-
-    /// What messages call this station.
-    pub fn label(&self) -> String {
-        format!("station {}", self.name)
-    }
-
-    /// Checks the name and the rating.
-    pub fn validate(&self) -> Result<()> {
-        ensure!(!self.name.trim().is_empty(), "the station has no name");
-        let kw = self.rating_kw;
-        ensure!((1.0..=1e5).contains(&kw), "the rating must be 1 to 100000 kW, not {kw}");
-        Ok(())
-    }
-
-    /// Checks that the cars that charge fit within the rating together, and so do those that sell.
-    pub fn check_demands(&self, demands_kw: impl IntoIterator<Item = f64>) -> Result<()> {
-        let add = |(charging, selling): (f64, f64), kw: f64| (charging + kw.max(0.0), selling - kw.min(0.0));
-        let (charging, selling) = demands_kw.into_iter().fold((0.0, 0.0), add);
-        let (total, rating) = (charging.max(selling), self.rating_kw);
-        ensure!(
-            total <= rating * (1.0 + ROUNDING),
-            "the demand of {} kW is above the station's rating of {rating} kW",
-            (total * 1e6).round() / 1e6
-        );
-        Ok(())
     }
 }
 

@@ -1,9 +1,22 @@
 //! Charging rates, controller gains and offers.
 
+mod dispatch;
 mod inputs;
 mod offer;
+mod plan;
+mod problem;
+mod room;
+mod search;
 mod settings;
+mod step;
 
-pub use inputs::{Algorithm, FastCharging, MAX_REQUESTS, MAX_STATIONS, Request, Station};
+pub use inputs::{Algorithm, FastCharging, MAX_REQUESTS, MAX_STATIONS, Request};
 pub use offer::{Offer, Period, PriceList};
+pub use plan::{Plan, PlannedBus, PlannedRequest};
+pub(crate) use problem::Problem;
+pub use problem::RateBounds;
+pub use room::{Breach, BusRoom, Limit, Room};
+pub use search::Iteration;
 pub use settings::{Limits, Sag};
+
+pub use crate::dynamics::station::Station;

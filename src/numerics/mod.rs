@@ -1,1 +1,22 @@
-//! Matrix equations and eigenproblems.
+//! Matrix equations, eigenvectors, a convex program and a stiff integrator. Nothing here knows of
+//! power systems.
+
+mod blocks;
+mod eigen;
+pub mod interior;
+mod lqr;
+mod modal;
+mod polyline;
+mod sign;
+pub mod stiff;
+#[cfg(test)]
+mod testing;
+
+pub use blocks::{BlockDiagonal, Interconnection};
+pub use eigen::{Eigen, eigenvalues};
+pub use lqr::{LinearQuadratic, Lqr};
+pub use polyline::Polyline;
+
+pub type Matrix = nalgebra::DMatrix<f64>;
+pub type Vector = nalgebra::DVector<f64>;
+type Complex = nalgebra::Complex<f64>;

@@ -1,3 +1,127 @@
-use super::Handler;
+//! Fast charging: the optimized rates and offers, and the controller that goes with them.
 
-pub(super) const HANDLERS: &[Handler] = &[];
+use serde::{Deserialize, Serialize};
+
+use super::{Handler, Study, Worker};
+use crate::dynamics::{INPUTS, Plant, STATES, Variable};
+use crate::fast_charge::{FastCharging, Plan, RateBounds};
+use crate::grid::Feeder;
+use crate::numerics::Matrix;
+use crate::{Progress, Result};
+
+pub(super) const HANDLERS: &[Handler] = &[Handler::of::<Optimize>(), Handler::of::<Linearize>()];
+
+/// Algorithm 1 or 2.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Optimize {
+    pub feeder: Feeder,
+    pub charging: FastCharging,
+    /// For requests that may not take just any rate from the floor to their demand.
+    #[serde(default)]
+    pub bounds: Vec<RateBounds>,
+    /// An earlier plan's rates, to start from. They save time, and are ignored if they do not fit.
+    #[serde(default)]
+    pub start_kw: Vec<f64>,
+}
+
+impl Optimize {
+    pub fn new(feeder: Feeder, charging: FastCharging) -> Self {
+        Self { feeder, charging, bounds: Vec::new(), start_kw: Vec::new() }
+    }
+}
+
+impl Study for Optimize {
+    type Output = Plan;
+    const NAME: &'static str = "optimize";
+    const WORKER: Worker = Worker::Grid;
+
+    fn run(&self, progress: Progress) -> Result<Plan> {
+        Plan::find(&self.feeder, &self.charging, &self.bounds, &self.start_kw, progress)
+    }
+}
+
+/// Stations on a feeder with a rate for each car: what the studies of a plan start from.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Dispatch {
+    pub feeder: Feeder,
+    pub charging: FastCharging,
+    /// For each request, as from [`Plan::power_kw`].
+    pub power_kw: Vec<f64>,
+}
+
+impl Dispatch {
+    pub fn new(feeder: Feeder, charging: FastCharging, power_kw: Vec<f64>) -> Self {
+        Self { feeder, charging, power_kw }
+    }
+
+    /// Every car at the rate it asked for.
+    pub fn at_demand(feeder: Feeder, charging: FastCharging) -> Self {
+        Self { power_kw: charging.demand_kw(), feeder, charging }
+    }
+
+    /// The stations on the feeder, and the net power of each.
+    pub(super) fn plant(&self) -> Result<(Plant, Vec<f64>)> {
+        Ok((self.charging.plant(&self.feeder)?, self.charging.station_kw(&self.power_kw)?))
+    }
+}
+
+/// The reduced linear model and its LQR gain.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Linearize(pub Dispatch);
+
+/// x′ = A·x + B·u and u = −K·x, on deviations from equilibrium in per unit, with time in seconds.
+/// Matrices are lists of rows.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct LinearModel {
+    /// Such as `North.vdc`: the station, then the symbol.
+    pub states: Vec<String>,
+    pub inputs: Vec<String>,
+    /// What 1 pu of each state is, in volts, amperes, radians or radians a second.
+    pub state_bases: Vec<f64>,
+    pub input_bases: Vec<f64>,
+    pub a: Vec<Vec<f64>>,
+    pub b: Vec<Vec<f64>>,
+    pub k: Vec<Vec<f64>>,
+    /// The diagonal of Q.
+    pub q: Vec<f64>,
+    /// The diagonal of R.
+    pub r: Vec<f64>,
+    /// The state at the moment every car plugs in.
+    pub x0: Vec<f64>,
+    /// x0ᵀ·P·x0.
+    pub h2: f64,
+}
+
+impl Study for Linearize {
+    type Output = LinearModel;
+    const NAME: &'static str = "linearize";
+    const WORKER: Worker = Worker::Grid;
+
+    fn run(&self, _: Progress) -> Result<LinearModel> {
+        let (plant, station_kw) = self.0.plant()?;
+        let lqr = plant.lqr(&plant.settle(&station_kw)?)?;
+        let model = &lqr.model;
+        let names = |variables: &[Variable]| {
+            let stations = self.0.charging.stations.iter();
+            stations.flat_map(|station| variables.iter().map(|v| format!("{}.{}", station.name, v.symbol))).collect()
+        };
+        let rows = |matrix: &Matrix| matrix.row_iter().map(|row| row.iter().copied().collect()).collect();
+        Ok(LinearModel {
+            states: names(&STATES),
+            inputs: names(&INPUTS),
+            state_bases: plant.converters.iter().flat_map(|converter| converter.state_bases()).collect(),
+            input_bases: plant.converters.iter().flat_map(|converter| converter.input_bases()).collect(),
+            a: rows(&model.system.dense()),
+            b: rows(&model.inputs.dense()),
+            k: rows(&lqr.gain),
+            q: model.q.as_slice().to_vec(),
+            r: model.r.as_slice().to_vec(),
+            x0: model.x0.as_slice().to_vec(),
+            h2: lqr.h2,
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,200 @@
+//! What Algorithms 1 and 2 minimize, and over what.
+//!
+//! ```text
+//! J1 = x0ᵀ·P·x0      J2 = Σ β·(rate − demand)²      J3 = 1 − least VSI
+//! ```
+//!
+//! Each term is scaled to run from 0 at its best corner of the box between floor and demand to 1
+//! at its worst. Bounds and the budget narrow the search but leave those scales alone, so that
+//! objectives can be compared from one round of a negotiation to the next.
+
+use std::rc::Rc;
+
+use serde::{Deserialize, Serialize};
+
+use super::FastCharging;
+use crate::dynamics::station::ROUNDING;
+use crate::dynamics::{OperatingPoint, Plant};
+use crate::error::ensure;
+use crate::grid::Feeder;
+use crate::numerics::Lqr;
+use crate::{Error, Result};
+
+/// The rates one request may be given, in place of those from the floor to its demand.
+/// Signs are ignored.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct RateBounds {
+    /// Its position among the requests.
+    pub request: usize,
+    pub least_kw: f64,
+    pub most_kw: f64,
+}
+
+impl RateBounds {
+    /// A request whose rate is settled.
+    pub fn fixed(request: usize, power_kw: f64) -> Self {
+        Self { request, least_kw: power_kw, most_kw: power_kw }
+    }
+}
+
+/// A request as the search sees it. Its rate is a share of its demand.
+#[derive(Clone, Debug)]
+pub(super) struct Port {
+    pub station: usize,
+    pub demand_kw: f64,
+    pub least: f64,
+    pub most: f64,
+    list_price: f64,
+    /// J2 at a share of 0.
+    pub penalty: f64,
+}
+
+impl Port {
+    /// The incentive at this share, with its first and second derivatives.
+    pub fn incentive(&self, share: f64) -> [f64; 3] {
+        [1.0 / share - 1.0, -share.powi(-2), 2.0 * share.powi(-3)].map(|factor| factor * self.list_price)
+    }
+}
+
+/// Maps a term to 0 at its best corner and 1 at its worst.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Scale {
+    pub best: f64,
+    /// Zero for a term with no range, which drops out.
+    pub factor: f64,
+}
+
+impl Scale {
+    fn new(best: f64, worst: f64) -> Self {
+        let range = (worst - best).abs();
+        Self { best, factor: if range > 1e-8 * worst.abs() && range > 1e-12 { 1.0 / range } else { 0.0 } }
+    }
+}
+
+/// The stations at some powers, under their optimal controller.
+pub(super) struct Regulated {
+    pub point: OperatingPoint,
+    pub lqr: Lqr,
+}
+
+pub(crate) struct Problem {
+    pub(super) plant: Plant,
+    pub(super) ports: Vec<Port>,
+    /// What the incentives may add up to, where that leaves any choice.
+    pub(super) budget: Option<f64>,
+    pub(super) at_demand: Rc<Regulated>,
+    /// At J1's best corner, where many searches end.
+    at_best: Rc<Regulated>,
+    pub(super) scales: [Scale; 3],
+}
+
+impl Problem {
+    pub fn new(feeder: &Feeder, inputs: &FastCharging, bounds: &[RateBounds]) -> Result<Self> {
+        let plant = inputs.plant(feeder)?;
+        let mut ports = ports(inputs)?;
+        let [low, high] = [f64::min, f64::max].map(|pick: fn(f64, f64) -> f64| {
+            station_sums(&plant, &ports, ports.iter().map(|port| pick(port.demand_kw, inputs.floor * port.demand_kw)))
+        });
+        let point = plant.settle(&station_sums(&plant, &ports, inputs.demand_kw()))?;
+        let at_demand = Rc::new(Regulated { lqr: plant.lqr(&point)?, point });
+
+        // J1 grows with the size of each station's net power, whichever way that flows.
+        let corner = |pick: fn(f64, f64) -> f64| {
+            let station_kw: Vec<f64> = low.iter().zip(&high).map(|(&low, &high)| pick(low, high)).collect();
+            regulate(&plant, &station_kw, &[&at_demand])
+        };
+        let at_best = corner(|low, high| 0_f64.max(low).min(high))?;
+        let at_worst = corner(|low, high| if high >= -low { high } else { low })?;
+        // A corner beyond collapse counts as the collapse itself, where the VSI is 0.
+        let j3 = |station_kw: &[f64]| plant.settle(station_kw).map_or(1.0, |point| 1.0 - plant.vsi_min(&point));
+        let scales = [
+            Scale::new(at_best.lqr.h2, at_worst.lqr.h2),
+            Scale::new(0.0, ports.iter().map(|port| port.penalty * (1.0 - inputs.floor).powi(2)).sum()),
+            Scale::new(j3(&low), j3(&high)),
+        ];
+
+        bounds.iter().try_for_each(|bounds| apply_bounds(&mut ports, bounds))?;
+        let budget = inputs.budget.map_or(Ok(None), |budget| apply_budget(&mut ports, budget))?;
+        Ok(Self { plant, ports, budget, at_demand, at_best, scales })
+    }
+
+    /// The stations with each request at a share of its demand.
+    pub(super) fn regulate(&self, shares: &[f64], nearby: Option<&Rc<Regulated>>) -> Result<Rc<Regulated>> {
+        let station_kw = station_sums(&self.plant, &self.ports, self.power_kw(shares));
+        let known: Vec<_> = nearby.into_iter().chain([&self.at_demand, &self.at_best]).collect();
+        regulate(&self.plant, &station_kw, &known)
+    }
+
+    pub(super) fn power_kw(&self, shares: &[f64]) -> Vec<f64> {
+        self.ports.iter().zip(shares).map(|(port, share)| port.demand_kw * share).collect()
+    }
+
+    /// The sum of all incentives.
+    pub(super) fn incentive(&self, shares: &[f64]) -> f64 {
+        self.ports.iter().zip(shares).fold(0.0, |sum, (port, &share)| sum + port.incentive(share)[0])
+    }
+
+    pub(super) fn is_affordable(&self, shares: &[f64]) -> bool {
+        self.budget.is_none_or(|budget| self.incentive(shares) <= budget)
+    }
+}
+
+/// One of `known` if it is at these powers, and otherwise found from the nearest of them.
+fn regulate(plant: &Plant, station_kw: &[f64], known: &[&Rc<Regulated>]) -> Result<Rc<Regulated>> {
+    let distance = |known: &Regulated| known.point.power_kw.iter().zip(station_kw).map(|(a, b)| (a - b).abs()).sum();
+    let nearest = known[crate::grid::least(known.iter().map(|known| distance(known)))];
+    if nearest.point.power_kw == station_kw {
+        return Ok(Rc::clone(nearest));
+    }
+    let point = plant.settle(station_kw)?;
+    Ok(Rc::new(Regulated { lqr: plant.lqr_from(&point, Some(&nearest.lqr))?, point }))
+}
+
+fn station_sums(plant: &Plant, ports: &[Port], power_kw: impl IntoIterator<Item = f64>) -> Vec<f64> {
+    let mut sums = vec![0.0; plant.converters.len()];
+    ports.iter().zip(power_kw).for_each(|(port, kw)| sums[port.station] += kw);
+    sums
+}
+
+fn ports(inputs: &FastCharging) -> Result<Vec<Port>> {
+    let port = |request: &super::Request| {
+        let price = inputs.price_per_kwh(request);
+        Ok(Port {
+            station: inputs.station_index(&request.station)?,
+            demand_kw: request.demand_kw,
+            least: inputs.floor,
+            most: 1.0,
+            list_price: price * request.energy_kwh,
+            penalty: price * request.demand_kw.powi(2),
+        })
+    };
+    inputs.requests.iter().map(port).collect()
+}
+
+fn apply_bounds(ports: &mut [Port], bounds: &RateBounds) -> Result<()> {
+    let number = bounds.request.saturating_add(1);
+    let port = ports.get_mut(bounds.request).ok_or_else(|| Error::new(format!("there is no request {number}")))?;
+    let [least, most] = [bounds.least_kw, bounds.most_kw].map(|kw| (kw / port.demand_kw).abs());
+    ensure!(
+        1e-3 <= least && least <= most && most <= 1.0 + ROUNDING,
+        "the bounds of request {number}, {} to {} kW, must be above zero, in order, and within its demand of {} kW",
+        bounds.least_kw,
+        bounds.most_kw,
+        port.demand_kw
+    );
+    (port.least, port.most) = (least.min(1.0), most.min(1.0));
+    Ok(())
+}
+
+/// The budget, or `None` if it is spent already and the requests that cost anything are pinned.
+fn apply_budget(ports: &mut [Port], budget: f64) -> Result<Option<f64>> {
+    let owed: f64 = ports.iter().map(|port| port.incentive(port.most)[0]).sum();
+    let rounding = 1e-6 * budget + ROUNDING;
+    ensure!(owed <= budget + rounding, "the rates already settled cost {owed:.2}, more than the budget of {budget}");
+    if owed < budget - rounding {
+        return Ok(Some(budget));
+    }
+    ports.iter_mut().filter(|port| port.list_price > 0.0).for_each(|port| port.least = port.most);
+    Ok(None)
+}

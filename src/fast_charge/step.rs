@@ -1,0 +1,155 @@
+//! One step of the search: the minimum of a convex model of the objective.
+//!
+//! J1 is taken as quadratic, J2 and the budget as they are, and J3 as the worst of every bus's
+//! tangent. So the model has J3's kinks, and a step can run along one where a gradient would zigzag.
+
+use super::problem::Port;
+use super::search::{Candidate, Search};
+use crate::Result;
+use crate::dynamics::H2Slopes;
+use crate::grid::least;
+use crate::numerics::interior::{Constraint, Program};
+use crate::numerics::{Matrix, Vector};
+
+/// An interior-point method never quite reaches a bound; this close, a rate is put on it.
+const SNAP: f64 = 1e-4;
+
+/// The model, in variables that run from 0 at a free request's least rate to 1 at its most.
+pub(super) struct Model<'a> {
+    search: &'a Search<'a>,
+    shares: &'a [f64],
+    /// The requests that have any choice, with their positions.
+    free: Vec<(usize, &'a Port)>,
+    /// The variables at the current rates.
+    origin: Vector,
+    /// Of the smooth terms, at the origin.
+    gradient: Vector,
+    hessian: Matrix,
+    /// For each bus, its weighted J3 less the weakest bus's. Empty if J3 has no weight.
+    heights: Vector,
+    /// The slope of each bus's weighted J3 (rows) by each station's kW (columns).
+    slopes: Matrix,
+}
+
+impl<'a> Model<'a> {
+    pub fn at(search: &'a Search<'a>, current: &'a Candidate) -> Result<Self> {
+        let (plant, point, [w1, w2, w3]) = (&search.problem.plant, &current.regulated.point, search.weights);
+        let free: Vec<_> = search.problem.ports.iter().enumerate().filter(|(_, port)| span(port) > 0.0).collect();
+        let (stations, count) = (plant.converters.len(), free.len());
+        let h2 = if w1 > 0.0 && count > 0 {
+            plant.h2_slopes(point, &current.regulated.lqr)?
+        } else {
+            H2Slopes { gradient: vec![0.0; stations], curvature: vec![0.0; stations] }
+        };
+        let (heights, slopes) = if w3 > 0.0 {
+            let heights = current.vsi.iter().map(|vsi| w3 * (current.record.vsi_min - vsi));
+            (Vector::from_vec(heights.collect()), plant.vsi_slopes(point)? * -w3)
+        } else {
+            (Vector::zeros(0), Matrix::zeros(0, stations))
+        };
+        let gradient = Vector::from_fn(count, |k, _| {
+            let (request, port) = free[k];
+            let by_share = 2.0 * w2 * port.penalty * (current.shares[request] - 1.0) - search.tie_break(port);
+            w1 * h2.gradient[port.station] * span_kw(port) + by_share * span(port)
+        });
+        let hessian = Matrix::from_fn(count, count, |j, k| {
+            let (a, b) = (free[j].1, free[k].1);
+            let of_j1 = if a.station == b.station { h2.curvature[a.station] * span_kw(a) * span_kw(b) } else { 0.0 };
+            w1 * of_j1 + if j == k { 2.0 * w2 * a.penalty * span(a).powi(2) } else { 0.0 }
+        });
+        let origin = Vector::from_fn(count, |k, _| (current.shares[free[k].0] - free[k].1.least) / span(free[k].1));
+        Ok(Self { search, shares: &current.shares, free, origin, gradient, hessian, heights, slopes })
+    }
+
+    /// The best shares, and by how much they promise to lower the objective.
+    ///
+    /// Only the buses that turn out weakest are brought in, one at a time.
+    pub fn minimize(&self) -> (Vec<f64>, f64) {
+        let (mut buses, mut x) = (Vec::new(), self.origin.clone());
+        buses.extend(self.weakest(&x).map(|(bus, _)| bus));
+        while let Some(best) = self.minimize_over(&buses) {
+            x = self.snapped(best);
+            match self.weakest(&x) {
+                Some((bus, _)) if !buses.contains(&bus) => buses.push(bus),
+                _ => break,
+            }
+        }
+        let step = &x - &self.origin;
+        let smooth = (&self.gradient + &self.hessian * &step * 0.5).dot(&step);
+        (self.shares_at(&x), -smooth - self.weakest(&x).map_or(0.0, |(_, height)| height))
+    }
+
+    /// The bus whose tangent is highest at `x`, and its height.
+    fn weakest(&self, x: &Vector) -> Option<(usize, f64)> {
+        let mut change_kw = Vector::zeros(self.slopes.ncols());
+        for (k, (_, port)) in self.free.iter().enumerate() {
+            change_kw[port.station] += (x[k] - self.origin[k]) * span_kw(port);
+        }
+        let heights = &self.heights + &self.slopes * change_kw;
+        let bus = least(heights.iter().map(|height| -height));
+        heights.get(bus).map(|&height| (bus, height))
+    }
+
+    /// One more variable, the last, is a ceiling over these buses' tangents, and is minimized.
+    fn minimize_over(&self, buses: &[usize]) -> Option<Vector> {
+        let count = self.free.len();
+        let slope =
+            |bus| Vector::from_fn(count, |k, _| self.slopes[(bus, self.free[k].1.station)] * span_kw(self.free[k].1));
+        // No tangent moves further than `reach`, and the ceiling runs from −2 to 2 times that.
+        let reach = buses.iter().map(|&bus| slope(bus).abs().sum()).fold(1e-3, f64::max);
+        let mut program = Program {
+            hessian: self.hessian.clone().resize(count + 1, count + 1, 0.0),
+            linear: (&self.gradient - &self.hessian * &self.origin).push(4.0 * reach),
+            constraints: Vec::new(),
+        };
+        for &bus in buses {
+            let offset = self.heights[bus] - slope(bus).dot(&self.origin) + 2.0 * reach;
+            let gradient = slope(bus).push(-4.0 * reach);
+            program.constraints.push(Box::new(move |x| Constraint {
+                value: offset + gradient.dot(x),
+                gradient: gradient.clone(),
+                curvature: Vector::zeros(count + 1),
+            }));
+        }
+        let mut starts = (1..50).map(|halvings| Vector::from_element(count, 1.0 - 0.5_f64.powi(halvings)).push(0.875));
+        if let Some(budget) = self.search.problem.budget {
+            program.constraints.push(Box::new(move |x| self.overspend(x, budget)));
+        }
+        Some(starts.find_map(|start| program.minimize(start))?.rows(0, count).into_owned())
+    }
+
+    /// The incentives as a share of the budget, less 1. A sliver is held back for [`Self::snapped`].
+    fn overspend(&self, x: &Vector, budget: f64) -> Constraint {
+        let shares = self.shares_at(x);
+        let derivative = |order: usize| {
+            let of = |&(request, port): &(usize, &Port)| {
+                port.incentive(shares[request])[order] * span(port).powi(order as i32)
+            };
+            Vector::from_vec(self.free.iter().map(of).chain([0.0]).collect()) / budget
+        };
+        let value = self.search.problem.incentive(&shares) / budget - (1.0 - 1e-8);
+        Constraint { value, gradient: derivative(1), curvature: derivative(2) }
+    }
+
+    fn snapped(&self, x: Vector) -> Vector {
+        let up = x.map(|x| if x > 1.0 - SNAP { 1.0 } else { x });
+        let both = up.map(|x| if x < SNAP { 0.0 } else { x });
+        if self.search.problem.is_affordable(&self.shares_at(&both)) { both } else { up }
+    }
+
+    fn shares_at(&self, x: &Vector) -> Vec<f64> {
+        let mut shares = self.shares.to_vec();
+        for (&(request, port), x) in self.free.iter().zip(x) {
+            shares[request] = (1.0 - x) * port.least + x * port.most;
+        }
+        shares
+    }
+}
+
+fn span(port: &Port) -> f64 {
+    port.most - port.least
+}
+
+fn span_kw(port: &Port) -> f64 {
+    span(port) * port.demand_kw
+}

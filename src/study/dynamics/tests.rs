@@ -1,0 +1,183 @@
+use super::*;
+use crate::Progress;
+use crate::dynamics::{STATES, Transient};
+use crate::fast_charge::{FastCharging, Limit, Request, Room, Sag, Station};
+use crate::grid::Feeder;
+use crate::scenario::examples::fast_charge::{multi_port, stations_3, stations_10, stations_10_charging};
+use crate::scenario::examples::ieee33;
+use crate::study::Study;
+use crate::study::fast_charge::{Dispatch, Optimize};
+
+fn run<S: Study>(study: S) -> S::Output {
+    // By way of JSON, as in the browser: a NaN or an infinity would not come back.
+    serde_json::from_str(&serde_json::to_string(&study.run(Progress::SILENT).unwrap()).unwrap()).unwrap()
+}
+
+fn at_demand(charging: FastCharging) -> Dispatch {
+    Dispatch::at_demand(ieee33(), charging)
+}
+
+fn optimized(charging: FastCharging) -> Dispatch {
+    let power_kw = run(Optimize::new(ieee33(), charging.clone())).power_kw();
+    Dispatch::new(ieee33(), charging, power_kw)
+}
+
+fn simulate(charging: FastCharging, control: Control) -> Transient {
+    run(Simulate { dispatch: at_demand(charging), controls: vec![control] }).runs.remove(0).transient
+}
+
+/// The last point of a curve at or before a time.
+fn value_at(curve: &[(f64, f64)], seconds: f64) -> f64 {
+    curve.iter().rfind(|point| point.0 <= seconds).unwrap().1
+}
+
+#[test]
+fn the_dc_link_dips_less_under_lqr_and_less_again_at_the_optimized_rates() {
+    let runs = run(Simulate::new(optimized(stations_3()))).runs;
+    let [pi, lqr, optimized] = [0, 1, 2].map(|k| &runs[k].transient.stations[0]);
+    assert!((pi.vdc_min - 661.7).abs() < 0.1 && (lqr.vdc_min - 772.7).abs() < 0.1, "{} {}", pi.vdc_min, lqr.vdc_min);
+    assert!(optimized.vdc_min > lqr.vdc_min);
+    for station in [pi, lqr] {
+        assert!(station.dc_link_volts.iter().any(|point| (point.1 - station.vdc_min).abs() < 0.1));
+        assert!((value_at(&station.dc_link_volts, 4.0) - 800.0).abs() < 0.5);
+        assert!((value_at(&station.battery_amps, 4.0) - 62.5).abs() < 0.5);
+        assert!((value_at(&station.grid_amps, 4.0) - 50e3 / (3_f64.sqrt() * 400.0 * 0.982)).abs() < 0.6);
+    }
+}
+
+#[test]
+fn ports_add_up_and_the_current_keeps_its_limits() {
+    let pi = simulate(multi_port(), Control::PiAtDemand);
+    let amps = [0.5, 2.0, 5.0, 8.0, 11.0, 15.0, 18.0, 21.0, 25.0].map(|t| value_at(&pi.stations[0].battery_amps, t));
+    assert_eq!(amps, [0.0, 1.0, 2.0, 3.0, 4.0, 3.0, 2.0, 1.0, 0.0].map(|cars| 62.5 * cars));
+
+    let lqr = simulate(multi_port(), Control::LqrAtDemand);
+    assert!(lqr.collapse.is_none() && lqr.cost < pi.cost);
+    assert!(lqr.stations[0].battery_amps.iter().all(|point| (0.0..=250.0).contains(&point.1)));
+    let selling = &simulate(stations_10(), Control::LqrAtDemand).stations[3];
+    assert!(selling.vdc_max > 810.0 && selling.battery_amps.iter().all(|point| (-218.75..=0.0).contains(&point.1)));
+}
+
+#[test]
+fn a_mild_sag_is_ridden_through_and_a_deep_one_is_a_collapse() {
+    let under = |depth_percent| {
+        simulate(
+            FastCharging { sag: Some(Sag { depth_percent, ..Sag::default() }), ..stations_3() },
+            Control::PiAtDemand,
+        )
+    };
+    let mild = under(10.0);
+    let amps = |seconds| value_at(&mild.stations[0].grid_amps, seconds);
+    assert!(mild.collapse.is_none() && amps(2.199) > 1.08 * amps(1.99) && (amps(9.0) / amps(1.99) - 1.0).abs() < 0.01);
+    let collapse = under(70.0).collapse.unwrap();
+    assert!(collapse.seconds == 2.0 && collapse.cause.contains("voltage collapse"));
+}
+
+#[test]
+fn a_dc_link_too_small_for_the_step_collapses() {
+    let mut charging = stations_3();
+    (charging.design.dc_capacitance_uf, charging.design.voltage_kp) = (500.0, 0.01);
+    let run = simulate(charging, Control::PiAtDemand);
+    assert!(run.collapse.as_ref().is_some_and(|collapse| collapse.cause.contains("DC link")), "{:?}", run.collapse);
+}
+
+#[test]
+fn damping_ratios_match_the_reference() {
+    for (charging, full_model, states, open, closed) in [
+        (stations_3(), false, 36, 0.140_488, 0.517_520),
+        (stations_10(), false, 120, 0.129_318, 0.490_4),
+        (stations_10(), true, 184, 0.129_113, 0.491_808),
+    ] {
+        let modes = run(Modes { dispatch: at_demand(charging), full_model });
+        assert_eq!(modes.open_loop.state_count, states);
+        assert!((modes.open_loop.damping_ratio_min - open).abs() < 1e-6);
+        assert!((modes.closed_loop.damping_ratio_min - closed).abs() < 5e-5);
+    }
+    let modes = run(Modes { dispatch: optimized(stations_10()), full_model: false });
+    assert!((modes.open_loop.modes[0].frequency_hz - 740.0).abs() < 30.0, "the filter's resonance");
+    assert!((modes.closed_loop.real_max + 1.269_955).abs() < 1e-5);
+    assert!((modes.closed_loop.damping_ratio_min - 0.491_288).abs() < 1e-5);
+}
+
+#[test]
+fn the_slowest_mode_belongs_to_one_stations_voltage_loop() {
+    let spectrum = run(Modes { dispatch: at_demand(stations_3()), full_model: false }).open_loop;
+    assert!((spectrum.real_max + 9.187_448).abs() < 1e-6);
+    let slowest = spectrum.modes.iter().find(|mode| mode.real == spectrum.real_max).unwrap();
+    assert_eq!(STATES[slowest.states[0].index].symbol, "psi");
+    assert!(slowest.stations[0].share > 0.9);
+}
+
+#[test]
+fn each_point_of_the_trade_off_is_what_its_weights_give() {
+    let points = run(TradeOff(Optimize::new(ieee33(), stations_3()))).points;
+    assert_eq!(points.len(), 21);
+    assert!(points.windows(2).all(|pair| pair[1].incentive <= pair[0].incentive && pair[1].h2 >= pair[0].h2));
+
+    let point = run(TradeOff(Optimize::new(ieee33(), stations_10()))).points.swap_remove(15);
+    let mut charging = stations_10();
+    charging.choose_weights(Some(point.incentive_weight), Some(point.voltage_weight));
+    let plan = run(Optimize::new(ieee33(), charging));
+    assert!((plan.incentive - point.incentive).abs() < 0.005 && (plan.vsi_min - point.vsi_min).abs() < 1e-6);
+}
+
+#[test]
+fn more_load_weakens_the_voltage_and_far_more_collapses_it() {
+    let risen = |load_rise_percent| run(Robustness(at_demand(FastCharging { load_rise_percent, ..stations_10() })));
+    let same = risen(0.0);
+    assert!((same.planned.h2.unwrap() / 172.235_467 - 1.0).abs() < 1e-7);
+    assert_eq!(same.raised, Ok(same.planned.clone()));
+    let raised = risen(30.0).raised.unwrap();
+    assert!(raised.vsi_min < same.planned.vsi_min - 0.05 && raised.h2 > same.planned.h2);
+    assert!(risen(500.0).raised.unwrap_err().cause().contains("voltage collapse"));
+}
+
+fn room(feeder: &Feeder, charging: &FastCharging, buses: &[&str]) -> Room {
+    let buses = Some(buses.iter().map(|&bus| bus.into()).collect());
+    run(RoomLeft { dispatch: Dispatch::at_demand(feeder.clone(), charging.clone()), buses })
+}
+
+#[test]
+fn a_station_of_the_size_found_just_reaches_the_limit_named() {
+    let cases: [(Limit, fn(&mut Feeder, &mut FastCharging)); 4] = [
+        (Limit::Voltage, |_, _| {}),
+        (Limit::Vsi, |_, charging| charging.limits.vsi_min = 0.68),
+        (Limit::Rating, |feeder, _| feeder.branches[18].rating_kva = Some(900.0)),
+        (Limit::Damping, |_, charging| charging.limits.damping_ratio_min = 0.135),
+    ];
+    for (limit, tighten) in cases {
+        let (mut feeder, mut charging) = (ieee33(), stations_3());
+        tighten(&mut feeder, &mut charging);
+        let found = room(&feeder, &charging, &["22"]).buses.remove(0);
+        assert_eq!(found.limit, Some(limit));
+        for (factor, expected) in [(0.9999, vec![]), (1.002, vec![limit])] {
+            let mut with = charging.clone();
+            with.stations.push(Station::new("new", "22", found.room_kw * factor));
+            with.requests.push(Request::new("new", found.room_kw * factor, 50.0));
+            assert_eq!(
+                room(&feeder, &with, &[]).broken.iter().map(|breach| breach.limit).collect::<Vec<_>>(),
+                expected
+            );
+        }
+    }
+}
+
+#[test]
+fn a_feeder_already_beyond_a_limit_says_so_and_has_room_only_at_its_source() {
+    let room = run(RoomLeft { dispatch: at_demand(stations_10_charging()), buses: None });
+    let sentence = room.broken[0].to_string();
+    assert!(sentence.starts_with("The voltage at bus 18 is 0.8") && sentence.ends_with("limit of 0.9."), "{sentence}");
+    assert!(
+        room.buses[0].limit.is_none() && room.buses[1..].iter().all(|bus| bus.room_kw == 0.0 && bus.limit.is_some())
+    );
+}
+
+#[test]
+fn every_study_answers_with_no_stations() {
+    let dispatch = at_demand(FastCharging::default());
+    assert!(run(Simulate::new(dispatch.clone())).runs.iter().all(|run| run.transient.collapse.is_none()));
+    assert!(run(Modes { dispatch: dispatch.clone(), full_model: false }).open_loop.modes.is_empty());
+    assert_eq!(run(Modes { dispatch: dispatch.clone(), full_model: true }).open_loop.state_count, 64);
+    assert_eq!(run(Robustness(dispatch.clone())).planned.h2, Some(0.0));
+    assert!(run(RoomLeft { dispatch, buses: None }).buses[17].room_kw > 100.0);
+}

@@ -1,0 +1,65 @@
+//! What damping and voltage cost in incentives.
+
+use serde::{Deserialize, Serialize};
+
+use crate::fast_charge::{Algorithm, Problem};
+use crate::study::fast_charge::Optimize;
+use crate::study::{Study, Worker};
+use crate::{Progress, Result};
+
+/// The same optimization over a grid of weights. Its bounds and budget hold at every point.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct TradeOff(pub Optimize);
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct TradeOffCurve {
+    /// By voltage weight, then by incentive weight. Algorithm 1 has only the voltage weight 0.
+    pub points: Vec<TradeOffPoint>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct TradeOffPoint {
+    pub incentive_weight: f64,
+    pub voltage_weight: f64,
+    /// The sum of all incentives.
+    pub incentive: f64,
+    pub h2: f64,
+    pub vsi_min: f64,
+}
+
+impl Study for TradeOff {
+    type Output = TradeOffCurve;
+    const NAME: &'static str = "trade-off";
+    const WORKER: Worker = Worker::Planner;
+
+    fn run(&self, progress: Progress) -> Result<TradeOffCurve> {
+        let Optimize { feeder, charging, bounds, .. } = &self.0;
+        let problem = Problem::new(feeder, charging, bounds)?;
+        let grid = weight_grid(charging.algorithm);
+        let (mut points, mut start_kw) = (Vec::new(), Vec::new());
+        for &weights in &grid {
+            progress.report(points.len() as f64 / grid.len() as f64, "Trying other weights");
+            let solution = problem.solve(weights, &start_kw, Progress::SILENT)?;
+            let ([_, incentive_weight, voltage_weight], last) = (weights, solution.last);
+            let (incentive, h2, vsi_min) = (last.incentive, last.h2, last.vsi_min);
+            points.push(TradeOffPoint { incentive_weight, voltage_weight, incentive, h2, vsi_min });
+            start_kw = solution.power_kw;
+        }
+        Ok(TradeOffCurve { points })
+    }
+}
+
+/// Weights on damping, incentives and voltage, in whole percent.
+fn weight_grid(algorithm: Algorithm) -> Vec<[f64; 3]> {
+    let (most_voltage, step) = match algorithm {
+        Algorithm::One => (0, 5),
+        Algorithm::Two => (100, 10),
+    };
+    let row = |voltage: u8| {
+        let left = 100 - voltage;
+        (0..=left).step_by(step).map(move |incentive| [left - incentive, incentive, voltage])
+    };
+    (0..=most_voltage).step_by(20).flat_map(row).map(|percent| percent.map(|p| f64::from(p) / 100.0)).collect()
+}
