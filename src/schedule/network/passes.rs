@@ -39,7 +39,7 @@ impl<'a> Effort<'a> {
 pub(crate) fn plan_within(problem: Problem, limits: &mut [Limits], effort: Effort) -> Result<Schedule> {
     let mut cars = problem.cars.to_vec();
     let penalty = PENALTY * problem.shortfall_price * cars.first().map_or(1.0, |car| car.stay.hours);
-    let (mut iterations, mut pass) = (0, 0);
+    let (mut iterations, mut pass) = (0, 0_usize);
     loop {
         effort.progress.report(1.0 - 0.7_f64.powi(pass as i32), "Planning");
         pass += 1;
