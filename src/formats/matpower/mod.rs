@@ -65,13 +65,13 @@ impl<'a> Case<'a> {
     fn new(workspace: Workspace<'a>, notes: &mut Notes) -> Result<Self> {
         let has_mpc = workspace.variables.contains_key("mpc.bus").then_some("mpc");
         let prefix = workspace.returns.or(has_mpc).map_or(String::new(), |name| format!("{name}."));
-        let mut unused = Vec::new();
+        let mut unused: Vec<&str> = Vec::new();
         for (name, (matrix, at)) in workspace.variables.iter().filter(|_| !prefix.is_empty()) {
             let Some(field) = name.strip_prefix(&prefix).and_then(|field| field.split('.').next()) else { continue };
             if among(EQUIPMENT_FIELDS, field) && !matrix.values.is_empty() {
                 return Err(Error::new(format!("{name} is not modelled, and would change the result")).at(line(*at)));
             }
-            unused.extend((!among(KNOWN_FIELDS, field)).then_some(name));
+            unused.extend((!among(KNOWN_FIELDS, field)).then_some(*name));
         }
         if !unused.is_empty() {
             notes.warn(format!("as in MATPOWER's own power flow, these are not used: {}", listed(unused)));
