@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Scenario, zone_named};
+use super::{Planner, Scenario, zone_named};
 use crate::error::ensure;
 use crate::formats::{MAX_FILE_BYTES, Reader};
 use crate::grid::{MAX_BRANCHES, MAX_BUSES};
@@ -56,19 +56,21 @@ impl Scenario {
     }
 
     pub(super) fn check_size(&self) -> Result<()> {
-        let (homes, district, day) = (self.homes.as_ref(), self.district.as_ref(), self.day_ahead.as_ref());
-        let feeders =
-            [Some(&self.feeder), homes.and_then(|h| h.feeder.as_ref()), district.and_then(|d| d.feeder.as_ref())];
-        let fleets =
-            [homes.map(|h| &h.sessions), self.site.as_ref().map(|s| &s.sessions), district.map(|d| &d.sessions)];
+        let day = self.day_ahead.as_ref();
+        let feeders: Vec<_> =
+            Planner::ALL.iter().filter_map(|&planner| self.own_feeder(planner)).chain([&self.feeder]).collect();
         let counts = [
-            ("buses", feeders.iter().flatten().map(|feeder| feeder.buses.len()).max(), MAX_BUSES),
-            ("branches", feeders.iter().flatten().map(|feeder| feeder.branches.len()).max(), MAX_BRANCHES),
+            ("buses", feeders.iter().map(|feeder| feeder.buses.len()).max(), MAX_BUSES),
+            ("branches", feeders.iter().map(|feeder| feeder.branches.len()).max(), MAX_BRANCHES),
             ("stations", Some(self.fast_charging.stations.len()), fast_charge::MAX_STATIONS),
             ("requests", Some(self.fast_charging.requests.len()), fast_charge::MAX_REQUESTS),
             ("stations to book", day.map(|day| day.stations.len()), day_ahead::MAX_STATIONS),
             ("bookings", day.map(|day| day.bookings.len()), day_ahead::MAX_BOOKINGS),
-            ("sessions in one plan", fleets.iter().flatten().map(|fleet| fleet.len()).max(), MAX_SESSIONS),
+            (
+                "sessions in one plan",
+                Planner::ALL.iter().map(|&planner| self.sessions(planner).len()).max(),
+                MAX_SESSIONS,
+            ),
         ];
         for (things, count, limit) in counts {
             let count = count.unwrap_or(0);

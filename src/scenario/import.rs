@@ -59,11 +59,15 @@ pub struct Placement {
 impl Scenario {
     /// Takes content in, and returns what the user should know. After an error nothing has changed.
     pub fn import(&mut self, content: Content, placement: &Placement) -> Result<Vec<String>> {
+        self.all_or_nothing(|scenario| scenario.take(content, placement))
+    }
+
+    pub(super) fn all_or_nothing<T>(&mut self, change: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let mut changed = self.clone();
-        let notes = changed.take(content, placement)?;
+        let outcome = change(&mut changed)?;
         changed.check_size()?;
         *self = changed;
-        Ok(notes)
+        Ok(outcome)
     }
 
     fn take(&mut self, content: Content, placement: &Placement) -> Result<Vec<String>> {

@@ -71,6 +71,6 @@ impl Scenario {
 impl Default for Scenario {
     /// The example that the site opens on.
     fn default() -> Self {
-        Self::new("10 stations with V2G", examples::ieee33(), examples::stations_10())
+        Self::new(examples::TITLES[0].1, examples::ieee33(), examples::fast_charge::stations_10())
     }
 }

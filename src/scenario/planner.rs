@@ -49,7 +49,8 @@ pub struct Shared<'a> {
     tariff: &'a mut Series,
     load_shape: Option<&'a mut Series>,
     solar_kw: Option<&'a mut Option<Series>>,
-    pub(super) feeder: Option<&'a mut Option<Feeder>>,
+    /// Unset for a planner that uses no feeder.
+    pub feeder: Option<&'a mut Option<Feeder>>,
 }
 
 impl Planner {
@@ -94,6 +95,24 @@ impl Values {
 }
 
 impl Scenario {
+    /// Whether a planner has inputs yet.
+    pub fn has(&self, planner: Planner) -> bool {
+        match planner {
+            Planner::Homes => self.homes.is_some(),
+            Planner::Site => self.site.is_some(),
+            Planner::District => self.district.is_some(),
+        }
+    }
+
+    /// The feeder that a planner uses in place of the scenario's.
+    pub fn own_feeder(&self, planner: Planner) -> Option<&Feeder> {
+        match planner {
+            Planner::Homes => self.homes.as_ref()?.feeder.as_ref(),
+            Planner::Site => None,
+            Planner::District => self.district.as_ref()?.feeder.as_ref(),
+        }
+    }
+
     /// A planner's sessions; none before it has inputs.
     pub fn sessions(&self, planner: Planner) -> &[Session] {
         let sessions = match planner {
@@ -162,7 +181,17 @@ impl Scenario {
             planner.name(),
             source.kind.name()
         );
-        self.refit(planner, Some(source))
+        self.all_or_nothing(|scenario| scenario.refit(planner, Some(source)))
+    }
+
+    /// Changes the zone. Instants stay as they are, and time-of-use windows follow the new clock.
+    pub fn set_time_zone(&mut self, name: String) {
+        let in_use = Planner::ALL.map(|planner| self.source(planner, SeriesKind::Prices).cloned());
+        self.time_zone = name;
+        for source in in_use.into_iter().flatten().filter(|source| matches!(source.values, Values::TimeOfUse(_))) {
+            // Prices that cannot be fitted again stay as they were.
+            self.set_source(source).ok();
+        }
     }
 
     /// Takes solar power away from a planner.

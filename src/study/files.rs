@@ -6,12 +6,14 @@ use jiff::civil::Date;
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 
+use super::fast_charge::{Dispatch, Linearize};
 use super::{Handler, Study, Worker};
-use crate::formats::{Kind, Notes, Options, Reader};
-use crate::scenario::Content;
+use crate::formats::{Kind, Notes, Options, Reader, matrices};
+use crate::scenario::{Content, Scenario, examples};
 use crate::{Error, Progress, Result};
 
-pub(super) const HANDLERS: &[Handler] = &[Handler::of::<ReadFile>()];
+pub(super) const HANDLERS: &[Handler] =
+    &[Handler::of::<ReadFile>(), Handler::of::<ExportModel>(), Handler::of::<LoadExample>()];
 
 const PREVIEW_ROWS: usize = 5;
 /// Arrivals within this time, such as an evening and its night, are one day's.
@@ -96,5 +98,73 @@ impl ReadFile {
         let zone = self.options.zone()?;
         records.retain(|record| day.is_none_or(|day| zone.to_datetime(arrival(record)).date() == day));
         Ok(day)
+    }
+}
+
+/// The linear model as a file: A, B, K, Q, R, x0, and what 1 pu of each state and input is.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ExportModel {
+    pub dispatch: Dispatch,
+    pub format: ModelFormat,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum ModelFormat {
+    /// For NumPy.
+    Npz,
+    /// For MATLAB, Octave and SciPy.
+    Mat,
+    /// K alone, with the names of its inputs and states.
+    Csv,
+}
+
+impl Study for ExportModel {
+    type Output = Bytes;
+    const NAME: &'static str = "export-model";
+    const WORKER: Worker = Worker::Planner;
+
+    fn run(&self, progress: Progress) -> Result<Bytes> {
+        let model = Linearize(self.dispatch.clone()).run(progress)?;
+        let column = |values: &[f64]| values.iter().map(|&value| vec![value]).collect::<Vec<_>>();
+        let diagonal = |values: &[f64]| {
+            let row = |k: usize| (0..values.len()).map(|j| if j == k { values[k] } else { 0.0 }).collect();
+            (0..values.len()).map(row).collect::<Vec<Vec<f64>>>()
+        };
+        let named: [matrices::Named; 8] = [
+            ("A", &model.a),
+            ("B", &model.b),
+            ("K", &model.k),
+            ("Q", &diagonal(&model.q)),
+            ("R", &diagonal(&model.r)),
+            ("x0", &column(&model.x0)),
+            ("state_bases", &column(&model.state_bases)),
+            ("input_bases", &column(&model.input_bases)),
+        ];
+        Ok(Bytes::new(&match self.format {
+            ModelFormat::Npz => matrices::npz(&named),
+            ModelFormat::Mat => matrices::mat(&named),
+            ModelFormat::Csv => {
+                let header: Vec<&str> = ["input"].into_iter().chain(model.states.iter().map(String::as_str)).collect();
+                let rows = model.inputs.iter().zip(&model.k);
+                let rows =
+                    rows.map(|(input, gains)| [input.clone()].into_iter().chain(gains.iter().map(f64::to_string)));
+                crate::formats::write_csv(&header, rows).into_bytes()
+            }
+        }))
+    }
+}
+
+/// The built-in scenario of this name.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct LoadExample(pub String);
+
+impl Study for LoadExample {
+    type Output = Scenario;
+    const NAME: &'static str = "load-example";
+    const WORKER: Worker = Worker::Planner;
+
+    fn run(&self, _: Progress) -> Result<Scenario> {
+        examples::named(&self.0)
     }
 }

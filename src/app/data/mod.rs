@@ -1,7 +1,15 @@
-use leptos::prelude::*;
+//! Files in and out, the saved scenarios, and the Data screen.
 
-#[component]
-pub fn DataScreen() -> impl IntoView {}
+mod bar;
+mod describe;
+mod exports;
+mod import;
+mod report;
+mod screen;
+mod sheet;
+mod sources;
 
-#[component]
-pub fn ScenarioBar() -> impl IntoView {}
+pub use bar::ScenarioBar;
+pub use exports::{ModelDownload, OcppExport};
+pub use import::{Import, Target};
+pub use screen::DataScreen;

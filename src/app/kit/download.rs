@@ -42,7 +42,7 @@ pub fn DownloadButton(label: &'static str, #[prop(into)] file: Callback<(), (Str
 }
 
 /// `Lowest voltage` and `csv` give `lowest-voltage.csv`.
-pub(super) fn file_name(title: &str, ending: &str) -> String {
+pub fn file_name(title: &str, ending: &str) -> String {
     let words: Vec<_> = title.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).collect();
     format!("{}.{ending}", words.join("-").to_ascii_lowercase())
 }

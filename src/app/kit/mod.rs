@@ -14,7 +14,7 @@ mod workers;
 
 pub use chart::{Axis, Chart, ChartView, Colour, Series};
 pub use diagram::{Diagram, DiagramView, Marker, Shading};
-pub use download::{DownloadButton, download};
+pub use download::{DownloadButton, download, file_name};
 pub use fields::{Bound, Choice, NumberField, OptionalNumberField, Select, Slider, TextField, Toggle};
 pub use job::{Job, Latest, run_study, use_study};
 pub use layout::{Card, Fold, Headline, Notice, Page, Stat, Tone};

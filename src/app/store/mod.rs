@@ -1,15 +1,25 @@
 //! The open scenario, which every screen reads and edits.
 
+mod history;
+mod keeping;
+mod shelf;
+
 use std::sync::Arc;
 
 use leptos::prelude::*;
 use steadycharge::scenario::Scenario;
 
 use crate::kit::Bound;
+use history::History;
+use keeping::Keeping;
+pub use keeping::Saving;
+pub use shelf::{Entry, file as saved_file};
 
 #[derive(Clone, Copy)]
 pub struct Store {
     scenario: RwSignal<Arc<Scenario>>,
+    history: RwSignal<History<Arc<Scenario>>>,
+    pub keeping: Keeping,
 }
 
 pub fn use_store() -> Store {
@@ -19,7 +29,9 @@ pub fn use_store() -> Store {
 impl Store {
     /// Opens the scenario and makes it available to everything below.
     pub fn provide() {
-        provide_context(Self { scenario: RwSignal::new(Arc::default()) });
+        let store = Self { scenario: RwSignal::default(), history: RwSignal::default(), keeping: Keeping::new() };
+        store.resume();
+        provide_context(store);
     }
 
     /// Reads the scenario, and subscribes to every change of it.
@@ -35,8 +47,58 @@ impl Store {
         Memo::new(move |_| self.with(&part))
     }
 
+    /// Changes the scenario. The change is saved, and can be undone.
     pub fn edit(self, change: impl FnOnce(&mut Scenario)) {
-        self.scenario.update(|scenario| change(Arc::make_mut(scenario)));
+        if let Some(before) = self.apply(change) {
+            self.history.write().record(before, Some(js_sys::Date::now()));
+        }
+    }
+
+    /// Makes a change that the user did not ask for, such as a screen loading its example, and that
+    /// undo must therefore pass over.
+    pub fn fill_in(self, change: impl FnOnce(&mut Scenario)) {
+        self.apply(change);
+    }
+
+    /// Returns the scenario as it was, if the change made a difference.
+    fn apply(self, change: impl FnOnce(&mut Scenario)) -> Option<Arc<Scenario>> {
+        let before = self.scenario.get_untracked();
+        let mut changed = Scenario::clone(&before);
+        change(&mut changed);
+        self.replace(&before, changed).then_some(before)
+    }
+
+    fn replace(self, before: &Scenario, changed: Scenario) -> bool {
+        let differs = changed != *before;
+        if differs {
+            self.scenario.set(Arc::new(changed));
+            self.save_soon();
+        }
+        differs
+    }
+
+    pub fn can_undo(self) -> bool {
+        self.history.read().can_undo()
+    }
+
+    pub fn can_redo(self) -> bool {
+        self.history.read().can_redo()
+    }
+
+    pub fn undo(self) {
+        self.travel(History::undo);
+    }
+
+    pub fn redo(self) {
+        self.travel(History::redo);
+    }
+
+    fn travel(self, step: impl FnOnce(&mut History<Arc<Scenario>>, Arc<Scenario>) -> Option<Arc<Scenario>>) {
+        let reached = step(&mut self.history.write(), self.scenario.get_untracked());
+        if let Some(scenario) = reached {
+            self.scenario.set(scenario);
+            self.save_soon();
+        }
     }
 
     /// Ties a control to a part of the scenario.

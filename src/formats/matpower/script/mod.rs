@@ -18,8 +18,11 @@ use crate::{Error, Result};
 /// The most numbers that a file may compute in all. A short file could otherwise run for hours.
 const MAX_WORK: usize = 30_000_000;
 
-/// MATPOWER's functions that name columns: what each returns, in order, as runs of values.
-const INDEXES: [(&str, &str, &[(u8, u8)]); 4] = [
+/// Whole numbers, as the first and last of each run.
+type Runs = &'static [(u8, u8)];
+
+/// MATPOWER's functions that name columns: the constants that each defines, and what it returns.
+const INDEXES: [(&str, &str, Runs); 4] = [
     ("idx_bus", "PQ PV REF NONE BUS_I BUS_TYPE PD QD GS BS BUS_AREA VM VA BASE_KV ZONE VMAX VMIN", &[(1, 4), (1, 17)]),
     (
         "idx_brch",
@@ -129,7 +132,7 @@ impl<'a> Script<'a> {
         }
     }
 
-    fn define(&mut self, names: impl Iterator<Item = &'a str>, runs: &[(u8, u8)]) {
+    fn define(&mut self, names: impl Iterator<Item = &'a str>, runs: Runs) {
         let at = self.ahead.line;
         let values = runs.iter().flat_map(|&(first, last)| first..=last);
         self.workspace.variables.extend(names.zip(values.map(|value| (Matrix::scalar(value.into(), at), at))));

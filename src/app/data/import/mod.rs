@@ -1,0 +1,250 @@
+//! Takes a file by drop, picker or paste, and puts what it holds into the scenario.
+
+mod findings;
+mod mapping;
+mod review;
+
+use leptos::prelude::*;
+use steadycharge::formats::{Kind, MAX_FILE_BYTES, Notes, Options};
+use steadycharge::scenario::{Content, Placement, Planner};
+use steadycharge::study::files::{Bytes, ReadFile, Reading};
+use steadycharge::{Error, Result};
+use wasm_bindgen_futures::{JsFuture, spawn_local};
+use web_sys::{File, FileList, HtmlInputElement};
+
+use super::sources::Sources;
+use crate::kit::{Notice, Tone, run_study};
+use crate::store::{Store, use_store};
+use findings::{Remarks, summary};
+use review::Review;
+
+/// What a drop zone is for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Target {
+    Feeder,
+    Stations,
+    BookableStations,
+    Bookings,
+    /// Its sessions, its series and its feeder.
+    Planner(Planner),
+    Any,
+}
+
+impl Target {
+    /// What it takes; a file that looks like none of these is tried as the first.
+    fn kinds(self) -> Vec<Kind> {
+        use Kind::*;
+        match self {
+            Self::Feeder => vec![Feeder],
+            Self::Stations => vec![Stations],
+            Self::BookableStations => vec![BookableStations],
+            Self::Bookings => vec![Bookings],
+            Self::Planner(Planner::Homes) => vec![Sessions, Prices, Load, Solar, Feeder],
+            Self::Planner(Planner::Site) => vec![Sessions, Prices, Solar],
+            Self::Planner(Planner::District) => vec![Sessions, Prices, Load, Feeder],
+            Self::Any => vec![Sessions, Prices, Load, Solar, Feeder, Stations, BookableStations, Bookings],
+        }
+    }
+
+    /// Its label, and a hint at what to bring.
+    fn words(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Feeder => ("Feeder file", "CSV, xlsx, MATPOWER or pandapower"),
+            Self::Stations => ("Stations file", "bus, rating_kw, demand_kw, energy_kwh, price"),
+            Self::BookableStations => ("Stations file", "bus, rating_kw, price"),
+            Self::Bookings => ("Bookings file", "id, bus, arrival, max_kw, energy_kwh"),
+            Self::Planner(Planner::Homes) => ("Your files", "Sessions, prices, load, solar or a feeder"),
+            Self::Planner(Planner::Site) => ("Your files", "Sessions, prices or solar, as they were exported"),
+            Self::Planner(Planner::District) => ("Your files", "Sessions, prices, load or a feeder"),
+            Self::Any => {
+                ("Your files", "Feeders, stations, bookings, sessions, prices, loads, solar or a saved scenario")
+            }
+        }
+    }
+
+    fn planner(self) -> Option<Planner> {
+        if let Self::Planner(planner) = self { Some(planner) } else { None }
+    }
+}
+
+#[derive(Clone, PartialEq)]
+struct Picked {
+    name: String,
+    bytes: Bytes,
+}
+
+/// What became of a file.
+#[derive(Clone)]
+enum Receipt {
+    Taken(String, Box<Notes>),
+    /// With the file, if other choices might get it read.
+    Refused(Error, Option<Picked>),
+}
+
+/// The files on their way in at one drop zone. Answers may come after the zone is gone.
+#[derive(Clone, Copy)]
+struct Intake {
+    store: Store,
+    target: Target,
+    being_read: RwSignal<usize>,
+    /// Those that wait for the mapping step.
+    waiting: RwSignal<Vec<Picked>>,
+    receipts: RwSignal<Vec<Receipt>>,
+}
+
+impl Intake {
+    fn pick(self, files: Option<FileList>) {
+        self.receipts.set(Vec::new());
+        let files: Vec<File> =
+            files.iter().flat_map(|files| (0..files.length()).filter_map(|k| files.get(k))).collect();
+        *self.being_read.write() += files.len();
+        spawn_local(async move {
+            for file in files {
+                match bytes_of(&file).await {
+                    Ok(bytes) => self.read(Picked { name: file.name(), bytes }),
+                    Err(error) => self.settle(Err(error.at(file.name())), None),
+                }
+            }
+        });
+    }
+
+    fn paste(self, text: &str) {
+        self.receipts.set(Vec::new());
+        *self.being_read.write() += 1;
+        self.read(Picked { name: "pasted text".into(), bytes: Bytes::new(text.as_bytes()) });
+    }
+
+    fn request(self, file: &Picked, kind: Option<Kind>, options: Options) -> ReadFile {
+        let time_zone = Some(self.store.with(|scenario| scenario.time_zone.clone()));
+        let kinds = kind.map_or_else(|| self.target.kinds(), |kind| vec![kind]);
+        ReadFile {
+            name: file.name.clone(),
+            bytes: file.bytes.clone(),
+            kinds,
+            options: Options { time_zone, ..options },
+        }
+    }
+
+    fn read(self, file: Picked) {
+        let request = untrack(|| self.request(&file, None, Options::default()));
+        run_study(&request, move |reading| self.settle(reading, Some(file)));
+    }
+
+    /// Sessions and series go to the mapping step, and so do bookings of many days. The rest go straight in.
+    fn settle(self, reading: Result<Reading>, file: Option<Picked>) {
+        self.being_read.try_update(|count| *count -= 1);
+        let needs_review = |reading: &Reading| {
+            reading.kind == Kind::Sessions || reading.kind.series().is_some() || reading.day.is_some()
+        };
+        let refusal = match (reading, file) {
+            (Ok(reading), Some(file)) if needs_review(&reading) => {
+                self.waiting.try_update(|waiting| waiting.push(file));
+                return;
+            }
+            (Ok(reading), Some(file)) => {
+                let placement =
+                    Placement { file_name: file.name.clone(), planner: self.target.planner(), series_day: None };
+                let retry = (!reading.headings.is_empty()).then_some(file);
+                self.take(&reading, &placement).err().map(|error| Receipt::Refused(error, retry))
+            }
+            (reading, file) => reading.err().map(|error| Receipt::Refused(error, file)),
+        };
+        self.receipts.try_update(|receipts| receipts.extend(refusal));
+    }
+
+    fn take(self, reading: &Reading, placement: &Placement) -> Result<()> {
+        let content = reading.content.clone()?;
+        let text = format!("Read {}: {}.", placement.file_name, untrack(|| summary(&content, self.store)));
+        let mut imported = Ok(Vec::new());
+        match content {
+            Content::Scenario(scenario) => self.store.add(*scenario),
+            content => self.store.edit(|scenario| imported = scenario.import(content, placement)),
+        }
+        let mut notes = reading.notes.clone();
+        notes.warnings.extend(imported.map_err(|error| error.at(&placement.file_name))?);
+        self.receipts.try_update(|receipts| receipts.push(Receipt::Taken(text, Box::new(notes))));
+        Ok(())
+    }
+}
+
+async fn bytes_of(file: &File) -> Result<Bytes> {
+    if file.size() > MAX_FILE_BYTES as f64 {
+        return Err(Error::new(format!("the file is larger than the limit of {} MB", MAX_FILE_BYTES >> 20)));
+    }
+    let buffer = JsFuture::from(file.array_buffer()).await.map_err(|_| Error::new("the file cannot be read"))?;
+    Ok(Bytes::new(&js_sys::Uint8Array::new(&buffer).to_vec()))
+}
+
+#[component]
+pub fn Import(target: Target) -> impl IntoView {
+    let (being_read, waiting, receipts) = Default::default();
+    let intake = Intake { store: use_store(), target, being_read, waiting, receipts };
+    let next = Memo::new(move |_| intake.waiting.read().first().cloned());
+    view! {
+        <div class="stack import" aria-busy=move || (intake.being_read.get() > 0).to_string()>
+            <DropZone intake />
+            {move || intake.receipts.get().into_iter().map(|receipt| receipt_view(receipt, intake)).collect_view()}
+            {move || next.get().map(|file| view! { <Review intake file /> })}
+            {target.planner().map(|planner| view! { <Sources planner /> })}
+        </div>
+    }
+}
+
+#[component]
+fn DropZone(intake: Intake) -> impl IntoView {
+    let (label, hint) = intake.target.words();
+    let (hovering, pasting, pasted) = (RwSignal::new(false), RwSignal::new(false), RwSignal::new(String::new()));
+    let choose = move |event| {
+        let input = event_target::<HtmlInputElement>(&event);
+        intake.pick(input.files());
+        // So that choosing the same file again, once it is mended, is a change.
+        input.set_value("");
+    };
+    let hover = move |event: web_sys::DragEvent| {
+        event.prevent_default();
+        hovering.set(true);
+    };
+    let drop = move |event: web_sys::DragEvent| {
+        event.prevent_default();
+        hovering.set(false);
+        intake.pick(event.data_transfer().and_then(|data| data.files()));
+    };
+    let action = move || if intake.being_read.get() > 0 { "Reading…" } else { "Drop here or choose" };
+    view! {
+        <div class="drop" class:hovering=hovering on:dragover=hover on:dragleave=move |_| hovering.set(false) on:drop=drop>
+            <label>
+                <strong>{label}</strong>" "<span>{action}</span>" "<small>{hint}</small>
+                <input class="unseen" type="file" multiple on:change=choose />
+            </label>
+            <button class="quiet" aria-expanded=move || pasting.get().to_string() on:click=move |_| pasting.set(!pasting.get())>
+                "Paste"
+            </button>
+        </div>
+        <Show when=move || pasting.get()>
+            <label class="stack tight">
+                <small>"Cells from a spreadsheet, or the text of a file"</small>
+                <textarea rows="5" spellcheck="false" prop:value=pasted on:input=move |event| pasted.set(event_target_value(&event)) />
+            </label>
+            <button on:click=move |_| intake.paste(&pasted.get())>"Read pasted text"</button>
+        </Show>
+    }
+}
+
+fn receipt_view(receipt: Receipt, intake: Intake) -> AnyView {
+    match receipt {
+        Receipt::Taken(text, notes) => {
+            view! { <Notice tone=Tone::Good>{text}</Notice> <Remarks notes=*notes /> }.into_any()
+        }
+        Receipt::Refused(error, file) => {
+            let review = file.map(|file| {
+                let open = move |_| {
+                    intake.waiting.write().push(file.clone());
+                    intake.receipts.set(Vec::new());
+                };
+                view! { <button on:click=open>"Check how it is read"</button> }
+            });
+            let text = format!("{error}. Your inputs are kept.");
+            view! { <Notice tone=Tone::Bad><span>{text}</span>{review}</Notice> }.into_any()
+        }
+    }
+}

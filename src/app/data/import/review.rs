@@ -1,0 +1,144 @@
+//! The mapping step: shows how a file was read, and lets the user correct it before it is used.
+
+use jiff::civil::Date;
+use leptos::prelude::*;
+use steadycharge::formats::{Kind, Options};
+use steadycharge::scenario::{Content, Placement, Planner};
+use steadycharge::study::files::{ReadFile, Reading};
+
+use super::findings::{Remarks, summary};
+use super::mapping::{Columns, Spelling, option};
+use super::{Intake, Picked, Target};
+use crate::data::screen::ZoneField;
+use crate::kit::format::{count, sentence};
+use crate::kit::{Bound, Fold, Latest, Notice, OptionalNumberField, Outcome, Select, TextField, Tone, use_study};
+
+/// The user's answers so far.
+#[derive(Clone, Copy)]
+struct Answers {
+    kind: RwSignal<Option<Kind>>,
+    options: RwSignal<Options>,
+    planner: RwSignal<Planner>,
+    series_day: RwSignal<Option<Date>>,
+}
+
+#[component]
+pub fn Review(intake: Intake, file: Picked) -> impl IntoView {
+    let (kind, options, series_day) = Default::default();
+    let answers =
+        Answers { kind, options, series_day, planner: RwSignal::new(intake.target.planner().unwrap_or(Planner::Site)) };
+    let title = format!("Check {}", file.name);
+    let job = use_study(move || Some(intake.request(&file, answers.kind.get(), answers.options.get())));
+    let (dialog, problem) = (NodeRef::<leptos::html::Dialog>::new(), RwSignal::new(None));
+    Effect::new(move || drop(dialog.get().map(|dialog| dialog.show_modal())));
+    let close = move || dialog.get_untracked().map_or((), |dialog| dialog.close());
+    let accept = move |_| {
+        let taken = job.with(|request, reading| {
+            let planner =
+                if reading.kind == Kind::Feeder { intake.target.planner() } else { Some(answers.planner.get()) };
+            intake.take(
+                reading,
+                &Placement { file_name: request.name.clone(), planner, series_day: answers.series_day.get() },
+            )
+        });
+        match taken {
+            Some(Err(error)) => problem.set(Some(error.to_string())),
+            _ => close(),
+        }
+    };
+    let is_usable = move || job.is_current() && job.with(|_, reading| reading.content.is_ok()) == Some(true);
+    let next = move |_| {
+        let mut waiting = intake.waiting.write();
+        let done = waiting.first().cloned();
+        waiting.retain(|file| Some(file) != done.as_ref());
+    };
+    view! {
+        <dialog class="review" node_ref=dialog aria-label=title.clone() on:close=next>
+            <div class="stack">
+                <h2>{title.clone()}</h2>
+                <Outcome job let:result>
+                    {move || result.with(|_, reading| verdict(reading, intake))}
+                    <Questions intake answers result />
+                    {move || result.with(|_, reading| view! { <Remarks notes=reading.notes.clone() /> })}
+                    <Columns options=answers.options result />
+                </Outcome>
+                <Fold title="How the file is written"><Spelling options=answers.options /></Fold>
+                {move || problem.get().map(|problem| view! { <Notice tone=Tone::Bad>{problem}</Notice> })}
+            </div>
+            <div class="row verdict">
+                <button on:click=move |_| close()>"Cancel"</button>
+                <button class="primary" disabled=move || !is_usable() on:click=accept>"Use this file"</button>
+            </div>
+        </dialog>
+    }
+}
+
+fn verdict(reading: &Reading, intake: Intake) -> AnyView {
+    let (tone, text) = match &reading.content {
+        Ok(content) => (Tone::Good, sentence(&summary(content, intake.store))),
+        Err(error) => (Tone::Bad, format!("{error}.")),
+    };
+    view! { <Notice tone>{text}</Notice> }.into_any()
+}
+
+/// What the file cannot say: what it is for, which day, and what it lacks.
+#[component]
+fn Questions(intake: Intake, answers: Answers, result: Latest<ReadFile>) -> impl IntoView {
+    let options = answers.options;
+    let found = Memo::new(move |_| result.with(|_, reading| reading.kind));
+    let kind = Bound::new(found, move |kind| {
+        options.update(|options| (options.columns, options.units) = Default::default());
+        answers.kind.set(Some(kind));
+    });
+    let kinds: Vec<_> =
+        intake.target.kinds().into_iter().map(|kind| (kind, sentence(kind.description()).replace('.', ""))).collect();
+    let is_planned = move || found.get() == Kind::Sessions || found.get().series().is_some();
+    let takers = Signal::derive(move || {
+        let takes = |planner: &Planner| found.get().series().is_none_or(|kind| planner.series().contains(&kind));
+        Planner::ALL.into_iter().filter(takes).map(|planner| (planner, planner.name().to_owned())).collect::<Vec<_>>()
+    });
+    let lacks = move |field: &'static str| {
+        result
+            .with(|_, reading| reading.notes.columns.iter().any(|found| found.field == field && found.column.is_none()))
+    };
+    let on_feeder = move || found.get() == Kind::Sessions && answers.planner.get() != Planner::Site;
+
+    let day = Bound::new(result.map(|_, reading| reading.day), move |day| options.write().day = day);
+    let days = result.map(|_, reading| {
+        let named = |(day, cars): &(Date, usize)| (Some(*day), format!("{day} ({})", count(*cars, "car", "cars")));
+        let all = reading.day.is_none().then(|| (None, "All of them".to_owned()));
+        all.into_iter().chain(reading.notes.days.iter().map(named)).collect::<Vec<_>>()
+    });
+    let areas = result.map(|_, reading| {
+        reading.notes.areas.iter().map(|area| (Some(area.clone()), area.clone())).collect::<Vec<_>>()
+    });
+    let has_series = move || result.with(|_, reading| matches!(reading.content, Ok(Content::Series(..))));
+    let series_day = Bound::from(answers.series_day)
+        .convert(|day| day.map(|day| day.to_string()).unwrap_or_default(), |text| text.parse().ok());
+    let bus = option(options, |options| &mut options.bus)
+        .convert(Option::unwrap_or_default, |bus| Some(bus).filter(|bus| !bus.is_empty()));
+    view! {
+        <div class="fields wide">
+            {(kinds.len() > 1).then(|| view! { <Select label="Read as" value=kind options=kinds /> })}
+            <Show when=move || intake.target == Target::Any && is_planned()>
+                <Select label="For the screen" value=answers.planner options=takers />
+            </Show>
+            <Show when=move || { days.read().len() > 1 }>
+                <Select label="Day to plan" value=day options=days />
+            </Show>
+            <Show when=move || !areas.read().is_empty()>
+                <Select label="Area" value=option(options, |options| &mut options.area) options=areas />
+            </Show>
+            <Show when=has_series>
+                <TextField label="Take the values of" kind="date" value=series_day help="Empty: the day that is planned." />
+            </Show>
+            <Show when=move || lacks("max_kw")>
+                <OptionalNumberField label="Charger rating" unit="kW" empty="assumed" min=0.1 value=option(options, |options| &mut options.max_kw) />
+            </Show>
+            <Show when=move || on_feeder() && lacks("bus")>
+                <TextField label="Bus" value=bus help="Empty: spread over the loads." />
+            </Show>
+            <Show when=move || is_planned() || found.get() == Kind::Bookings><ZoneField /></Show>
+        </div>
+    }
+}

@@ -1,0 +1,163 @@
+//! The scenario's long lists as tables that can be edited.
+
+mod records;
+
+use jiff::Timestamp;
+use jiff::civil::DateTime;
+use leptos::prelude::*;
+use steadycharge::formats::write_csv;
+use steadycharge::grid::Role;
+use steadycharge::scenario::Scenario;
+
+use crate::kit::format::count;
+use crate::kit::{DownloadButton, NumberField, OptionalNumberField, Select, TextField, file_name};
+use crate::store::{Store, use_store};
+use records::{Sheet, Slot};
+
+const ROWS_A_PAGE: usize = 10;
+
+/// What a cell holds.
+#[derive(Clone, PartialEq)]
+enum Value {
+    Text(String),
+    Number(f64),
+    Optional(Option<f64>),
+    Time(Timestamp),
+    Absent,
+}
+
+impl Value {
+    fn at(scenario: &Scenario, sheet: Sheet, row: usize, column: usize) -> Self {
+        let mut value = Self::Absent;
+        sheet.rows(scenario).read(row, column, &mut |slot| {
+            value = match slot {
+                Slot::Text(text) => Self::Text(text.clone()),
+                Slot::OptionalText(text) => Self::Text(text.clone().unwrap_or_default()),
+                Slot::Number(number) => Self::Number(*number),
+                Slot::Optional(number) => Self::Optional(*number),
+                Slot::Time(time) => Self::Time(*time),
+                Slot::Source(Role::Source { v_pu, .. }) => Self::Optional(Some(*v_pu)),
+                Slot::Source(_) => Self::Optional(None),
+                Slot::Absent => Self::Absent,
+            }
+        });
+        value
+    }
+
+    fn put(self, slot: Slot) {
+        match (slot, self) {
+            (Slot::Text(place), Self::Text(text)) => *place = text,
+            (Slot::OptionalText(place), Self::Text(text)) => *place = Some(text).filter(|text| !text.is_empty()),
+            (Slot::Number(place), Self::Number(number)) => *place = number,
+            (Slot::Optional(place), Self::Optional(number)) => *place = number,
+            (Slot::Time(place), Self::Time(time)) => *place = time,
+            (Slot::Source(Role::Source { v_pu, .. }), Self::Optional(Some(number))) => *v_pu = number,
+            (Slot::Source(role), Self::Optional(v_pu)) => {
+                *role = v_pu.map_or(Role::Load, |v_pu| Role::Source { v_pu, angle_deg: 0.0 })
+            }
+            _ => {}
+        }
+    }
+
+    fn number(&self) -> Option<f64> {
+        if let Self::Number(number) | Self::Optional(Some(number)) = self { Some(*number) } else { None }
+    }
+
+    fn text(&self) -> String {
+        match self {
+            Self::Text(text) => text.clone(),
+            Self::Time(time) => time.to_string(),
+            other => other.number().map(|number| number.to_string()).unwrap_or_default(),
+        }
+    }
+}
+
+#[component]
+pub fn Sheets() -> impl IntoView {
+    let (sheets, chosen) = (use_store().select(Sheet::all), RwSignal::new(Sheet::Buses(None)));
+    let shown =
+        Memo::new(move |_| Some(chosen.get()).filter(|chosen| sheets.read().iter().any(|(sheet, _)| sheet == chosen)));
+    view! {
+        <div class="fields wide"><Select label="Table" value=chosen options=sheets /></div>
+        {move || shown.get().map(|sheet| view! { <SheetView sheet /> })}
+    }
+}
+
+#[component]
+fn SheetView(sheet: Sheet) -> impl IntoView {
+    let store = use_store();
+    let (rows, turned_to) = (store.select(move |scenario| sheet.rows(scenario).count()), RwSignal::new(0));
+    let pages = move || rows.get().div_ceil(ROWS_A_PAGE).max(1);
+    let page = move || turned_to.get().min(pages() - 1);
+    let in_view = Memo::new(move |_| page() * ROWS_A_PAGE..rows.get().min((page() + 1) * ROWS_A_PAGE));
+    let columns = store.select(move |scenario| {
+        let applies = |(column, _): &(usize, _)| {
+            in_view.get().any(|row| Value::at(scenario, sheet, row, *column) != Value::Absent)
+        };
+        sheet.headings(scenario).into_iter().enumerate().filter(applies).collect::<Vec<_>>()
+    });
+    let row_view = move |row: usize| {
+        let delete = move |_| store.edit(|scenario| sheet.rows_mut(scenario).map_or((), |rows| rows.delete(row)));
+        let cell = |(column, heading)| view! { <td>{cell_view(store, sheet, row, column, heading)}</td> };
+        view! {
+            <tr>
+                {columns.get().into_iter().map(cell).collect_view()}
+                <td><button class="quiet" aria-label=format!("Remove row {}", row + 1) on:click=delete>"✕"</button></td>
+            </tr>
+        }
+    };
+    let add = move |_| {
+        store.edit(|scenario| sheet.rows_mut(scenario).map_or((), |rows| rows.add()));
+        turned_to.set(usize::MAX);
+    };
+    let heading = |(_, heading): (usize, &'static str)| view! { <th scope="col">{heading}</th> };
+    view! {
+        <div class="table grid">
+            <div class="scroll">
+                <table aria-label=sheet.title()>
+                    <thead><tr>{move || columns.get().into_iter().map(heading).collect_view()}<td></td></tr></thead>
+                    <tbody>{move || in_view.get().map(row_view).collect_view()}</tbody>
+                </table>
+            </div>
+            <div class="row">
+                <button class="quiet" disabled=move || rows.get() == 0 on:click=add>"+ Add a row"</button>
+                <button class="quiet" disabled=move || page() == 0 on:click=move |_| turned_to.set(page() - 1)>"‹ Previous"</button>
+                <small>{move || format!("Page {} of {} ({})", page() + 1, pages(), count(rows.get(), "row", "rows"))}</small>
+                <button class="quiet" disabled=move || page() + 1 == pages() on:click=move |_| turned_to.set(page() + 1)>"Next ›"</button>
+                <DownloadButton label="CSV" file=move |()| untrack(|| store.with(|scenario| csv_file(scenario, sheet))) />
+            </div>
+        </div>
+    }
+}
+
+fn csv_file(scenario: &Scenario, sheet: Sheet) -> (String, String) {
+    let headings = sheet.headings(scenario);
+    let row = |row| (0..headings.len()).map(move |column| Value::at(scenario, sheet, row, column).text());
+    (file_name(&sheet.title(), "csv"), write_csv(&headings, (0..sheet.rows(scenario).count()).map(row)))
+}
+
+fn cell_view(store: Store, sheet: Sheet, row: usize, column: usize, heading: &str) -> AnyView {
+    let cell = store.bind(
+        move |scenario| Value::at(scenario, sheet, row, column),
+        move |scenario, value| sheet.rows_mut(scenario).map_or((), |rows| value.put(rows.slot(row, column))),
+    );
+    let label = format!("{heading}, row {}", row + 1);
+    let zone = move || store.with(Scenario::zone);
+    let on_the_clock =
+        move |value| if let Value::Time(time) = value { zone().to_datetime(time).to_string() } else { String::new() };
+    let instant = move |text: String| {
+        let time = text.parse::<DateTime>().and_then(|time| zone().to_timestamp(time));
+        time.map_or(Value::Absent, Value::Time)
+    };
+    match untrack(|| cell.get()) {
+        Value::Text(_) => view! { <TextField bare=true label value=cell.convert(|value| value.text(), Value::Text) /> }.into_any(),
+        Value::Time(_) => view! { <TextField bare=true label kind="datetime-local" value=cell.convert(on_the_clock, instant) /> }.into_any(),
+        Value::Number(_) => {
+            view! { <NumberField bare=true label value=cell.convert(|value| value.number().unwrap_or(0.0), Value::Number) /> }.into_any()
+        }
+        Value::Optional(_) => {
+            view! { <OptionalNumberField bare=true label empty="none" value=cell.convert(|value| value.number(), Value::Optional) /> }.into_any()
+        }
+        Value::Absent => ().into_any(),
+    }
+}

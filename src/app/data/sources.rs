@@ -1,0 +1,115 @@
+//! Where a planner's series come from, and the editor of time-of-use prices.
+
+use jiff::civil::time;
+use leptos::prelude::*;
+use steadycharge::formats::SeriesKind;
+use steadycharge::scenario::{Days, Planner, Scenario, Source, TimeOfUse, Values, Window};
+
+use crate::kit::format::sentence;
+use crate::kit::{Bound, Fold, Notice, NumberField, Select, TextField, Tone};
+use crate::store::use_store;
+
+#[component]
+pub fn Sources(planner: Planner) -> impl IntoView {
+    let store = use_store();
+    let origins = store.select(move |scenario| {
+        let origin = |&kind: &SeriesKind| Some(format!("{}: {}", kind.name(), scenario.source(planner, kind)?.name));
+        planner.series().iter().filter_map(origin).collect::<Vec<_>>()
+    });
+    let has_solar = store.select(move |scenario| scenario.series(planner, SeriesKind::Solar).is_some());
+    view! {
+        <div class="stack tight origins">
+            {move || origins.get().into_iter().map(|origin| view! { <small>{sentence(&origin)}</small> }).collect_view()}
+            <Show when=move || has_solar.get()>
+                <button class="quiet" on:click=move |_| store.edit(|scenario| scenario.remove_solar(planner))>"Plan without solar"</button>
+            </Show>
+        </div>
+        <Fold title="Time-of-use prices"><TimeOfUseEditor planner /></Fold>
+    }
+}
+
+fn time_of_use(scenario: &Scenario, planner: Planner) -> Option<TimeOfUse> {
+    match &scenario.source(planner, SeriesKind::Prices)?.values {
+        Values::TimeOfUse(tariff) => Some(tariff.clone()),
+        Values::Recorded { .. } => None,
+    }
+}
+
+/// Every change replaces the planner's prices at once.
+#[component]
+fn TimeOfUseEditor(planner: Planner) -> impl IntoView {
+    let (store, problem) = (use_store(), RwSignal::new(None));
+    let in_use = store.select(move |scenario| time_of_use(scenario, planner));
+    let tariff = Bound::new(Signal::derive(move || in_use.get().unwrap_or_default()), move |tariff| {
+        let source = Source {
+            planner,
+            kind: SeriesKind::Prices,
+            name: "your time-of-use windows".into(),
+            values: Values::TimeOfUse(tariff),
+        };
+        store.edit(|scenario| problem.set(scenario.set_source(source).err()));
+    });
+    let windows = Memo::new(move |_| tariff.get().windows.len());
+    let other_price =
+        tariff.convert(|tariff| tariff.other_price, move |other_price| TimeOfUse { other_price, ..tariff.get() });
+    let add = move |_| {
+        let window =
+            Window { from: time(11, 0, 0, 0), to: time(15, 0, 0, 0), days: Days::All, price: other_price.get() };
+        change(tariff, |windows| windows.push(window));
+    };
+    view! {
+        <p class="help">"A window may cross midnight. Where two overlap, the lower in the list wins."</p>
+        {move || (0..windows.get()).map(|k| window_view(tariff, k)).collect_view()}
+        <NumberField label="At other times" unit="per kWh" value=other_price min=-1e6 max=1e6 />
+        <div class="row">
+            <button on:click=add>"Add a window"</button>
+            <Show when=move || in_use.read().is_none()>
+                <button class="primary" on:click=move |_| tariff.set(tariff.get())>"Use these prices"</button>
+            </Show>
+        </div>
+        {move || problem.get().map(|error| view! { <Notice tone=Tone::Bad>{sentence(&error.to_string())}</Notice> })}
+    }
+}
+
+fn change(tariff: Bound<TimeOfUse>, change: impl FnOnce(&mut Vec<Window>)) {
+    let mut changed = tariff.get();
+    change(&mut changed.windows);
+    tariff.set(changed);
+}
+
+/// One part of the `k`-th window.
+fn part<T: Clone + Send + Sync + 'static>(
+    tariff: Bound<TimeOfUse>,
+    k: usize,
+    of: fn(&mut Window) -> &mut T,
+) -> Bound<T> {
+    // A window that has been removed is read once more before its controls go.
+    let window = move || tariff.get().windows.get(k).copied().unwrap_or(TimeOfUse::default().windows[0]);
+    Bound::new(Signal::derive(move || of(&mut window()).clone()), move |value| {
+        change(tariff, |windows| *of(&mut windows[k]) = value)
+    })
+}
+
+fn window_view(tariff: Bound<TimeOfUse>, k: usize) -> impl IntoView {
+    let clock = |time: Bound<jiff::civil::Time>| {
+        time.convert(
+            |time| format!("{:02}:{:02}", time.hour(), time.minute()),
+            move |text| text.parse().unwrap_or(time.get()),
+        )
+    };
+    let days = vec![
+        (Days::All, "Every day".to_owned()),
+        (Days::Weekdays, "Weekdays".into()),
+        (Days::Weekends, "Weekends".into()),
+    ];
+    let remove = move |_| change(tariff, |windows| drop(windows.drain(k..=k)));
+    view! {
+        <fieldset class="tariff-window">
+            <legend>{format!("Window {} ", k + 1)}<button class="quiet" on:click=remove>"Remove"</button></legend>
+            <TextField label="From" kind="time" value=clock(part(tariff, k, |window| &mut window.from)) />
+            <TextField label="Until" kind="time" value=clock(part(tariff, k, |window| &mut window.to)) />
+            <Select label="Days" value=part(tariff, k, |window| &mut window.days) options=days />
+            <NumberField label="Price per kWh" value=part(tariff, k, |window| &mut window.price) min=-1e6 max=1e6 />
+        </fieldset>
+    }
+}

@@ -1,0 +1,213 @@
+//! Autosave, named scenarios, and other tabs.
+//!
+//! A tab overwrites only the very version that it opened or last saved. Finding any other there, it
+//! saves its own as a copy, so neither another tab nor a newer release ever loses work.
+
+use std::sync::Arc;
+
+use gloo_timers::callback::Timeout;
+use leptos::prelude::*;
+use steadycharge::Error;
+use steadycharge::scenario::Scenario;
+
+use super::{Entry, History, Store, shelf};
+
+const SAVE_AFTER_MS: u32 = 200;
+/// The same in every tab, so that tabs opened before anything is saved stay in step too.
+const FIRST_ID: &str = "first";
+
+#[derive(Clone, PartialEq)]
+pub enum Saving {
+    /// The example of a first visit, which is saved once it is changed.
+    Untouched,
+    Pending,
+    Saved,
+    Failed(Error),
+}
+
+#[derive(Clone, Copy)]
+pub struct Keeping {
+    pub id: RwSignal<String>,
+    pub saving: RwSignal<Saving>,
+    pub entries: RwSignal<Vec<Entry>>,
+    /// What has happened to the saved scenarios that the user should know.
+    pub news: RwSignal<Option<String>>,
+    /// Of the saved version that this tab's scenario stems from.
+    stamp: StoredValue<Option<String>>,
+    timer: StoredValue<Option<Timeout>, LocalStorage>,
+}
+
+impl Keeping {
+    pub(super) fn new() -> Self {
+        Self {
+            id: RwSignal::new(FIRST_ID.into()),
+            saving: RwSignal::new(Saving::Untouched),
+            entries: RwSignal::new(shelf::list()),
+            news: RwSignal::new(None),
+            stamp: StoredValue::new(None),
+            timer: StoredValue::new_local(None),
+        }
+    }
+
+    fn has_unsaved_work(self) -> bool {
+        matches!(self.saving.get_untracked(), Saving::Pending | Saving::Failed(_))
+    }
+
+    fn stem_from(self, entry: Entry) {
+        shelf::remember(&entry.id);
+        self.id.set(entry.id);
+        self.stamp.set_value(Some(entry.stamp));
+        self.saving.set(Saving::Saved);
+    }
+
+    fn start_afresh(self) {
+        self.id.set(shelf::new_id());
+        self.stamp.set_value(None);
+    }
+}
+
+/// The name, with a number if another scenario has it.
+fn free_name(name: &str) -> String {
+    let taken = shelf::list();
+    let mut names = [name.to_owned()].into_iter().chain((2..).map(|number| format!("{name} ({number})")));
+    names.find(|name| taken.iter().all(|entry| entry.name != *name)).unwrap_or_default()
+}
+
+impl Store {
+    /// Opens the scenario of the last visit, and follows other tabs from now on.
+    pub(super) fn resume(self) {
+        let last = shelf::last_opened().and_then(|id| shelf::entry(&id));
+        if last.or_else(|| shelf::list().into_iter().next()).is_some_and(|entry| !self.load(entry)) {
+            self.keeping.start_afresh();
+        }
+        window_event_listener_untyped("storage", move |_| self.follow());
+        for leaving in ["visibilitychange", "pagehide"] {
+            window_event_listener_untyped(leaving, move |_| self.save());
+        }
+        window_event_listener_untyped("beforeunload", move |event| {
+            self.save();
+            if self.keeping.has_unsaved_work() {
+                event.prevent_default();
+            }
+        });
+    }
+
+    pub(super) fn save_soon(self) {
+        if !self.keeping.has_unsaved_work() {
+            self.keeping.saving.set(Saving::Pending);
+        }
+        self.keeping.timer.set_value(Some(Timeout::new(SAVE_AFTER_MS, move || self.save())));
+    }
+
+    /// Saves at once whatever is not yet saved.
+    pub fn save(self) {
+        let keeping = self.keeping;
+        if !keeping.has_unsaved_work() {
+            return;
+        }
+        let scenario = self.scenario.get_untracked();
+        let json = scenario.to_json();
+        let entry =
+            Entry { id: keeping.id.get_untracked(), name: scenario.name.clone(), stamp: shelf::stamp_of(&json) };
+        let is_foreign = |there: Entry| there.stamp != entry.stamp && Some(there.stamp) != keeping.stamp.get_value();
+        if shelf::entry(&entry.id).is_some_and(is_foreign) {
+            let name = free_name(&entry.name);
+            keeping.news.set(Some(format!(
+                "Another tab changed this scenario meanwhile. Both are kept: yours is now “{name}”."
+            )));
+            return self.save_as_new(Scenario { name, ..Scenario::clone(&scenario) });
+        }
+        match shelf::save(&entry, &json) {
+            Ok(()) => keeping.stem_from(entry),
+            Err(error) => keeping.saving.set(Saving::Failed(error)),
+        }
+        keeping.entries.set(shelf::list());
+    }
+
+    fn save_as_new(self, scenario: Scenario) {
+        self.keeping.start_afresh();
+        self.keeping.saving.set(Saving::Pending);
+        self.scenario.set(Arc::new(scenario));
+        self.save();
+    }
+
+    /// Takes over what another tab saved, as a step that can be undone.
+    fn follow(self) {
+        let keeping = self.keeping;
+        keeping.entries.set(shelf::list());
+        match shelf::entry(&keeping.id.get_untracked()) {
+            _ if keeping.has_unsaved_work() => {}
+            Some(entry) if Some(&entry.stamp) != keeping.stamp.get_value().as_ref() => {
+                let before = self.scenario.get_untracked();
+                if self.load(entry) {
+                    self.history.write().record(before, None);
+                }
+            }
+            None if keeping.stamp.write_value().take().is_some() => {
+                keeping.saving.set(Saving::Untouched);
+                keeping.news.set(Some("Another tab deleted this scenario. It is saved again if you change it.".into()));
+            }
+            _ => {}
+        }
+    }
+
+    fn load(self, entry: Entry) -> bool {
+        let loaded = shelf::load(&entry.id);
+        let opens = loaded.is_ok();
+        match loaded {
+            Ok(scenario) => {
+                self.scenario.set(Arc::new(scenario));
+                self.keeping.stem_from(entry);
+            }
+            Err(error) => self.keeping.news.set(Some(format!(
+                "“{}” cannot be opened: {error}. It is kept as it is, and the Data screen can download it.",
+                entry.name
+            ))),
+        }
+        opens
+    }
+
+    fn may_leave(self) -> bool {
+        self.save();
+        let question = "The open scenario could not be saved. Leave it, and lose its latest changes?";
+        !self.keeping.has_unsaved_work() || window().confirm_with_message(question).unwrap_or(false)
+    }
+
+    /// Switches to a saved scenario.
+    pub fn open(self, id: &str) {
+        if self.may_leave() && shelf::entry(id).is_some_and(|entry| self.load(entry)) {
+            self.history.set(History::default());
+        }
+    }
+
+    /// Switches to a scenario from outside, which replaces none that is saved.
+    pub fn add(self, scenario: Scenario) {
+        self.save();
+        let stamp = shelf::stamp_of(&scenario.to_json());
+        match shelf::list().into_iter().find(|entry| entry.stamp == stamp) {
+            Some(same) => self.open(&same.id),
+            None if self.may_leave() => {
+                self.history.set(History::default());
+                self.save_as_new(Scenario { name: free_name(&scenario.name), ..scenario });
+            }
+            None => {}
+        }
+    }
+
+    /// Goes on in a copy, and leaves the open scenario as it is.
+    pub fn duplicate(self) {
+        self.save_soon();
+        self.save();
+        let scenario = self.scenario.get_untracked();
+        self.save_as_new(Scenario { name: free_name(&scenario.name), ..Scenario::clone(&scenario) });
+    }
+
+    /// Deletes a saved scenario that is not open, which may make room for the one that is.
+    pub fn delete(self, entry: &Entry) {
+        if window().confirm_with_message(&format!("Delete “{}” for good?", entry.name)).unwrap_or(false) {
+            shelf::remove(&entry.id);
+            self.keeping.entries.set(shelf::list());
+            self.save();
+        }
+    }
+}

@@ -1,0 +1,149 @@
+import assert from "node:assert/strict";
+
+import { journeys } from "./support/browser.ts";
+import { choose, drop } from "./support/files.ts";
+import { caseFile, scratchFile, type Tab } from "./support/tab.ts";
+
+const test = journeys();
+
+const KEY = "steadycharge.scenario.first";
+const SESSIONS = `Karte;Beginn;Ende;A;B
+secret-1;01/02/2024 08:00;01/02/2024 16:00;1,5;20,5
+secret-2;01/02/2024 09:00;01/02/2024 08:00;2,5;7
+secret-3;05/06/2024 21:00;05/06/2024 23:30;3,5;10`;
+
+async function rename(tab: Tab, name: string): Promise<void> {
+  await tab.fill("Name", name);
+  await tab.sees("Saved", ".saving");
+}
+
+test("a feeder is taken by drop, picker and paste, and a bad one changes nothing", async (open) => {
+  const tab = await open("data");
+  await drop(tab, "Your files", caseFile("ieee13.csv"));
+  await tab.sees("a feeder of 13 buses", ".headline");
+  await choose(tab, "Your files", await scratchFile("bad.csv", "from,to,r_ohm,x_ohm,p_kw,q_kvar,kv\n1,2,<b>x</b>,1,1,1,11"));
+  await tab.sees('bad.csv, line 2: r_ohm is "<b>x</b>", not a number');
+  await tab.sees("a feeder of 13 buses", ".headline");
+
+  await tab.click("Paste");
+  await tab.fill("Cells from a spreadsheet", "from;to;r_ohm;x_ohm;p_kw;q_kvar;kv\n=A1;b;0,5;1;100;20;11");
+  await tab.click("Read pasted text");
+  await tab.sees("a feeder of 2 buses", ".headline");
+  await tab.fill("p_kw, row 2", "250");
+  await tab.sees("250 kW of load");
+  assert.match((await tab.download("CSV", ".grid button")).text, /^bus,kv,p_kw.*\r\n'=A1,11,0,.*\r\nb,11,250,/);
+
+  await tab.click("Undo");
+  await tab.sees("100 kW of load");
+  await tab.click("Redo");
+  await tab.reload();
+  await tab.sees("250 kW of load");
+});
+
+test("the mapping step asks what the file leaves open, and keeps no identifiers", async (open) => {
+  const tab = await open("data");
+  await choose(tab, "Your files", await scratchFile("export.csv", SESSIONS));
+  await tab.sees("may have the day or the month first", "dialog");
+  await tab.click("How the file is written");
+  await tab.select("Date order", "Day first");
+  await tab.sees("no column was found for energy", "dialog");
+  await tab.select("energy", "B");
+  await tab.click("Skipped rows");
+  await tab.sees("is before the arrival", "dialog");
+  await tab.select("Day to plan", "2024-02-01");
+  await tab.fill("Charger rating", "3.7");
+  await tab.click("Use this file");
+  await tab.sees("1 session from 2024-02-01, asking for 20.5 kWh");
+
+  const { text } = await tab.download("Download scenario");
+  assert.ok(text.includes('"max_kw":3.7') && !text.includes("secret"));
+  const other = await open("data");
+  await choose(other, "Your files", await scratchFile("saved.json", text));
+  await other.sees("1 session from 2024-02-01");
+  await choose(other, "Your files", await scratchFile("newer.json", text.replace('scenario":1', 'scenario":99')));
+  await other.sees("saved by a newer Steadycharge");
+  await other.sees("1 session from 2024-02-01");
+});
+
+test("a time-of-use window may cross midnight", async (open) => {
+  const tab = await open("site");
+  await tab.click("Time-of-use prices");
+  await tab.fill("Price per kWh", "0.07");
+  await tab.click("Data");
+  await tab.select("Table", "Site: prices");
+  const prices = (await tab.download("CSV", ".grid button")).text;
+  for (const [hour, price] of [["06", "0.07"], ["07", "0.25"], ["21", "0.25"], ["22", "0.07"]] as const) {
+    assert.match(prices, new RegExp(`\n2026-07-07T${hour}:00:00Z,[^,]+,${price}\r`));
+  }
+});
+
+test("scenarios are kept by name, and tabs stay in step", async (open) => {
+  const one = await open("data");
+  const two = await open("data", { beside: one });
+  await rename(one, "North");
+  await two.sees("“North”", ".headline");
+  await rename(two, "South");
+  await one.sees("“South”", ".headline");
+
+  await one.select("Scenario", "3 stations");
+  await one.sees("with 3 stations", ".headline");
+  await two.reload();
+  await two.sees("“South”", ".headline");
+  await one.click("Open South");
+  await one.sees("with 10 stations", ".headline");
+});
+
+test("a version that this tab has not seen is never overwritten", async (open) => {
+  const tab = await open("data");
+  await rename(tab, "Mine");
+  await tab.page.evaluate((key) => localStorage.setItem(key, 'other\nTheirs\n{"steadycharge_scenario":99}'), KEY);
+  await rename(tab, "Mine again");
+  await tab.sees("Both are kept");
+  await tab.click("Open Theirs");
+  await tab.sees("saved by a newer Steadycharge");
+  assert.equal((await tab.download("File", ".saved button")).text, '{"steadycharge_scenario":99}');
+});
+
+test("a damaged scenario is left as it is", async (open) => {
+  const tab = await open("data");
+  await rename(tab, "Precious");
+  const cut = await tab.page.evaluate((key) => {
+    localStorage.setItem(key, (localStorage.getItem(key) ?? "").slice(0, 500));
+    return localStorage.getItem(key);
+  }, KEY);
+  await tab.reload();
+  await tab.sees("“Precious” cannot be opened");
+  await rename(tab, "Afresh");
+  assert.equal(await tab.page.evaluate((key) => localStorage.getItem(key), KEY), cut);
+});
+
+test("full storage keeps the last version, says so, and recovers", async (open) => {
+  const tab = await open("data");
+  await rename(tab, "Small");
+  await tab.page.evaluate(() => {
+    for (let size = 1 << 22; size >= 1; size >>= 1) {
+      try {
+        localStorage.setItem("ballast", (localStorage.getItem("ballast") ?? "") + "x".repeat(size));
+      } catch {
+        // That much no longer fits.
+      }
+    }
+  });
+  await tab.fill("Name", "A name that is longer than the room that is left");
+  await tab.sees("storage is full");
+  assert.match((await tab.download("Download scenario")).text, /longer than the room/);
+  assert.match((await tab.page.evaluate((key) => localStorage.getItem(key), KEY)) ?? "", /"name":"Small"/);
+  await tab.page.evaluate(() => localStorage.removeItem("ballast"));
+  await rename(tab, "Room again");
+});
+
+test("the report prints the results without the controls, and they download as JSON", async (open) => {
+  const tab = await open("data");
+  await tab.click("Report");
+  await tab.sees("202.7 kW", ".report");
+  const results = JSON.parse((await tab.download("Results as JSON")).text) as { flow: { loss_kw: number } };
+  assert.ok(Math.abs(results.flow.loss_kw - 202.677) < 1e-3);
+  await tab.page.emulateMediaType("print");
+  const printed = await tab.text();
+  assert.ok(printed.includes("Steadycharge report") && !printed.includes("Bring your files"));
+});

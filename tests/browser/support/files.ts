@@ -1,0 +1,27 @@
+// Hands files to a drop zone, as a person would.
+
+import { readFile } from "node:fs/promises";
+import path from "node:path";
+
+import type { Tab } from "./tab.ts";
+
+/** Picks files in the chooser of the drop zone with this label. */
+export async function choose(tab: Tab, label: string, ...files: string[]): Promise<void> {
+  await (await tab.field(label)).uploadFile(...files);
+  await tab.settled();
+}
+
+/** Drags a file onto the drop zone with this label. */
+export async function drop(tab: Tab, label: string, file: string): Promise<void> {
+  const zone = await tab.find("label", label);
+  await zone.evaluate(
+    (zone, name, base64) => {
+      const dataTransfer = new DataTransfer();
+      dataTransfer.items.add(new File([Uint8Array.from(atob(base64), (byte) => byte.charCodeAt(0))], name));
+      zone.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
+    },
+    path.basename(file),
+    await readFile(file, "base64"),
+  );
+  await tab.settled();
+}
