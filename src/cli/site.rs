@@ -1,12 +1,150 @@
-use steadycharge::{Error, Result};
+//! `site`: one connection with solar, a battery and two-way chargers.
 
-use crate::output::Output;
+use std::path::PathBuf;
+
+use jiff::tz::TimeZone;
+use serde_json::{Value, json};
+use steadycharge::formats::SeriesKind;
+use steadycharge::schedule::site::{Policy, Site, SitePlan, SiteReport, Storage, Weights};
+use steadycharge::study::Study;
+use steadycharge::study::site::PlanSite;
+use steadycharge::{Progress, Result};
+
+use crate::input::{Files, word};
+use crate::output::{Output, table};
 
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(allow_negative_numbers = true)]
+pub struct Args {
+    /// The cars' stays and what each asks for
+    #[arg(long, value_name = "FILE")]
+    sessions: PathBuf,
+    /// The price of energy bought; its periods are the plan's slots
+    #[arg(long, value_name = "FILE")]
+    tariff: PathBuf,
+    /// What the panels can give
+    #[arg(long, value_name = "FILE")]
+    solar: Option<PathBuf>,
+    /// online, foresight, edf (earliest deadline first) or uncoordinated
+    #[arg(long, default_value = "online", value_parser = word::<Policy>)]
+    policy: Policy,
+    /// The battery's capacity; 0 for none
+    #[arg(long, value_name = "KWH", default_value_t = Storage::default().capacity_kwh)]
+    battery_kwh: f64,
+    /// The battery's power
+    #[arg(long, value_name = "KW", default_value_t = Storage::default().power_kw)]
+    battery_kw: f64,
+    /// The battery's efficiency each way
+    #[arg(long, value_name = "SHARE", default_value_t = Storage::default().efficiency)]
+    battery_efficiency: f64,
+    /// Take no energy from cars
+    #[arg(long)]
+    no_v2g: bool,
+    /// Paid per kWh sold, but never more than the tariff
+    #[arg(long, value_name = "PRICE")]
+    export_price: Option<f64>,
+    /// The most that may flow through the connection, either way
+    #[arg(long, value_name = "KW")]
+    connection_kw: Option<f64>,
+    /// Paid once per kW of the highest import
+    #[arg(long, value_name = "PRICE")]
+    demand_charge: Option<f64>,
+    /// The number of chargers, taken in the order of arrival
+    #[arg(long, value_name = "COUNT")]
+    chargers: Option<usize>,
+    /// On each kWh of change in a car's energy from slot to slot
+    #[arg(long, value_name = "WEIGHT", default_value_t = Weights::default().smoothing_per_kwh)]
+    smoothing_weight: f64,
+    /// On the square of the kWh imported in each slot
+    #[arg(long, value_name = "WEIGHT", default_value_t = Weights::default().peak_per_kwh2)]
+    peak_weight: f64,
+    /// On the square of the kWh that cars give back in each slot
+    #[arg(long, value_name = "WEIGHT", default_value_t = Weights::default().v2g_per_kwh2)]
+    v2g_weight: f64,
+    #[command(flatten)]
+    files: Files,
+}
 
 impl Args {
-    pub fn run(&self, _: Output) -> Result<()> {
-        Err(Error::new("this command is not built yet"))
+    pub fn run(&self, output: Output) -> Result<()> {
+        let study = PlanSite::new(self.site()?);
+        let report = study.run(Progress::SILENT)?;
+        output.print(&json(&report, &self.files.zone()?), |_| text(&report))
     }
+
+    fn site(&self) -> Result<Site> {
+        let sessions = self.files.sessions(&self.sessions)?;
+        let tariff = self.files.tariff(&self.tariff, &sessions)?;
+        let solar = self.solar.as_ref().map(|path| self.files.series(path, SeriesKind::Solar, &tariff, &sessions));
+        Ok(Site {
+            solar_kw: solar.transpose()?,
+            policy: self.policy,
+            battery: Storage {
+                capacity_kwh: self.battery_kwh,
+                power_kw: self.battery_kw,
+                efficiency: self.battery_efficiency,
+            },
+            v2g: !self.no_v2g,
+            export_price: self.export_price,
+            connection_kw: self.connection_kw,
+            demand_charge_per_kw: self.demand_charge,
+            chargers: self.chargers,
+            weights: Weights {
+                smoothing_per_kwh: self.smoothing_weight,
+                peak_per_kwh2: self.peak_weight,
+                v2g_per_kwh2: self.v2g_weight,
+            },
+            ..Site::new(sessions, tariff)
+        })
+    }
+}
+
+/// The first plan in full, with the totals of the others.
+pub fn json(report: &SiteReport, zone: &TimeZone) -> Value {
+    let totals = |of: &SitePlan| {
+        json!({
+            "policy": of.policy,
+            "cost": of.plan.cost,
+            "objective": of.objective,
+            "demand_charge": of.demand_charge,
+            "peak_kw": of.plan.peak_kw,
+            "shortfall_kwh": of.plan.shortfall_kwh,
+            "delivered_kwh": of.delivered_kwh,
+            "exported_kwh": of.exported_kwh,
+            "given_back_kwh": of.given_back_kwh,
+            "curtailed_kwh": of.curtailed_kwh,
+            "rate_changes": of.rate_changes,
+            "solves": of.solves,
+        })
+    };
+    let mut keys = totals(&report.plans[0]);
+    keys["wanted_kwh"] = json!(report.wanted_kwh);
+    keys["possible_kwh"] = json!(report.possible_kwh);
+    keys["flows"] = json!(report.plans[0].flows);
+    keys["baselines"] = report.plans[1..].iter().map(totals).collect();
+    keys["cars"] = json!(report.plans[0].plan.cars);
+    keys["solver"] = json!(report.plans[0].plan.solver);
+    keys["slots"] =
+        report.plans[0].plan.slots.starts().map(|s| s.display_with_offset(zone.to_offset(s)).to_string()).collect();
+    keys
+}
+
+pub fn text(report: &SiteReport) -> String {
+    let header =
+        ["policy", "cost", "objective", "peak kW", "delivered kWh", "short kWh", "sold kWh", "changes of rate"];
+    let row = |of: &SitePlan| {
+        [
+            of.policy.name().into(),
+            format!("{:.2}", of.plan.cost),
+            format!("{:.2}", of.objective),
+            format!("{:.1}", of.plan.peak_kw),
+            format!("{:.1}", of.delivered_kwh),
+            format!("{:.1}", of.plan.shortfall_kwh),
+            format!("{:.1}", of.exported_kwh),
+            of.rate_changes.to_string(),
+        ]
+    };
+    let SiteReport { wanted_kwh, possible_kwh, plans, .. } = report;
+    let policies = table(header, plans.iter().map(row));
+    format!("The cars ask for {wanted_kwh:.1} kWh, and their stays allow {possible_kwh:.1} kWh.\n\n{policies}")
 }

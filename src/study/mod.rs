@@ -11,6 +11,7 @@ pub mod fast_charge;
 pub mod feeder;
 pub mod files;
 pub mod homes;
+pub mod planner_examples;
 pub mod site;
 
 use serde::Serialize;
@@ -50,7 +51,14 @@ pub fn serve_grid(name: &str, request: &str, progress: Progress) -> Result<Strin
 /// Answers a request for [`Worker::Planner`], from JSON to JSON.
 #[doc(hidden)]
 pub fn serve_planner(name: &str, request: &str, progress: Progress) -> Result<String> {
-    let handlers = [dynamics::HANDLERS, homes::HANDLERS, site::HANDLERS, district::HANDLERS, files::HANDLERS];
+    let handlers = [
+        dynamics::HANDLERS,
+        homes::HANDLERS,
+        site::HANDLERS,
+        district::HANDLERS,
+        planner_examples::HANDLERS,
+        files::HANDLERS,
+    ];
     serve(&handlers, name, request, progress)
 }
 

@@ -1,3 +1,36 @@
-use super::Handler;
+//! A charging site under several policies.
 
-pub(super) const HANDLERS: &[Handler] = &[];
+use serde::{Deserialize, Serialize};
+
+use super::{Handler, Study, Worker};
+use crate::schedule::site::{self, Policy, Site, SiteReport};
+use crate::{Progress, Result};
+
+pub(super) const HANDLERS: &[Handler] = &[Handler::of::<PlanSite>()];
+
+/// Plans a site, and checks every plan.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct PlanSite {
+    pub site: Site,
+    /// The report has a plan for each, in this order.
+    pub policies: Vec<Policy>,
+}
+
+impl PlanSite {
+    /// The site's own policy, then the baselines.
+    pub fn new(site: Site) -> Self {
+        let baselines =
+            [Policy::EarliestDeadline, Policy::Uncoordinated].into_iter().filter(|&other| other != site.policy);
+        Self { policies: std::iter::once(site.policy).chain(baselines).collect(), site }
+    }
+}
+
+impl Study for PlanSite {
+    type Output = SiteReport;
+    const NAME: &'static str = "site";
+    const WORKER: Worker = Worker::Planner;
+
+    fn run(&self, progress: Progress) -> Result<SiteReport> {
+        site::plan(&self.site, &self.policies, progress)
+    }
+}

@@ -5,9 +5,11 @@
 
 mod cars;
 mod grid;
+mod site;
 
 pub use cars::cars;
 pub(crate) use grid::Grid;
+pub use site::site;
 
 /// How far a power in kW or an energy in kWh may pass its limit.
 const TOLERANCE: f64 = 1e-4;
