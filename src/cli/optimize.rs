@@ -4,10 +4,12 @@ use std::path::PathBuf;
 
 use steadycharge::dynamics::Frequency;
 use steadycharge::fast_charge::{Algorithm, FastCharging, Period, Plan, PlannedRequest};
+use steadycharge::formats::ocpp::Profile;
 use steadycharge::study::Study;
 use steadycharge::study::fast_charge::Optimize;
 use steadycharge::{Progress, Result};
 
+use crate::export::Ocpp;
 use crate::input::Files;
 use crate::output::{Output, table};
 
@@ -15,6 +17,8 @@ use crate::output::{Output, table};
 pub struct Args {
     #[command(flatten)]
     inputs: Inputs,
+    #[command(flatten)]
+    ocpp: Ocpp,
     #[command(flatten)]
     files: Files,
 }
@@ -73,8 +77,15 @@ impl Inputs {
 
 impl Args {
     pub fn run(&self, output: Output) -> Result<()> {
-        output.print(&self.inputs.read(&self.files)?.run(Progress::SILENT)?, text)
+        let study = self.inputs.read(&self.files)?;
+        let plan = study.run(Progress::SILENT)?;
+        self.ocpp.write(|| plan.requests.iter().enumerate().map(profile).collect())?;
+        output.print(&plan, text)
     }
+}
+
+fn profile((k, PlannedRequest { station, offer, .. }): (usize, &PlannedRequest)) -> Profile {
+    Profile::constant(format!("request {} at station {station}", k + 1), None, offer.minutes, offer.power_kw)
 }
 
 pub fn text(plan: &Plan) -> String {

@@ -53,6 +53,14 @@ fn rows_of_one_station_are_its_ports() {
 }
 
 #[test]
+fn the_model_and_the_rates_are_written_to_files() {
+    let (model, ocpp) = (file("model.npz", ""), file("rates.json", ""));
+    optimize(&case("stations-3.csv"), &["--gamma-incentive", "0", "--model", &model, "--ocpp", &ocpp]);
+    assert!(std::fs::read(model).unwrap().windows(5).any(|name| name == b"K.npy"));
+    assert!(std::fs::read_to_string(ocpp).unwrap().contains("42500"));
+}
+
+#[test]
 fn simulate_reports_the_dip_under_each_controller() {
     assert_near(&simulate(&["--controller", "pi"])["stations"][0]["vdc_min"], 661.7, 0.1);
     assert_near(&simulate(&["--controller", "lqr"])["stations"][0]["vdc_min"], 772.7, 0.1);

@@ -1,7 +1,7 @@
 use super::*;
 use crate::Progress;
 use crate::dynamics::{STATES, Transient};
-use crate::fast_charge::{FastCharging, Limit, Request, Room, Sag, Station};
+use crate::fast_charge::{FastCharging, Limit, Limits, Request, Room, Sag, Station};
 use crate::grid::Feeder;
 use crate::scenario::examples::fast_charge::{multi_port, stations_3, stations_10, stations_10_charging};
 use crate::scenario::examples::ieee33;
@@ -74,8 +74,8 @@ fn a_mild_sag_is_ridden_through_and_a_deep_one_is_a_collapse() {
 }
 
 #[test]
-fn a_dc_link_too_small_for_the_step_collapses() {
-    let mut charging = stations_3();
+fn a_dc_link_too_small_for_a_selling_car_runs_away() {
+    let mut charging = stations_10();
     (charging.design.dc_capacitance_uf, charging.design.voltage_kp) = (500.0, 0.01);
     let run = simulate(charging, Control::PiAtDemand);
     assert!(run.collapse.as_ref().is_some_and(|collapse| collapse.cause.contains("DC link")), "{:?}", run.collapse);
@@ -143,7 +143,9 @@ fn a_station_of_the_size_found_just_reaches_the_limit_named() {
         (Limit::Voltage, |_, _| {}),
         (Limit::Vsi, |_, charging| charging.limits.vsi_min = 0.68),
         (Limit::Rating, |feeder, _| feeder.branches[18].rating_kva = Some(900.0)),
-        (Limit::Damping, |_, charging| charging.limits.damping_ratio_min = 0.135),
+        (Limit::Damping, |_, charging| {
+            charging.limits = Limits { v_min_pu: 0.5, vsi_min: 0.0, damping_ratio_min: 0.14 }
+        }),
     ];
     for (limit, tighten) in cases {
         let (mut feeder, mut charging) = (ieee33(), stations_3());

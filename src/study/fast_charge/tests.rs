@@ -92,7 +92,7 @@ fn a_warm_start_saves_steps_and_a_useless_one_does_no_harm() {
     let cold = plan(&study);
     let from = |start_kw| plan(&Optimize { start_kw, ..study.clone() });
     let warm = from(plan(&weighted(stations_10(), 0.34, 0.33)).power_kw());
-    assert!(warm.history.len() < cold.history.len());
+    assert_eq!(from(cold.power_kw()).history.len(), 1);
     for plan in [warm, from(vec![1.0]), from(vec![f64::NAN; 10]), from(vec![-1e9; 10])] {
         assert_rates(&plan, &cold.power_kw());
     }
@@ -121,7 +121,8 @@ fn the_search_runs_along_the_kink_between_two_weak_buses() {
     let stations = vec![Station::new("east", "18", 100.0), Station::new("west", "33", 400.0)];
     let charging =
         FastCharging::new(stations, vec![Request::new("east", 100.0, 50.0), Request::new("west", 400.0, 50.0)]);
-    let plan = assert_optimal(&weighted(FastCharging { floor: 0.3, ..charging }, 0.45, 0.5));
+    let plan = assert_optimal(&weighted(FastCharging { floor: 0.3, ..charging }, 0.4, 0.6));
+    assert_rates(&plan, &[30.0, 176.1416]);
     assert_near(plan.buses[17].vsi, plan.buses[32].vsi, 1e-7);
 }
 
