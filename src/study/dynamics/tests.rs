@@ -1,7 +1,7 @@
 use super::*;
 use crate::Progress;
 use crate::dynamics::{STATES, Transient};
-use crate::fast_charge::{FastCharging, Limit, Limits, Request, Room, Sag, Station};
+use crate::fast_charge::{FastCharging, Limit, Request, Room, Sag, Station};
 use crate::grid::Feeder;
 use crate::scenario::examples::fast_charge::{multi_port, stations_3, stations_10, stations_10_charging};
 use crate::scenario::examples::ieee33;
@@ -143,9 +143,7 @@ fn a_station_of_the_size_found_just_reaches_the_limit_named() {
         (Limit::Voltage, |_, _| {}),
         (Limit::Vsi, |_, charging| charging.limits.vsi_min = 0.68),
         (Limit::Rating, |feeder, _| feeder.branches[18].rating_kva = Some(900.0)),
-        (Limit::Damping, |_, charging| {
-            charging.limits = Limits { v_min_pu: 0.5, vsi_min: 0.0, damping_ratio_min: 0.14 }
-        }),
+        (Limit::Damping, |_, charging| (charging.design.pll_kp, charging.limits.damping_ratio_min) = (0.3, 0.1)),
     ];
     for (limit, tighten) in cases {
         let (mut feeder, mut charging) = (ieee33(), stations_3());
