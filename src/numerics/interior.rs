@@ -16,8 +16,10 @@ pub struct Program<'a> {
     pub hessian: Matrix,
     /// g.
     pub linear: Vector,
-    pub constraints: Vec<Box<dyn Fn(&Vector) -> Constraint + 'a>>,
+    pub constraints: Vec<ConstraintFn<'a>>,
 }
+
+type ConstraintFn<'a> = Box<dyn Fn(&Vector) -> Constraint + 'a>;
 
 /// A constraint at one point. It is a sum of convex functions of one variable each.
 pub struct Constraint {

@@ -139,7 +139,8 @@ fn room(feeder: &Feeder, charging: &FastCharging, buses: &[&str]) -> Room {
 
 #[test]
 fn a_station_of_the_size_found_just_reaches_the_limit_named() {
-    let cases: [(Limit, fn(&mut Feeder, &mut FastCharging)); 4] = [
+    type Tighten = fn(&mut Feeder, &mut FastCharging);
+    let cases: [(Limit, Tighten); 4] = [
         (Limit::Voltage, |_, _| {}),
         (Limit::Vsi, |_, charging| charging.limits.vsi_min = 0.68),
         (Limit::Rating, |feeder, _| feeder.branches[18].rating_kva = Some(900.0)),

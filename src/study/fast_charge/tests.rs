@@ -224,7 +224,8 @@ fn a_weight_left_out_never_takes_the_sum_past_one() {
 
 #[test]
 fn bad_inputs_are_refused_by_place_and_cause() {
-    let cases: [(fn(&mut Optimize), &str); 13] = [
+    type Spoil = fn(&mut Optimize);
+    let cases: [(Spoil, &str); 13] = [
         (|s| s.charging.stations[1].bus = "99".into(), "station 2: unknown bus 99"),
         (|s| drop(s.feeder.branches.pop()), "bus 33 is an island"),
         (|s| s.feeder.buses[17].load_kw = 1e4, "voltage collapse"),
