@@ -90,7 +90,7 @@ impl Scenario {
             Content::BookableStations(stations) => self.day_ahead.get_or_insert_default().stations = stations,
             Content::Bookings(bookings) => {
                 let day = self.day_ahead.get_or_insert_default();
-                day.choices.retain(|_, agreement| bookings.contains(&agreement.booking));
+                day.choices.retain(|agreement| bookings.contains(&agreement.booking));
                 (day.bookings, day.settings.first_slot, day.settings.slot_count) = (bookings, None, None);
             }
             Content::Sessions(sessions) => return self.take_sessions(planner?, sessions),

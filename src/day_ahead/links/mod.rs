@@ -1,0 +1,68 @@
+//! What travels between operator and driver, with no server between them.
+//!
+//! A [`Link`] goes out in the fragment of a URL, and a [`Reply`] comes back as a short code. Both
+//! are printed and kept, so their formats only ever grow: see `docs/booking.md`.
+
+mod frame;
+mod offer;
+mod reply;
+mod station;
+#[cfg(test)]
+mod tests;
+
+use serde::{Deserialize, Serialize};
+
+pub use offer::{Deal, OfferSheet};
+pub use reply::{Reply, WalkIn};
+pub use station::StationSheet;
+
+use crate::{Error, Result};
+
+/// Longer names are cut short, so that every link fits a QR code.
+const LONGEST_NAME: usize = 80;
+
+/// What an operator hands to drivers.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Link {
+    Offer(OfferSheet),
+    Station(Box<StationSheet>),
+}
+
+impl Link {
+    /// The end of the URL, from `#` on.
+    pub fn fragment(&self) -> String {
+        let kind = match self {
+            Self::Offer(_) => "offer",
+            Self::Station(_) => "station",
+        };
+        format!("#/driver/{kind}/{}", frame::pack(&serde_json::to_vec(self).unwrap_or_default()))
+    }
+
+    /// Reads a whole URL, or just its last part.
+    pub fn read(url: &str) -> Result<Self> {
+        let unusable = |cause: &str| Error::new(format!("this link cannot be used: {cause}"));
+        let link: Self = serde_json::from_slice(&frame::unpack(last_part(url))?)
+            .map_err(|_| unusable("it holds neither an offer nor a station"))?;
+        let checked = match &link {
+            Self::Offer(sheet) => sheet.validate(),
+            Self::Station(sheet) => sheet.validate(),
+        };
+        checked.map_err(|error| unusable(error.cause()))?;
+        Ok(link)
+    }
+}
+
+/// What follows the last slash, without the punctuation of a sentence around it.
+fn last_part(url: &str) -> &str {
+    let url = url.trim().trim_end_matches(['.', ',', ')', '>', '!', '"', '/']);
+    url.rsplit('/').next().unwrap_or(url)
+}
+
+fn shortened(name: &str) -> String {
+    name.chars().take(LONGEST_NAME).collect()
+}
+
+fn is_short(name: &str) -> bool {
+    name.chars().count() <= LONGEST_NAME
+}

@@ -1,0 +1,203 @@
+//! The timetable as booked: who holds which port, and who could not be placed.
+//!
+//! Agreed terms come first, then bookings in their order. A port that anybody might come to under
+//! any of their options is held for them, which is why every mix of choices is a valid timetable.
+
+use super::{Clock, Reason, Slots, Unplaced};
+use crate::day_ahead::{Booking, Choice, MAX_SLOTS, Terms};
+use crate::fast_charge::{Offer, Station};
+use crate::{Error, Result};
+
+/// A charge may overrun its slot by this share, which is rounding.
+const ROUNDING: f64 = 1e-9;
+
+pub(super) struct Booked<'a> {
+    pub inputs: &'a Slots,
+    pub clock: Clock,
+    pub stations: Vec<Station>,
+    /// The bookings that have a place, in their order.
+    pub cars: Vec<Car<'a>>,
+    pub unplaced: Vec<Unplaced>,
+    /// The ports that nobody holds, by station and slot.
+    pub spare: Vec<Vec<usize>>,
+}
+
+pub(super) struct Car<'a> {
+    pub booking: &'a Booking,
+    pub station: usize,
+    pub slot: usize,
+    pub full_kw: f64,
+    pub list_price: f64,
+    /// Terms from an earlier round. Such a car is neither moved nor slowed.
+    pub agreed: Option<&'a Terms>,
+}
+
+/// A car at a station in a slot.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Visit {
+    pub car: usize,
+    pub station: usize,
+    pub slot: usize,
+    pub kw: f64,
+    pub least_kw: f64,
+    pub most_kw: f64,
+}
+
+impl<'a> Booked<'a> {
+    /// Only the first `settled` choices count.
+    pub fn new(inputs: &'a Slots, settled: usize) -> Result<Self> {
+        let (day, clock) = (&inputs.day, Clock::new(inputs)?);
+        // A day without a set length grows to hold an alternative after its last slot.
+        let horizon = day.settings.slot_count.unwrap_or(MAX_SLOTS);
+        let spare = day.stations.iter().map(|station| vec![station.ports; horizon]).collect();
+        let mut booked = Self { inputs, clock, stations: inputs.stations(), cars: vec![], unplaced: vec![], spare };
+        let agreement =
+            |booking: &Booking| day.choices[..settled].iter().find(|agreement| agreement.booking == *booking);
+        let kept: Vec<_> = day
+            .bookings
+            .iter()
+            .map(|booking| agreement(booking).map(|choice| booked.keep(booking, &choice.terms)))
+            .collect();
+        let mut refused = Vec::new();
+        for (booking, kept) in day.bookings.iter().zip(kept) {
+            let wanted = booked.stations_for(booking).map_err(|error| error.at(booking.label()))?;
+            match kept.unwrap_or_else(|| booked.admit(booking, &wanted)) {
+                Ok(car) => booked.cars.push(car),
+                Err(reason) => refused.push((booking, wanted, reason)),
+            }
+        }
+        for (booking, wanted, reason) in refused {
+            let unplaced = booked.refuse(booking, &wanted, reason);
+            booked.unplaced.push(unplaced);
+        }
+        Ok(booked)
+    }
+
+    /// Every car in its own slot at its full rate.
+    pub fn as_booked(&self) -> Vec<Visit> {
+        let visit = |(k, car): (usize, &Car)| self.visit(k, car.station, car.slot);
+        self.cars.iter().enumerate().map(visit).collect()
+    }
+
+    /// The car there at the fastest rate it may have. The station is too slow if that is below the least.
+    pub fn visit(&self, car: usize, station: usize, slot: usize) -> Visit {
+        let Car { booking, full_kw, agreed, .. } = self.cars[car];
+        let floor = if agreed.is_some() { 1.0 } else { self.inputs.day.settings.floor };
+        let least_kw = (floor * full_kw).max(booking.energy_kwh / self.clock.slot_hours()).min(full_kw);
+        let most_kw = full_kw.min(self.inputs.day.stations[station].port_kw());
+        Visit { car, station, slot, kw: most_kw, least_kw, most_kw }
+    }
+
+    /// All rewards for a visit, which never pass the list price.
+    pub fn incentive(&self, visit: &Visit) -> f64 {
+        let (car, settings) = (&self.cars[visit.car], &self.inputs.day.settings);
+        if let Some(terms) = car.agreed {
+            return terms.incentive;
+        }
+        let (kwh, price) = (car.booking.energy_kwh, self.inputs.day.stations[car.station].price_per_kwh);
+        let waiting = Offer::new(kwh, price, car.full_kw, visit.kw).incentive;
+        let moving = settings.move_reward_per_kwh * kwh * visit.slot.abs_diff(car.slot) as f64;
+        let driving = settings.other_station_reward.filter(|_| visit.station != car.station).unwrap_or(0.0);
+        (waiting + moving + driving).min(car.list_price)
+    }
+
+    pub fn terms(&self, visit: &Visit, choice: Choice) -> Terms {
+        let (car, incentive) = (&self.cars[visit.car], self.incentive(visit));
+        car.agreed.cloned().unwrap_or_else(|| Terms {
+            choice,
+            station: self.stations[visit.station].name.clone(),
+            start: self.clock.start(visit.slot),
+            power_kw: visit.kw,
+            minutes: 60.0 * car.booking.energy_kwh / visit.kw,
+            incentive,
+            final_price: car.list_price - incentive,
+        })
+    }
+
+    /// The station that a booking names, or else all those on the bus that it names.
+    fn stations_for(&self, booking: &Booking) -> Result<Vec<usize>> {
+        let (stations, wanted) = (&self.inputs.day.stations, &booking.station);
+        if let Some(named) = stations.iter().position(|station| station.name.as_ref() == Some(wanted)) {
+            return Ok(vec![named]);
+        }
+        let is_meant = |&k: &usize| stations[k].bus == *wanted || self.stations[k].name == *wanted;
+        let found: Vec<usize> = (0..stations.len()).filter(is_meant).collect();
+        let unknown = || Error::new(format!("no station is named {wanted} or stands at a bus of that name"));
+        if found.is_empty() { Err(unknown()) } else { Ok(found) }
+    }
+
+    fn keep(&mut self, booking: &'a Booking, terms: &'a Terms) -> Result<Car<'a>, Reason> {
+        let (station, slot) = self.place_of(terms).ok_or(Reason::AgreedPlaceGone)?;
+        let holds = terms.power_kw <= self.full_kw(booking, station) && self.fits(booking, terms.power_kw);
+        if !holds || !self.take(station, slot) {
+            return Err(Reason::AgreedPlaceGone);
+        }
+        let list_price = terms.final_price + terms.incentive;
+        Ok(Car { booking, station, slot, full_kw: terms.power_kw, list_price, agreed: Some(terms) })
+    }
+
+    fn admit(&mut self, booking: &'a Booking, wanted: &[usize]) -> Result<Car<'a>, Reason> {
+        let fast_enough: Vec<usize> =
+            wanted.iter().copied().filter(|&station| self.fits(booking, self.full_kw(booking, station))).collect();
+        if fast_enough.is_empty() {
+            return Err(Reason::TooLong);
+        }
+        let slot = self.clock.slot_of(booking.arrival).ok_or(Reason::OutsideDay)?;
+        let station = fast_enough.into_iter().find(|&station| self.take(station, slot)).ok_or(Reason::Overbooked)?;
+        let list_price = booking.energy_kwh * self.inputs.day.stations[station].price_per_kwh;
+        Ok(Car { booking, station, slot, full_kw: self.full_kw(booking, station), list_price, agreed: None })
+    }
+
+    /// Explains a refusal, and holds the nearest alternative for that driver.
+    fn refuse(&mut self, booking: &Booking, wanted: &[usize], reason: Reason) -> Unplaced {
+        let (name, kw) = (&self.stations[wanted[0]].name, self.full_kw(booking, wanted[0]));
+        let explanation = match reason {
+            Reason::Overbooked => format!("every port of station {name} is taken in that slot"),
+            Reason::OutsideDay => "the arrival is outside the slots of the day".into(),
+            Reason::AgreedPlaceGone => "the station, slot or rate that was agreed is no longer there".into(),
+            Reason::TooLong => format!(
+                "{} kWh at {kw:.1} kW take {:.0} minutes, and a slot has {}",
+                booking.energy_kwh,
+                (60.0 * booking.energy_kwh / kw).ceil(),
+                self.inputs.day.settings.slot_minutes
+            ),
+        };
+        let alternative = self.nearest(booking, wanted).map(|(station, slot, energy_kwh)| {
+            self.take(station, slot);
+            let station = self.stations[station].name.clone();
+            Booking { station, arrival: self.clock.start(slot), energy_kwh, ..booking.clone() }
+        });
+        Unplaced { booking: booking.clone(), reason, explanation, alternative }
+    }
+
+    /// The free station and slot that give all the energy, or else the most; among those, the
+    /// nearest in time at the station wanted, or else at another.
+    fn nearest(&self, booking: &Booking, wanted: &[usize]) -> Option<(usize, usize, f64)> {
+        let preferred = self.clock.slots_until(booking.arrival);
+        let energy = |station: usize| match self.full_kw(booking, station) {
+            kw if self.fits(booking, kw) => booking.energy_kwh,
+            kw => (kw * self.clock.slot_hours() * 100.0).floor() / 100.0,
+        };
+        let places = (0..self.stations.len())
+            .flat_map(|station| (0..self.spare[station].len()).map(move |slot| (station, slot)));
+        let free = places.filter(|&(station, slot)| self.spare[station][slot] > 0 && energy(station) > 0.0);
+        let distance = |station: usize, slot: usize| (!wanted.contains(&station), preferred.abs_diff(slot as i64));
+        free.map(|(station, slot)| (station, slot, energy(station)))
+            .min_by(|a, b| b.2.total_cmp(&a.2).then(distance(a.0, a.1).cmp(&distance(b.0, b.1))))
+    }
+
+    fn take(&mut self, station: usize, slot: usize) -> bool {
+        let spare = &mut self.spare[station][slot];
+        let free = *spare > 0;
+        *spare -= usize::from(free);
+        free
+    }
+
+    fn full_kw(&self, booking: &Booking, station: usize) -> f64 {
+        self.inputs.day.stations[station].port_kw().min(booking.max_kw.unwrap_or(f64::INFINITY))
+    }
+
+    fn fits(&self, booking: &Booking, kw: f64) -> bool {
+        booking.energy_kwh <= kw * self.clock.slot_hours() * (1.0 + ROUNDING)
+    }
+}

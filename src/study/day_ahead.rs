@@ -1,3 +1,0 @@
-use super::Handler;
-
-pub(super) const HANDLERS: &[Handler] = &[];
