@@ -2,11 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::fast_charge::Dispatch;
 use super::{Handler, Study, Worker};
+use crate::fast_charge::FastCharging;
 use crate::grid::{BASE_KVA, Complex, Feeder, Network, least};
 use crate::{Progress, Result};
 
-pub(super) const HANDLERS: &[Handler] = &[Handler::of::<PowerFlow>()];
+pub(super) const HANDLERS: &[Handler] = &[Handler::of::<PowerFlow>(), Handler::of::<Survey>()];
 
 /// An AC power flow.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -97,6 +99,59 @@ impl FlowReport {
             v_min_bus: network.ids[lowest].clone(),
             vsi_min: vsi[weakest],
             vsi_min_bus: network.ids[weakest].clone(),
+        }
+    }
+}
+
+/// A feeder alone, and with its stations serving every car at its demand.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Survey {
+    pub feeder: Feeder,
+    pub charging: FastCharging,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct SurveyReport {
+    pub alone: FlowReport,
+    /// Unset if there are no stations. A fault in them leaves the feeder's own flow standing.
+    pub with_stations: Option<Result<FlowReport>>,
+}
+
+impl Survey {
+    pub fn new(feeder: Feeder, charging: FastCharging) -> Self {
+        Self { feeder, charging }
+    }
+
+    fn with_stations(&self) -> Result<FlowReport> {
+        // A power flow has no weights, so none that are set can be wrong for it.
+        let mut charging = self.charging.clone();
+        charging.choose_weights(None, None);
+        let (plant, station_kw) = Dispatch::at_demand(self.feeder.clone(), charging).plant()?;
+        let point = plant.settle(&station_kw)?;
+        Ok(FlowReport::new(&self.feeder, &plant.network, &point.voltages, station_kw.iter().sum()))
+    }
+}
+
+impl Study for Survey {
+    type Output = SurveyReport;
+    const NAME: &'static str = "survey";
+    const WORKER: Worker = Worker::Grid;
+
+    fn run(&self, progress: Progress) -> Result<SurveyReport> {
+        Ok(SurveyReport {
+            alone: PowerFlow::new(self.feeder.clone()).run(progress)?,
+            with_stations: (!self.charging.stations.is_empty()).then(|| self.with_stations()),
+        })
+    }
+}
+
+impl SurveyReport {
+    /// The flow with the stations if there is one, and otherwise the feeder's own.
+    pub fn loaded(&self) -> &FlowReport {
+        match &self.with_stations {
+            Some(Ok(flow)) => flow,
+            _ => &self.alone,
         }
     }
 }

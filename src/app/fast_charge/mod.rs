@@ -1,4 +1,76 @@
+//! The Fast charging screen: Algorithms 1 and 2, their offers, and the dynamics behind them.
+
+mod controls;
+mod gains;
+mod modes;
+mod requests;
+mod robustness;
+mod summary;
+mod trade_off;
+mod transients;
+
+pub use controls::ParameterFields;
 use leptos::prelude::*;
+use steadycharge::fast_charge::Plan;
+use steadycharge::study::fast_charge::{Dispatch, Optimize};
+
+use crate::kit::{Card, Choice, Latest, Outcome, Page, use_study};
+use crate::store::use_store;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Look {
+    Gains,
+    Transients,
+    Modes,
+    TradeOff,
+    Robustness,
+}
 
 #[component]
-pub fn FastChargingScreen() -> impl IntoView {}
+pub fn FastChargingScreen() -> impl IntoView {
+    let problem = use_store().select(|s| Optimize::new(s.feeder.clone(), s.fast_charging.clone()));
+    let last_rates = StoredValue::new(Vec::new());
+    let job = use_study(move || Some(Optimize { start_kw: last_rates.get_value(), ..problem.get() }));
+    Effect::new(move || last_rates.set_value(job.with(|_, plan| plan.power_kw()).unwrap_or_default()));
+
+    view! {
+        <Page controls=controls::Controls>
+            <controls::OnlyChargingHint />
+            <Outcome job let:result>
+                <summary::Summary result />
+                <CloserLook result />
+            </Outcome>
+            <requests::RequestTable />
+        </Page>
+    }
+}
+
+fn dispatch(study: &Optimize, plan: &Plan) -> Dispatch {
+    Dispatch::new(study.feeder.clone(), study.charging.clone(), plan.power_kw())
+}
+
+/// Only the view in sight is computed.
+#[component]
+fn CloserLook(result: Latest<Optimize>) -> impl IntoView {
+    let look = RwSignal::new(Look::Gains);
+    let options = vec![
+        (Look::Gains, "Gains"),
+        (Look::Transients, "Transients"),
+        (Look::Modes, "Eigenvalues"),
+        (Look::TradeOff, "Trade-off"),
+        (Look::Robustness, "Robustness"),
+    ];
+    let dispatch = result.map(dispatch);
+    view! {
+        <Card title="A closer look">
+            <Choice label="View" bare=true value=look options />
+            {move || match look.get() {
+                Look::Gains => view! { <gains::Gains result /> }.into_any(),
+                Look::Transients => view! { <transients::Transients dispatch /> }.into_any(),
+                Look::Modes => view! { <modes::ModeMap dispatch /> }.into_any(),
+                Look::TradeOff => view! { <trade_off::TradeOffView result /> }.into_any(),
+                Look::Robustness => view! { <robustness::RobustnessView dispatch /> }.into_any(),
+            }}
+        </Card>
+    }
+}

@@ -40,10 +40,12 @@ pub(super) enum Status {
 /// one copy of the machinery here rather than one for each study.
 type Solved = Arc<dyn Any + Send + Sync>;
 
+type ReadOutput = dyn Fn(&str) -> Result<Solved> + Send + Sync;
+
 struct Task {
     worker: Worker,
     request: Box<dyn Fn() -> Result<Request> + Send + Sync>,
-    read: Box<dyn Fn(&str) -> Result<Solved> + Send + Sync>,
+    read: Box<ReadOutput>,
 }
 
 #[derive(Clone, Copy)]
