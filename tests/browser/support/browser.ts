@@ -7,6 +7,7 @@ import puppeteer, { type Browser, type BrowserContext } from "puppeteer-core";
 import { serve, type Server } from "./server.ts";
 import { Tab, type TabOptions } from "./tab.ts";
 
+export type { Browser, Page } from "puppeteer-core";
 export type BrowserName = "chrome" | "firefox";
 
 export async function launch(name: BrowserName = "chrome"): Promise<Browser> {
@@ -16,7 +17,7 @@ export async function launch(name: BrowserName = "chrome"): Promise<Browser> {
   const chromeFlags = ["--disable-gpu", "--disable-quic", "--disable-component-update"];
   // Chromium refuses to start as root with its sandbox on.
   if (process.getuid?.() === 0) chromeFlags.push("--no-sandbox");
-  return puppeteer.launch({ browser: name, executablePath, args: name === "chrome" ? chromeFlags : [], timeout: 120_000 });
+  return puppeteer.launch({ browser: name, executablePath, args: name === "chrome" ? chromeFlags : [], timeout: 120_000, protocolTimeout: 600_000 });
 }
 
 /** Opens a route such as `feeder`, or a whole URL, in a new profile unless `beside` names a tab to share one with. */

@@ -23,13 +23,17 @@ const TYPES: Record<string, string> = {
 
 export interface Server {
   url: string;
+  /** The files asked for so far. */
+  served: Set<string>;
   stop(): Promise<void>;
 }
 
 export async function serve(folder: string = DIST): Promise<Server> {
+  const served = new Set<string>();
   const server = createServer((request, response) => {
     const { pathname } = new URL(request.url ?? "", "http://127.0.0.1");
     const file = pathname.slice(FOLDER.length) || "index.html";
+    served.add(file);
     const content = pathname.startsWith(FOLDER) ? readFile(path.join(folder, file)) : Promise.reject(new Error());
     content.then(
       (bytes) => response.writeHead(200, { "content-type": TYPES[path.extname(file)] ?? "text/plain" }).end(bytes),
@@ -39,6 +43,7 @@ export async function serve(folder: string = DIST): Promise<Server> {
   await once(server.listen(0, "127.0.0.1"), "listening");
   return {
     url: `http://127.0.0.1:${(server.address() as AddressInfo).port}${FOLDER}`,
+    served,
     stop: () =>
       new Promise((resolve) => {
         server.close(() => resolve());

@@ -140,6 +140,13 @@ export class Tab {
     await this.settled();
   }
 
+  /** Opens a built-in scenario by the name that `steadycharge example` knows it by. */
+  async openExample(name: string): Promise<void> {
+    const picked = await (await this.field("Scenario")).select(`example:${name}`);
+    if (picked.length === 0) throw new Error(`there is no example ${name}`);
+    await this.settled();
+  }
+
   /** Clicks a slider at a share of its length. */
   async slide(label: string, share: number): Promise<void> {
     const slider = await this.field(label);

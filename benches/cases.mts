@@ -1,0 +1,120 @@
+// What is timed: each case as a worker's request, as a command line, and for the Python peer.
+
+import { execFileSync } from "node:child_process";
+import path from "node:path";
+
+import { ROOT } from "../tests/browser/support/server.ts";
+import { caseFile, scratchFile } from "../tests/browser/support/tab.ts";
+
+export const COMMAND = path.join(process.env.CARGO_TARGET_DIR ?? path.join(ROOT, "target"), "release/steadycharge");
+
+export interface Case {
+  name: string;
+  worker: "grid-worker" | "planner-worker";
+  study: string;
+  request: object;
+  command?: string[];
+  /** The peer's kind of problem and its file. */
+  peer?: [string, string];
+  /** The path to the figure in the result that must equal the peer's answer. */
+  answer?: string[];
+}
+
+type Scenario = Record<"feeder" | "fast_charging" | "day_ahead" | "homes" | "site" | "district", object>;
+
+function example(name: string): Scenario {
+  return JSON.parse(execFileSync(COMMAND, ["example", name], { maxBuffer: 1 << 28 }).toString()) as Scenario;
+}
+
+function files(named: Record<string, string>): string[] {
+  return Object.entries(named).flatMap(([flag, name]) => [`--${flag}`, caseFile(`${name}.csv`)]);
+}
+
+function optimize(name: string, stationFile: string, stations: object = {}): Case {
+  const { feeder, fast_charging } = example("stations-10");
+  const charging = { ...fast_charging, ...stations, incentive_weight: 0.33, voltage_weight: 0.33 };
+  const weights = ["--gamma-incentive", "0.33", "--gamma-voltage", "0.33"];
+  return {
+    name,
+    worker: "grid-worker",
+    study: "optimize",
+    request: { feeder, charging },
+    command: ["optimize", ...files({ feeder: "ieee33" }), "--stations", stationFile, ...weights],
+    peer: ["optimize", stationFile],
+    answer: ["objective"],
+  };
+}
+
+/** Stations of 50 to 100 kW on every load bus in turn; each fifth one sells. */
+async function fortyStations(): Promise<Case> {
+  const rows = Array.from({ length: 40 }, (_, k) => {
+    const rating = 50 + 25 * (k % 3);
+    return { name: `${k + 1}`, bus: `${2 + ((7 * k) % 32)}`, rating, demand: k % 5 === 4 ? -rating : rating };
+  });
+  const lines = rows.map(({ bus, rating, demand }) => `${bus},${rating},${demand},45,0.5\n`);
+  return optimize("40 stations", await scratchFile("stations-40.csv", `bus,rating_kw,demand_kw,energy_kwh,price\n${lines.join("")}`), {
+    stations: rows.map(({ name, bus, rating }) => ({ name, bus, rating_kw: rating })),
+    requests: rows.map(({ name, demand }) => ({ station: name, demand_kw: demand, energy_kwh: 45, price_per_kwh: 0.5 })),
+  });
+}
+
+function slots(name: string): Case {
+  const { feeder, day_ahead } = example(name);
+  return { name, worker: "grid-worker", study: "slots", request: { feeder, day_ahead } };
+}
+
+function homes(name: string, variant: "linear" | "ac" | "receding"): Case {
+  const { feeder, homes } = example(name);
+  const model = variant === "linear" ? "linear" : "ac";
+  const inputs = files({ feeder: "ieee13", sessions: name, "load-shape": "home-load", tariff: "home-tariff" });
+  const request = { feeder, homes: { ...homes, voltage_model: model } };
+  return {
+    name: `${name}, ${variant}`,
+    worker: "planner-worker",
+    study: variant === "receding" ? "receding" : "homes",
+    request: variant === "receding" ? request : { ...request, compare: false },
+    command: ["homes", ...inputs, ...(variant === "receding" ? ["--receding"] : ["--voltage-model", model])],
+    peer: ["homes", caseFile(`${name}.csv`)],
+    answer: variant === "linear" ? ["plan", "cost"] : undefined,
+  };
+}
+
+function site(): Case {
+  return {
+    name: "site-day, online",
+    worker: "planner-worker",
+    study: "site",
+    request: { site: example("site-day").site, policies: ["online"] },
+    command: ["site", ...files({ sessions: "site-day", tariff: "site-tariff", solar: "site-solar" }), "--policy", "online"],
+    peer: ["site", caseFile("site-day.csv")],
+  };
+}
+
+function district(name: string): Case {
+  const { feeder, district } = example(name);
+  return {
+    name,
+    worker: "planner-worker",
+    study: "district",
+    request: { feeder, district, compare: false },
+    command: ["district", ...files({ feeder: "district", sessions: name, "load-shape": "home-load", tariff: "district-tariff" })],
+    peer: ["district", caseFile(`${name}.csv`)],
+  };
+}
+
+export async function cases(): Promise<Case[]> {
+  return [
+    optimize("stations-10", caseFile("stations-10.csv")),
+    await fortyStations(),
+    slots("bookings-20"),
+    slots("busy-day"),
+    homes("homes-600", "linear"),
+    homes("homes-600", "ac"),
+    homes("homes-600", "receding"),
+    homes("homes-6000", "linear"),
+    homes("homes-6000", "ac"),
+    site(),
+    district("district-31"),
+    district("district-62"),
+  ];
+}

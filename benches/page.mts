@@ -1,0 +1,108 @@
+// What a visitor waits for: the download, the first result, a dragged weight and a large example.
+
+import { readdir, readFile } from "node:fs/promises";
+import path from "node:path";
+import { gzipSync } from "node:zlib";
+import type { Browser } from "../tests/browser/support/browser.ts";
+
+import { DIST, serve } from "../tests/browser/support/server.ts";
+import { Tab } from "../tests/browser/support/tab.ts";
+import type { Case } from "./cases.mts";
+import { solveInWorker } from "./engine.mts";
+import { median, printTable } from "./report.mts";
+
+type Row = [string, string];
+
+const LARGE_EXAMPLES: [string, string][] = [
+  ["day-ahead", "busy-day"],
+  ["homes", "homes-6000"],
+  ["site", "site-day"],
+  ["district", "district-62"],
+];
+
+async function gzippedMegabytes(files: Iterable<string>): Promise<string> {
+  const sizes = await Promise.all([...files].map(async (file) => gzipSync(await readFile(path.join(DIST, file)), { level: 9 }).length));
+  return `${(sizes.reduce((sum, size) => sum + size) / 1e6).toFixed(3)} MB`;
+}
+
+/** A first visit with the service worker held back, since what it stores is not waited for. */
+async function firstVisit(browser: Browser): Promise<Row[]> {
+  const server = await serve();
+  const page = await (await browser.createBrowserContext()).newPage();
+  await page.evaluateOnNewDocument("navigator.serviceWorker.register = () => new Promise(() => {})");
+  await page.goto(server.url);
+  const shown = await page.waitForFunction("document.querySelector('.headline') && performance.now()", { polling: "mutation" });
+  const milliseconds = Number(await shown.jsonValue());
+  await page.waitForNetworkIdle();
+  await Promise.all([page.close(), server.stop()]);
+  return [
+    ["Whole site, gzipped", await gzippedMegabytes(await readdir(DIST))],
+    ["Files that the first screen asks for, gzipped", await gzippedMegabytes(server.served)],
+    ["First visit: navigation to first result", `${milliseconds.toFixed(0)} ms`],
+  ];
+}
+
+/** From a slider's input event to the frame after the new plan is on the screen. */
+async function drag(tab: Tab): Promise<Row> {
+  const slider = await tab.field("Weight on paying little");
+  const times = await slider.evaluate(async (slider) => {
+    const times: number[] = [];
+    const shown = (): string | null | undefined => document.querySelector(".stats")?.textContent;
+    for (let percent = 20; percent < 61; percent += 2) {
+      const [start, before] = [performance.now(), shown()];
+      slider.value = String(percent / 100);
+      slider.dispatchEvent(new Event("input", { bubbles: true }));
+      while (shown() === before) await new Promise(requestAnimationFrame);
+      await new Promise((painted) => setTimeout(painted));
+      times.push(performance.now() - start);
+    }
+    return times;
+  });
+  return ["Dragging a weight on `stations-10`: input to picture", `median ${median(times).toFixed(0)} ms, worst ${Math.max(...times).toFixed(0)} ms`];
+}
+
+async function largeExample(tab: Tab, screen: string, example: string): Promise<Row> {
+  await tab.page.evaluate((screen) => (location.hash = `#/${screen}`), screen);
+  await tab.settled();
+  const watch = await tab.page.evaluateHandle(() => {
+    const watch = { start: performance.now(), longest: 0 };
+    new PerformanceObserver((tasks) => {
+      watch.longest = Math.max(watch.longest, ...tasks.getEntries().map((task) => task.duration));
+    }).observe({ type: "longtask" });
+    return watch;
+  });
+  await tab.openExample(example);
+  const seconds = await watch.evaluate(({ start }) => (performance.now() - start) / 1000);
+  // Saving follows a little later, and counts too.
+  await new Promise((later) => setTimeout(later, 1500));
+  const longest = await watch.evaluate(({ longest }) => longest);
+  const task = longest ? `${longest.toFixed(0)} ms` : "under 50 ms";
+  return [`\`${example}\`: opening to last result; longest main-thread task`, `${seconds.toFixed(1)} s; ${task}`];
+}
+
+async function hundredSolves(tab: Tab, one: Case): Promise<Row[]> {
+  const { megabytes } = await solveInWorker(tab.page, one, 110);
+  const slider = await tab.field("Weight on paying little");
+  await slider.focus();
+  const pageMegabytes = async (solves: number): Promise<string> => {
+    for (let k = 0; k < solves; k++) {
+      await tab.page.keyboard.press(k % 2 ? "ArrowRight" : "ArrowLeft");
+      await tab.settled();
+    }
+    await (await tab.page.createCDPSession()).send("HeapProfiler.collectGarbage");
+    const wasm = await tab.page.evaluate("import('./app.js').then((app) => app.default()).then((wasm) => wasm.memory.buffer.byteLength)");
+    return ((Number(wasm) + ((await tab.page.metrics()).JSHeapUsedSize ?? NaN)) / 1e6).toFixed(1);
+  };
+  return [
+    ["Worker's memory after 10 and after 110 solves", `${megabytes[9].toFixed(1)} MB, ${megabytes[109].toFixed(1)} MB`],
+    ["Page's memory after 10, 110 and 210 solves", `${await pageMegabytes(10)} MB, ${await pageMegabytes(100)} MB, ${await pageMegabytes(100)} MB`],
+  ];
+}
+
+export async function benchmarkPage(browser: Browser, url: string, small: Case): Promise<void> {
+  const rows = await firstVisit(browser);
+  const tab = await Tab.open(await browser.createBrowserContext(), url);
+  rows.push(await drag(tab), ...(await hundredSolves(tab, small)));
+  for (const [screen, example] of LARGE_EXAMPLES) rows.push(await largeExample(tab, screen, example));
+  printTable(["measure", "result"], rows);
+}
