@@ -1,12 +1,176 @@
-use steadycharge::{Error, Result};
+//! `homes`: overnight charging on a radial feeder.
 
+use std::path::PathBuf;
+
+use jiff::tz::TimeZone;
+use serde_json::{Value, json};
+use steadycharge::formats::SeriesKind;
+use steadycharge::formats::ocpp::Profile;
+use steadycharge::grid::Feeder;
+use steadycharge::schedule::homes::{Errors, HomesReport, Method, RecedingReport, VoltageModel};
+use steadycharge::schedule::{Homes, Series, Session, Slots, VoltageBand};
+use steadycharge::study::Study;
+use steadycharge::study::homes::{PlanHomes, RecedingHorizon};
+use steadycharge::{Progress, Result};
+
+use crate::export::Ocpp;
+use crate::input::{Files, word};
 use crate::output::Output;
+use crate::plan;
 
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(allow_negative_numbers = true)]
+pub struct Args {
+    #[command(flatten)]
+    day: Day,
+    /// Rooftop solar on the whole feeder, shared among the buses by their load
+    #[arg(long, value_name = "FILE")]
+    solar: Option<PathBuf>,
+    /// uncoordinated, price or network
+    #[arg(long, default_value = "network", value_parser = word::<Method>)]
+    method: Method,
+    /// Hold the limits in the AC power flow (ac) or only in LinDistFlow (linear)
+    #[arg(long, value_name = "MODEL", default_value = "ac", value_parser = word::<VoltageModel>)]
+    voltage_model: VoltageModel,
+    /// The lowest voltage allowed
+    #[arg(long, value_name = "PU", default_value_t = Homes::default().voltage_band.min_pu)]
+    v_min: f64,
+    /// The highest voltage allowed
+    #[arg(long, value_name = "PU", default_value_t = Homes::default().voltage_band.max_pu)]
+    v_max: f64,
+    /// The cost of battery wear in each slot, per kW squared
+    #[arg(long, value_name = "COST", default_value_t = Homes::default().wear_per_kw2)]
+    wear: f64,
+    /// Plan again at every slot with the cars then present, beside a day-ahead plan under the same errors
+    #[arg(long, conflicts_with = "compare")]
+    receding: bool,
+    /// Seeds the forecast's errors
+    #[arg(long, default_value_t = Errors::default().seed, requires = "receding")]
+    seed: u64,
+    /// The standard deviation of the load forecast, as a share of the load
+    #[arg(long, value_name = "SHARE", default_value_t = Errors::default().load, requires = "receding")]
+    load_error: f64,
+    /// The same for each arrival, as a share of the time from the plan's start
+    #[arg(long, value_name = "SHARE", default_value_t = Errors::default().arrival, requires = "receding")]
+    arrival_error: f64,
+    /// The same for each departure, as a share of the stay
+    #[arg(long, value_name = "SHARE", default_value_t = Errors::default().departure, requires = "receding")]
+    departure_error: f64,
+    /// The share of cars that the day-ahead plan knows nothing of
+    #[arg(long, value_name = "SHARE", default_value_t = Errors::default().unannounced, requires = "receding")]
+    unannounced: f64,
+    #[command(flatten)]
+    ocpp: Ocpp,
+    #[command(flatten)]
+    files: Files,
+}
+
+/// The flags that `homes` and `district` share.
+#[derive(clap::Args)]
+pub struct Day {
+    /// A radial feeder
+    #[arg(long, value_name = "FILE")]
+    feeder: PathBuf,
+    /// The cars' buses, stays and what each asks for
+    #[arg(long, value_name = "FILE")]
+    sessions: PathBuf,
+    /// The factor on every bus's load over time
+    #[arg(long, value_name = "FILE")]
+    load_shape: PathBuf,
+    /// The price of energy; its periods are the plan's slots
+    #[arg(long, value_name = "FILE")]
+    tariff: PathBuf,
+    /// Plan in slots of this length instead
+    #[arg(long, value_name = "MINUTES")]
+    slot_minutes: Option<u32>,
+    /// Take no energy from cars
+    #[arg(long)]
+    pub no_v2g: bool,
+    /// Show the other ways of planning too
+    #[arg(long)]
+    pub compare: bool,
+}
+
+/// What the files of a [`Day`] hold.
+pub struct Inputs {
+    pub feeder: Feeder,
+    pub sessions: Vec<Session>,
+    pub tariff: Series,
+    pub load_shape: Series,
+    pub slots: Option<Slots>,
+}
+
+impl Day {
+    pub fn read(&self, files: &Files) -> Result<Inputs> {
+        let feeder = files.feeder(&self.feeder)?;
+        let sessions = files.sessions_on(&self.sessions, &feeder)?;
+        let tariff = files.tariff(&self.tariff, &sessions)?;
+        let load_shape = files.series(&self.load_shape, SeriesKind::Load, &tariff, &sessions)?;
+        let slots = self.slot_minutes.map(|minutes| {
+            Slots::of_plan(None, &tariff, &sessions).and_then(|own| Slots::spanning(own.start, own.end(), minutes))
+        });
+        Ok(Inputs { slots: slots.transpose()?, feeder, sessions, tariff, load_shape })
+    }
+}
 
 impl Args {
-    pub fn run(&self, _: Output) -> Result<()> {
-        Err(Error::new("this command is not built yet"))
+    pub fn run(&self, output: Output) -> Result<()> {
+        let ((feeder, homes), zone) = (self.homes()?, self.files.zone()?);
+        if self.receding {
+            let study = RecedingHorizon { feeder, homes };
+            let report = study.run(Progress::SILENT)?;
+            self.ocpp.write(|| Profile::of_plan(&report.plan, &study.homes.sessions))?;
+            return output.print(&receding_json(&report, &zone), |_| receding_text(&report));
+        }
+        let study = PlanHomes { feeder, homes, compare: self.day.compare };
+        let t = std::time::Instant::now();
+        let report = study.run(Progress::SILENT)?;
+        eprintln!("TIME {:?}", t.elapsed());
+        self.ocpp.write(|| Profile::of_plan(&report.plan, &study.homes.sessions))?;
+        output.print(&json(&report, &zone), |_| text(&report))
     }
+
+    fn homes(&self) -> Result<(Feeder, Homes)> {
+        let Inputs { feeder, sessions, tariff, load_shape, slots } = self.day.read(&self.files)?;
+        let solar = self.solar.as_ref().map(|path| self.files.series(path, SeriesKind::Solar, &tariff, &sessions));
+        let homes = Homes {
+            solar_kw: solar.transpose()?,
+            slots,
+            method: self.method,
+            v2g: !self.day.no_v2g,
+            voltage_band: VoltageBand { min_pu: self.v_min, max_pu: self.v_max },
+            voltage_model: self.voltage_model,
+            wear_per_kw2: self.wear,
+            errors: Errors {
+                seed: self.seed,
+                load: self.load_error,
+                arrival: self.arrival_error,
+                departure: self.departure_error,
+                unannounced: self.unannounced,
+            },
+            ..Homes::new(sessions, tariff, load_shape)
+        };
+        Ok((feeder, homes))
+    }
+}
+
+pub fn json(report: &HomesReport, zone: &TimeZone) -> Value {
+    let outcomes: Value = report.outcomes.iter().map(plan::summary).collect();
+    let v_max_pu = report.outcomes[report.chosen].v_max_pu;
+    plan::json(&report.plan, zone, json!({ "v_max_pu": v_max_pu, "price": report.price, "outcomes": outcomes }))
+}
+
+pub fn text(report: &HomesReport) -> String {
+    format!("{}\n\n{}", plan::outcomes(&report.outcomes), plan::notes(&report.plan))
+}
+
+fn receding_json(report: &RecedingReport, zone: &TimeZone) -> Value {
+    let outcomes = [&report.uncoordinated, &report.day_ahead, &report.receding].map(plan::summary);
+    let v_max_pu = report.receding.v_max_pu;
+    plan::json(&report.plan, zone, json!({ "v_max_pu": v_max_pu, "price": report.price, "outcomes": outcomes }))
+}
+
+fn receding_text(report: &RecedingReport) -> String {
+    let outcomes = plan::outcomes([&report.uncoordinated, &report.day_ahead, &report.receding]);
+    format!("{outcomes}\n\n{}", plan::notes(&report.plan))
 }

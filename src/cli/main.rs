@@ -9,6 +9,7 @@ mod input;
 mod inspect;
 mod optimize;
 mod output;
+mod plan;
 mod run;
 mod simulate;
 mod site;

@@ -77,3 +77,34 @@ impl Series {
         (1..=60).rev().find(fits).unwrap_or(1)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::schedule::testing::{SLOTS, at};
+
+    #[test]
+    fn resampling_keeps_the_energy_between_any_two_steps() {
+        let mut rng = fastrand::Rng::with_seed(3);
+        for (from, to) in [(5, 60), (60, 15), (45, 20), (16, 90)] {
+            let values: Vec<f64> = (0..720 / from).map(|_| rng.f64()).collect();
+            let slots = Slots::spanning(SLOTS.start, SLOTS.end(), to).unwrap();
+            let means = Series::regular(SLOTS.start, from, values.clone()).resample(&slots).unwrap();
+            assert!(
+                (means.iter().sum::<f64>() * f64::from(to) - values.iter().sum::<f64>() * f64::from(from)).abs() < 1e-9
+            );
+        }
+    }
+
+    #[test]
+    fn a_tariff_of_mixed_steps_gives_the_finest_and_a_long_one_is_cut_to_the_cars() {
+        let period = |start, end| Period { start: at(start), end: at(end), value: 1.0 };
+        let mixed = Series { periods: vec![period(0.0, 1.0), period(1.0, 1.25), period(1.25, 3.0)] };
+        assert_eq!(Slots::of_plan(None, &mixed, &[]), Ok(Slots { start: at(0.0), minutes: 15, count: 12 }));
+
+        let year = Series { periods: vec![period(0.0, 8760.0)] };
+        let sessions = [crate::schedule::testing::session(100.5, 103.5, 7.0, 1.0)];
+        assert_eq!(Slots::of_plan(None, &year, &sessions), Ok(Slots { start: at(100.0), minutes: 60, count: 4 }));
+        assert!(Slots::of_plan(None, &year, &[]).unwrap_err().cause().contains("8760 slots"));
+    }
+}

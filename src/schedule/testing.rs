@@ -3,7 +3,8 @@
 use fastrand::Rng;
 use jiff::{SignedDuration, Timestamp};
 
-use super::{Battery, Need, Session, Slots};
+use super::{Battery, CarPlan, Cause, Need, Series, Session, Slots};
+use crate::grid::{Branch, Bus, Feeder, Role};
 
 /// Twelve hours.
 pub(crate) const SLOTS: Slots = Slots { start: Timestamp::UNIX_EPOCH, minutes: 60, count: 12 };
@@ -36,4 +37,60 @@ pub(crate) fn random_session(rng: &mut Rng) -> Session {
         });
     }
     session
+}
+
+/// A value for each of [`SLOTS`].
+pub(crate) fn hourly(value: impl FnMut(usize) -> f64) -> Series {
+    Series::regular(SLOTS.start, SLOTS.minutes, (0..SLOTS.count).map(value))
+}
+
+/// A source `0` and a bus `1` at 1 kV, so that 1 Ω is 1 pu and V·(1 − V) = `r_ohm` · MW.
+pub(crate) fn one_line(r_ohm: f64, load_kw: f64) -> Feeder {
+    let source = Bus { role: Role::Source { v_pu: 1.0, angle_deg: 0.0 }, ..Bus::new("0", 1.0) };
+    let buses = vec![source, Bus { load_kw, ..Bus::new("1", 1.0) }];
+    Feeder { name: String::new(), buses, branches: vec![Branch::new("0", "1", r_ohm, 0.0)] }
+}
+
+/// Random sessions on the buses of a feeder, some with a least rate.
+pub(crate) fn random_fleet(rng: &mut Rng, feeder: &Feeder, count: usize) -> Vec<Session> {
+    let least_rates = rng.u8(..3) == 0;
+    let session = |k: usize| Session {
+        id: k.to_string(),
+        bus: Some(feeder.buses[rng.usize(..feeder.buses.len())].id.clone()),
+        min_kw: (least_rates && rng.bool()).then_some(1.4),
+        ..random_session(rng)
+    };
+    (0..count).map(session).collect()
+}
+
+/// Requests that trip planners up, each with the shortfall and its cause on a strong feeder at a
+/// price of −0.1. None draws more than 5 kW.
+pub(crate) fn awkward_requests() -> Vec<(Session, f64, Option<Cause>)> {
+    let battery = |battery| Session { need: Need::Battery(battery), v2g_kw: Some(5.0), ..session(0.0, 8.0, 5.0, 0.0) };
+    let lossy = Battery { charge_efficiency: 0.9, discharge_efficiency: 0.9, ..Battery::new(40.0, 40.0) };
+    vec![
+        (session(1.0, 3.0, 5.0, 50.0), 40.0, Some(Cause::ShortStay)),
+        (session(1.25, 1.5, 4.0, 3.0), 2.0, Some(Cause::ShortStay)),
+        (session(1.25, 1.5, 4.0, 0.5), 0.0, None),
+        (session(2.0, 2.0, 5.0, 3.0), 3.0, Some(Cause::ShortStay)),
+        (session(10.0, 30.0, 5.0, 14.0), 4.0, Some(Cause::Horizon)),
+        (session(10.0, 30.0, 5.0, 6.0), 0.0, None),
+        (session(20.0, 30.0, 5.0, 6.0), 6.0, Some(Cause::Horizon)),
+        (session(0.0, 8.0, 5.0, 0.0), 0.0, None),
+        (session(0.0, 8.0, 0.0, 1.0), 1.0, Some(Cause::ShortStay)),
+        (Session { min_kw: Some(1.4), ..session(0.0, 8.0, 5.0, 0.1) }, 0.1, Some(Cause::LeastRate)),
+        (Session { min_kw: Some(1.4), ..session(0.0, 8.0, 5.0, 3.0) }, 0.0, None),
+        (battery(lossy), 0.0, None),
+        (battery(Battery { min_kwh: 40.0, ..lossy }), 0.0, None),
+        (battery(Battery { target_kwh: 45.0, ..lossy }), 5.0, Some(Cause::BatteryFull)),
+        (battery(Battery { start_kwh: 5.0, target_kwh: 20.0, min_kwh: 10.0, ..lossy }), 0.0, None),
+    ]
+}
+
+#[track_caller]
+pub(crate) fn assert_short(car: &CarPlan, kwh: f64, cause: &Option<Cause>) {
+    assert!(
+        (car.shortfall_kwh - kwh).abs() < 1e-4 && car.cause == *cause,
+        "{car:?} should be {kwh} short for {cause:?}"
+    );
 }

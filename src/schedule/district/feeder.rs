@@ -4,7 +4,7 @@ use super::message::{Advice, Total};
 use crate::schedule::network::Limits;
 use crate::schedule::solver::Interval;
 
-/// For so many rounds an overloaded slot's cuts are asked for. After that they bind.
+/// An overloaded slot's cuts are asked for in so many rounds, and for as long after as that helps. Then they bind.
 const ASKING_ROUNDS: usize = 2;
 /// A kW more for cars takes up to this much more from the feeder, with the street's own losses.
 const INTAKE_PER_KW: f64 = 1.25;
@@ -13,7 +13,7 @@ pub(super) struct FeederController<'a> {
     /// For each slot. The base load includes the streets with no cars.
     pub limits: Vec<Limits<'a>>,
     members: Vec<Member>,
-    /// For each slot: in how many rounds in a row it was overloaded, and by what share in the last.
+    /// For each slot: the feeder's insistence, which grows with each round of overload, and the share to be cut.
     overloads: Vec<(usize, f64)>,
 }
 
@@ -48,7 +48,9 @@ impl<'a> FeederController<'a> {
             for Member { bus, idle, totals } in &self.members {
                 drawn[limits.radial.node(*bus)] += (totals[slot].intake - idle[slot].intake).re;
             }
-            *overload = if limits.observe(&drawn, 1.0).holds { (0, 0.0) } else { (overload.0 + 1, limits.overload()) };
+            let (holds, share) = (limits.observe(&drawn, 1.0).holds, limits.overload());
+            let asking_helps = overload.0 == ASKING_ROUNDS && share < overload.1 / 2.0;
+            *overload = if holds { (0, 0.0) } else { (overload.0 + usize::from(!asking_helps), share) };
         }
     }
 
@@ -85,20 +87,19 @@ impl<'a> FeederController<'a> {
 /// The binding limits on a member that draws `kw` and has `room`, and what is asked of it.
 ///
 /// In an overloaded slot each member is first asked for twice its share of the cut, then for all
-/// it can give. Only then is it made to cut its share, whatever that does to its cars.
-fn restrict(kw: f64, room: Interval, (rounds, share): (usize, f64)) -> (Interval, Option<f64>) {
+/// it can give. Only when asking stops helping is it made to cut its share, whatever that does to its cars.
+fn restrict(kw: f64, room: Interval, (insistence, share): (usize, f64)) -> (Interval, Option<f64>) {
     let mut change = Interval { low: room.low.min(0.0), high: room.high.max(0.0) }.scaled(INTAKE_PER_KW.recip());
-    let own_share = share * kw.max(0.0);
-    let mut asked_kw = None;
-    match rounds {
-        0 => {}
-        _ if room.low > 0.0 => change.low = room.low.min((-kw).max(0.0)),
-        _ if room.high >= 0.0 => {}
-        1 => asked_kw = (own_share > 0.0).then_some(kw + room.high.max(-2.0 * own_share)),
-        2..=ASKING_ROUNDS => asked_kw = Some(kw + room.high),
-        _ => change.high = room.high.max(-own_share * (rounds - ASKING_ROUNDS) as f64).max(-kw.max(0.0)),
+    let (mut asked_kw, own_share) = (None, share * kw.max(0.0));
+    if insistence > 0 && room.low > 0.0 {
+        change.low = room.low.min((-kw).max(0.0)).min(change.high);
+    } else if insistence > 0 && room.high < 0.0 {
+        // Asking for a little more than the linear model needs saves a round.
+        let all = 1.2 * room.high;
+        asked_kw = Some(kw + if insistence == 1 { all.max(-2.0 * own_share) } else { all });
+        change.high = room.high.max(-own_share * insistence.saturating_sub(ASKING_ROUNDS) as f64).max(-kw.max(0.0));
+        change.low = change.low.min(change.high);
     }
-    change.low = change.low.min(change.high);
     (change.shifted(kw), asked_kw)
 }
 

@@ -5,6 +5,9 @@ use crate::schedule::network::Limits;
 use crate::schedule::solver::{Row, Tree};
 use crate::schedule::stay::Stay;
 
+/// As a share of the resistance to the street's far end.
+const SHORT_LINE: f64 = 0.05;
+
 /// In units in which nothing but shortfall costs more than about 1 for a kWh.
 pub(super) struct Goal {
     /// By node and slot, for a kW over the slot.
@@ -19,20 +22,22 @@ pub(super) struct Goal {
 /// A line loses its resistance times the square of its flow. That gives the curvature, and the
 /// slope is that of the AC power flow last observed.
 pub(super) fn least_loss(limits: &[Limits], nodes: &[usize], hours: f64, advice: Option<&[Advice]>) -> Goal {
-    let tree = &limits[0].radial.tree;
+    let (tree, cars) = lumped(&limits[0].radial.tree, nodes);
     let mut goal = Goal { price: vec![Vec::new(); tree.len()], wear: vec![0.0; tree.len()], rows: Vec::new() };
     for (slot, limits) in limits.iter().enumerate() {
-        let feeder = advice.map_or(0.0, |advice| advice[slot].slope);
-        for ((price, marginal), curved) in goal.price.iter_mut().zip(limits.marginal_loss()).zip(limits.drops()) {
-            price.push(hours * (marginal - curved + feeder));
+        // The squares supply this much of the slope themselves.
+        let mut curved = limits.flows().to_vec();
+        tree.weigh(&mut curved);
+        tree.sum_down(&mut curved);
+        let advice = advice.map(|advice| advice[slot]);
+        for ((price, marginal), curved) in goal.price.iter_mut().zip(limits.marginal_loss()).zip(curved) {
+            price.push(hours * (marginal - curved + advice.map_or(0.0, |advice| advice.slope)));
         }
-        goal.rows.extend(
-            advice.map(|advice| Row::cost(0, slot, hours * advice[slot].resistance, advice[slot].suggested_kw)),
-        );
+        goal.rows.extend(advice.map(|advice| Row::cost(0, slot, hours * advice.resistance, advice.suggested_kw)));
     }
-    for (node, cars, resistance) in stretches(tree, nodes) {
+    for (node, resistance) in tree.resistance.iter().enumerate().filter(|(_, resistance)| **resistance > 0.0) {
         let weight = hours * resistance / 2.0;
-        if cars == 1 {
+        if cars[node] == 1.0 {
             goal.wear[node] = weight;
         } else {
             goal.rows.extend((0..limits.len()).map(|slot| Row::cost(node, slot, weight, 0.0)));
@@ -41,18 +46,22 @@ pub(super) fn least_loss(limits: &[Limits], nodes: &[usize], hours: f64, advice:
     goal
 }
 
-/// The runs of lines that carry the same cars: the last node, the number of cars and the resistance of each.
-fn stretches(tree: &Tree, nodes: &[usize]) -> impl Iterator<Item = (usize, usize, f64)> {
-    let mut cars = vec![0.0; tree.len()];
+/// The street with resistance on as few lines as will do, and the number of cars that each carries.
+/// A line hands its resistance on to those below if one of them carries all its cars, or if it is short.
+fn lumped(street: &Tree, nodes: &[usize]) -> (Tree, Vec<f64>) {
+    let mut cars = vec![0.0; street.len()];
     nodes.iter().for_each(|&node| cars[node] += 1.0);
-    tree.sum_up(&mut cars);
-    let mut resistance = tree.resistance.clone();
-    for (node, &parent) in tree.parent.iter().enumerate().skip(1).filter(|&(node, &parent)| cars[node] == cars[parent])
-    {
-        resistance[node] += std::mem::take(&mut resistance[parent]);
+    street.sum_up(&mut cars);
+    let short = crate::schedule::solver::knob("SHORT", SHORT_LINE) * street.distances().into_iter().fold(0.0, f64::max);
+    let (mut tree, mut handed_on) = (street.clone(), vec![false; street.len()]);
+    for (node, &parent) in street.parent.iter().enumerate().skip(1).filter(|&(node, _)| cars[node] > 0.0) {
+        if cars[node] == cars[parent] || tree.resistance[parent] < short {
+            tree.resistance[node] += tree.resistance[parent];
+            handed_on[parent] = true;
+        }
     }
-    let all = cars.into_iter().zip(resistance).enumerate();
-    all.filter(|&(_, (cars, r))| cars > 0.0 && r > 0.0).map(|(node, (cars, r))| (node, cars as usize, r))
+    (0..tree.len()).filter(|&node| handed_on[node] || cars[node] == 0.0).for_each(|node| tree.resistance[node] = 0.0);
+    (tree, cars)
 }
 
 /// The variance of the station's load P, plus Σ `slope`·P² + price·P. With `advice`, the feeder's

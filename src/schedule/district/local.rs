@@ -12,7 +12,7 @@ use crate::schedule::{Convergence, SHORTFALL_PRICE};
 use crate::{Progress, Result};
 
 /// Rounds go on correcting where these passes leave off.
-const EFFORT: Effort = Effort { passes: 6, firm_slots: usize::MAX, progress: Progress::SILENT };
+const EFFORT: Effort = Effort { passes: 6, firm_slots: usize::MAX, rehearse: false, progress: Progress::SILENT };
 /// A car that ends up with less than this much less has lost no energy.
 const SAME_KWH: f64 = 1e-3;
 

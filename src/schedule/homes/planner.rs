@@ -124,7 +124,8 @@ impl<'a> Planner<'a> {
         }
         let problem =
             Problem { tree: &self.day.radial.tree, cars: &cars, rows: &[], shortfall_price: shortfall_price(&cars) };
-        let mut schedule = plan_within(problem, limits, effort)?;
+        let rehearse = self.bounds.ac && limits.iter().any(|limits| limits.rows(0.0).next().is_some());
+        let mut schedule = plan_within(problem, limits, Effort { rehearse, ..effort })?;
         let firm = effort.firm_slots.min(limits.len());
         trim(stays, nodes, &mut schedule.kw, &mut limits[..firm]);
         Ok(schedule)

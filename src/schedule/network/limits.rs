@@ -114,8 +114,9 @@ impl<'a> Limits<'a> {
         self.values[FLOW][0]
     }
 
-    pub fn drops(&self) -> &[f64] {
-        &self.values[DROP]
+    /// The cars' part of the flow into each node.
+    pub fn flows(&self) -> &[f64] {
+        &self.values[FLOW]
     }
 
     /// The loss that one more kW at each node would add.
@@ -319,12 +320,15 @@ impl<'a> Limits<'a> {
         }
         let mut new: Vec<usize> = (1..tree.len()).filter(|&node| worst[node] && !self.watched[DROP][node]).collect();
         new.sort_by(|&a, &b| excess(DROP, b).total_cmp(&excess(DROP, a)));
-        new.into_iter().take(WATCHED_AT_ONCE).for_each(|node| self.watched[DROP][node] = true);
+        new.into_iter()
+            .take(crate::schedule::solver::knob("WATCH", WATCHED_AT_ONCE as f64) as usize)
+            .for_each(|node| self.watched[DROP][node] = true);
     }
 }
 
+static STEEP: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| crate::schedule::solver::knob("STEEP", 1.2));
 /// How many times faster than LinDistFlow says an AC quantity is changing, given that it has
 /// changed by `change` where LinDistFlow gives `linear`. It curves, so this is above their ratio.
 fn steepness(change: f64, linear: f64) -> f64 {
-    if linear.abs() < 1e-9 { 1.0 } else { (1.0 + 1.2 * (change / linear - 1.0)).clamp(1.0, 2.0) }
+    if linear.abs() < 1e-9 { 1.0 } else { (1.0 + *STEEP * (change / linear - 1.0)).clamp(1.0, 2.0) }
 }

@@ -1,7 +1,7 @@
 //! Solve, make followable, observe; and again until the limits hold.
 
 use super::Limits;
-use crate::schedule::solver::{Car, Powers, Problem, Row};
+use crate::schedule::solver::{Car, Powers, Precision, Problem, Row, knob};
 use crate::schedule::stay::Stay;
 use crate::schedule::{Cause, Convergence};
 use crate::{Progress, Result};
@@ -24,13 +24,15 @@ pub(crate) struct Effort<'a> {
     pub passes: usize,
     /// How many of the slots, from the first, must hold. The others only learn from each pass.
     pub firm_slots: usize,
+    /// Whether to correct the limits from rough solutions first, which pays where they are likely to bind.
+    pub rehearse: bool,
     pub progress: Progress<'a>,
 }
 
 impl<'a> Effort<'a> {
     /// Enough for every slot to hold on all but perverse feeders.
     pub fn full(progress: Progress<'a>) -> Self {
-        Self { passes: 16, firm_slots: usize::MAX, progress }
+        Self { passes: 16, firm_slots: usize::MAX, rehearse: false, progress }
     }
 }
 
@@ -39,31 +41,57 @@ impl<'a> Effort<'a> {
 pub(crate) fn plan_within(problem: Problem, limits: &mut [Limits], effort: Effort) -> Result<Schedule> {
     let mut cars = problem.cars.to_vec();
     let penalty = PENALTY * problem.shortfall_price * cars.first().map_or(1.0, |car| car.stay.hours);
-    let (mut iterations, mut pass) = (0, 0_usize);
-    loop {
-        effort.progress.report(1.0 - 0.7_f64.powi(pass as i32), "Planning");
-        pass += 1;
+    let (mut iterations, mut restart) = (0, None);
+    let mut solve = |cars: &[Car], limits: &[Limits], precision, same_cars: bool| {
         let bounds = limits.iter().flat_map(|limits| limits.rows(penalty));
         let rows: Vec<Row> = problem.rows.iter().copied().chain(bounds).collect();
-        let solution = Problem { cars: &cars, rows: &rows, ..problem }.solve()?;
-        iterations += solution.convergence.iterations;
-
-        let followable = |(car, powers): (&Car, &Powers)| car.stay.followable(&powers.charge, &powers.discharge);
-        let mut kw: Vec<Vec<f64>> = cars.iter().zip(&solution.cars).map(followable).collect();
-        let mut again = false;
-        for ((car, powers), kw) in cars.iter_mut().zip(&solution.cars).zip(&kw) {
-            again |= choose_directions(car, powers, kw, pass >= 3);
+        let from = restart.take().filter(|_| same_cars);
+        let solution = Problem { cars, rows: &rows, ..problem }.solve(precision, from.as_ref())?;
+        if knob("PASS", 0.0) > 0.0 {
+            eprintln!("pass rows {} {:?}", rows.len(), solution.convergence);
         }
-        respect_least_rates(&cars, &mut kw, limits);
+        (iterations, restart) = (iterations + solution.convergence.iterations, solution.restart);
+        let followable = |(car, powers): (&Car, &Powers)| car.stay.followable(&powers.charge, &powers.discharge);
+        let kw = cars.iter().zip(&solution.cars).map(followable).collect();
+        Result::<_>::Ok((
+            Schedule { kw, convergence: Convergence { iterations, ..solution.convergence } },
+            solution.cars,
+        ))
+    };
 
-        let caution = 2_f64.powi(pass.saturating_sub(PATIENT_PASSES) as i32);
+    // Most of the AC error shows long before the optimum, and the solver then carries on from there.
+    for gap in
+        [knob("R1", 3e-3), knob("R2", 1e-4), knob("R3", 0.0)].into_iter().filter(|gap| *gap > 0.0 && effort.rehearse)
+    {
+        let (Schedule { kw, .. }, _) = solve(&cars, limits, Precision::Rough(gap), true)?;
+        for limits in limits.iter_mut() {
+            limits.observe(&drawn_in(limits, placed(&cars), &kw), 1.0);
+        }
+    }
+
+    let (mut pass, mut redirected, mut before) = (0_usize, false, Vec::new());
+    loop {
+        pass += 1;
+        effort.progress.report(1.0 - 0.6_f64.powi(pass as i32), "Planning");
+        let (mut schedule, powers) = solve(&cars, limits, Precision::Full, !redirected)?;
+        redirected = false;
+        for ((car, powers), kw) in cars.iter_mut().zip(&powers).zip(&schedule.kw) {
+            redirected |= choose_directions(car, powers, kw, pass >= 3);
+        }
+        respect_least_rates(&cars, &mut schedule.kw, limits);
+
+        let (mut again, caution) = (redirected, 2_f64.powi(pass.saturating_sub(PATIENT_PASSES) as i32));
         for (k, limits) in limits.iter_mut().enumerate() {
-            let fit = limits.observe(&drawn_in(limits, placed(&cars), &kw), caution);
+            let fit = limits.observe(&drawn_in(limits, placed(&cars), &schedule.kw), caution);
             again |= k < effort.firm_slots && (!fit.holds || (fit.loosened && pass < PATIENT_PASSES));
         }
-        if !again || pass == effort.passes {
-            return Ok(Schedule { kw, convergence: Convergence { iterations, ..solution.convergence } });
+        let now = schedule.kw.concat();
+        let stuck =
+            pass > 1 && !redirected && now.iter().zip(&before).all(|(now, before)| f64::abs(now - before) < 1e-6);
+        if !again || stuck || pass == effort.passes {
+            return Ok(schedule);
         }
+        before = now;
     }
 }
 

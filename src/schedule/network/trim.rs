@@ -15,6 +15,9 @@ pub(crate) fn trim(stays: &[Stay], nodes: &[usize], kw: &mut [Vec<f64>], limits:
         for limits in limits.iter_mut() {
             let drawn = drawn_in(limits, stays.iter().zip(nodes), kw);
             if !limits.observe(&drawn, 1.0).holds {
+                if crate::schedule::solver::knob("PASS", 0.0) > 0.0 {
+                    eprintln!("trim sweep {sweep} slot {}", limits.slot);
+                }
                 let shares =
                     if sweep < GENTLE_SWEEPS { shares_that_hold(limits, stays, nodes, kw) } else { (0.0, 0.0) };
                 changed |= scale(limits.slot, stays, kw, shares);

@@ -43,6 +43,8 @@ pub(super) struct Chain {
     /// K = L·D·Lᵀ, where L has −`carry` below its diagonal.
     inverse_pivots: Vec<f64>,
     carry: Vec<f64>,
+    /// 1 − `carry`, to full precision.
+    uncarried: Vec<f64>,
 }
 
 impl Chain {
@@ -64,9 +66,9 @@ impl Chain {
         }
         let (gain, drain, first_variable) = (stay.gain(), -stay.stored_kwh(-1.0), variables.len());
         let mut push = |width: f64, linear, quadratic| {
-            variables.push(Variable { width: width.max(LEAST_WIDTH), linear, quadratic });
+            variables.push(Variable { width: width.max(LEAST_WIDTH), linear, quadratic, weight: 1.0 });
         };
-        // No slot can move more than the whole range, and a start far beyond that would waste steps.
+        // The method starts midway between the bounds, so those far beyond the need are drawn in.
         for (most, &price) in car.most.charge.iter().zip(car.price) {
             push(if two_way { *most } else { most.min(2.0 * range / gain) }, price, 2.0 * car.wear);
         }
@@ -94,6 +96,7 @@ impl Chain {
             link: vec![0.0; count],
             inverse_pivots: vec![0.0; stages],
             carry: vec![0.0; stages],
+            uncarried: vec![0.0; stages],
         })
     }
 
@@ -129,23 +132,6 @@ impl Chain {
         residuals[last] += self.target - 2.0 * rest[last] + rest[last + 1];
     }
 
-    /// Writes its part of Eᵀ·y, given y for its equalities and what the rows add to a kW in each slot.
-    pub fn transpose(&self, y: &[f64], price: &[f64], all: &mut [f64]) {
-        let (charge, rest) = all[self.variables.clone()].split_at_mut(price.len());
-        if !self.two_way {
-            charge.iter_mut().zip(price).for_each(|(out, price)| *out = price + self.gain * y[0]);
-            rest[0] = y[0];
-            return;
-        }
-        let (discharge, rest) = rest.split_at_mut(price.len());
-        for (((charge, discharge), y), price) in charge.iter_mut().zip(discharge).zip(y).zip(price) {
-            (*charge, *discharge) = (price + self.gain * y, -price - self.drain * y);
-        }
-        let last = y.len() - 1;
-        rest.iter_mut().zip(y.iter().zip(&y[1..])).for_each(|(level, (y, next))| *level = next - y);
-        (rest[last], rest[last + 1]) = (y[last], -y[last]);
-    }
-
     /// Factors K. Nothing is subtracted, so no digits are lost however far apart the values of Θ are.
     pub fn factor(&mut self, theta: &[f64]) {
         let (charge, discharge, rest) = self.split(theta);
@@ -164,21 +150,17 @@ impl Chain {
             let level = if k + 1 < charge.len() { rest[k] } else { rest[k] + rest[k + 1] };
             self.inverse_pivots[k] = (own + level).recip();
             self.carry[k] = level * self.inverse_pivots[k];
+            self.uncarried[k] = own * self.inverse_pivots[k];
             carried = own * self.carry[k];
         }
     }
 
-    /// Replaces r by K⁻¹·r.
-    fn solve(&self, r: &mut [f64]) {
+    /// Replaces r by D⁻¹·L⁻¹·r, the first half of K⁻¹·r.
+    fn sweep_forward(&self, r: &mut [f64]) {
         let mut carried = 0.0;
-        for (r, carry) in r.iter_mut().zip(&self.carry) {
-            *r += carried;
-            carried = *r * carry;
-        }
-        let mut next = 0.0;
-        for ((r, carry), inverse_pivot) in r.iter_mut().zip(&self.carry).zip(&self.inverse_pivots).rev() {
-            *r = *r * inverse_pivot + carry * next;
-            next = *r;
+        for ((r, carry), inverse_pivot) in r.iter_mut().zip(&self.carry).zip(&self.inverse_pivots) {
+            let sum = *r + carried;
+            (*r, carried) = (sum * inverse_pivot, sum * carry);
         }
     }
 
@@ -187,23 +169,40 @@ impl Chain {
         if self.two_way {
             scratch.clear();
             scratch.extend_from_slice(r);
-            self.solve(scratch);
-            drawn.iter_mut().zip(&self.link).zip(scratch).for_each(|((drawn, link), y)| *drawn += link * *y);
+            self.sweep_forward(scratch);
+            let mut y = 0.0;
+            for (((drawn, link), half), carry) in drawn.iter_mut().zip(&self.link).zip(scratch).zip(&self.carry).rev() {
+                y = *half + carry * y;
+                *drawn += link * y;
+            }
         } else {
             let y = r[0] * self.inverse_pivots[0];
             drawn.iter_mut().zip(&self.link).for_each(|(drawn, link)| *drawn += link * y);
         }
     }
 
-    /// Replaces the residuals r by its multipliers, K⁻¹·(r − G·price).
-    pub fn multipliers(&self, r: &mut [f64], price: &[f64]) {
-        let terms = self.link.iter().zip(price).map(|(link, price)| link * price);
-        if self.two_way {
-            r.iter_mut().zip(terms).for_each(|(r, term)| *r -= term);
-        } else {
-            r[0] -= terms.sum::<f64>();
+    /// Replaces the residuals r by its multipliers y = K⁻¹·(r − G·price), where `price` is what the
+    /// rows add to a kW in each slot, and writes its part of Eᵀ·y.
+    pub fn multipliers(&self, r: &mut [f64], price: &[f64], pull: &mut [f64]) {
+        let (count, terms) = (price.len(), self.link.iter().zip(price).map(|(link, price)| link * price));
+        let (charge, rest) = pull[self.variables.clone()].split_at_mut(count);
+        if !self.two_way {
+            let y = (r[0] - terms.sum::<f64>()) * self.inverse_pivots[0];
+            charge.iter_mut().zip(price).for_each(|(pull, price)| *pull = price + self.gain * y);
+            (r[0], rest[0]) = (y, y);
+            return;
         }
-        self.solve(r);
+        r.iter_mut().zip(terms).for_each(|(r, term)| *r -= term);
+        self.sweep_forward(r);
+        let (discharge, rest) = rest.split_at_mut(count);
+        let mut next = 0.0;
+        for k in (0..count).rev() {
+            // A free level has a huge Θ, and y[k+1] − y[k] formed by subtraction would have too few digits for it.
+            rest[k] = self.uncarried[k] * next - r[k];
+            next = r[k] + self.carry[k] * next;
+            (r[k], charge[k], discharge[k]) = (next, price[k] + self.gain * next, -price[k] - self.drain * next);
+        }
+        (rest[count - 1], rest[count]) = (r[count - 1], -r[count - 1]);
     }
 
     /// Adds how its power answers a price, diag(Θ) − Gᵀ·K⁻¹·G, to `matrix` from row and column `first` on.

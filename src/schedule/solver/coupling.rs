@@ -34,10 +34,6 @@ impl Coupling {
         self.rows.push((row.quantity, self.cell(node, row.slot)));
     }
 
-    pub fn row_count(&self) -> usize {
-        self.rows.len()
-    }
-
     /// A zero for each node and slot.
     pub fn cells(&self) -> Vec<f64> {
         vec![0.0; self.tree.len() * self.slots.len()]

@@ -141,19 +141,21 @@ impl Front {
     /// Updates all earlier rows by up to four pivots at once, which is most of the solver's arithmetic.
     fn apply_block(&mut self, block: Range<usize>) {
         let (earlier, rest) = self.matrix.0.split_at_mut(row_start(block.start));
-        let pivots: [(&[f64], f64); 4] = std::array::from_fn(|k| {
+        let pivot = |k: usize| {
             let pivot = (block.start + k).min(block.end - 1);
             let row = &rest[row_start(pivot) - row_start(block.start)..];
             (row, if k < block.len() { row[pivot] } else { 0.0 })
-        });
+        };
+        let [(a, per_a), (b, per_b), (c, per_c), (d, per_d)] = [pivot(0), pivot(1), pivot(2), pivot(3)];
         for i in 0..block.start {
-            let factors = pivots.map(|(row, inverse)| row[i] * inverse);
-            if factors == [0.0; 4] {
-                continue;
-            }
-            let [a, b, c, d] = pivots.map(|(row, _)| &row[..=i]);
-            for (j, entry) in earlier[row_start(i)..][..=i].iter_mut().enumerate() {
-                *entry -= (factors[0] * a[j] + factors[1] * b[j]) + (factors[2] * c[j] + factors[3] * d[j]);
+            let count = i + 1;
+            let (row, a, b, c, d) =
+                (&mut earlier[row_start(i)..][..count], &a[..count], &b[..count], &c[..count], &d[..count]);
+            let factors = [a[i] * per_a, b[i] * per_b, c[i] * per_c, d[i] * per_d];
+            if factors != [0.0; 4] {
+                for j in 0..count {
+                    row[j] -= (factors[0] * a[j] + factors[1] * b[j]) + (factors[2] * c[j] + factors[3] * d[j]);
+                }
             }
         }
     }
@@ -219,7 +221,9 @@ fn back(rows: &[f64], kept: usize, values: &mut [f64]) {
 /// In four sums side by side, which the processor works on at once.
 fn dot(a: &[f64], b: &[f64]) -> f64 {
     let ((a_fours, a_rest), (b_fours, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
-    let add = |sums: [f64; 4], (a, b): (&[f64; 4], &[f64; 4])| std::array::from_fn(|k| sums[k] + a[k] * b[k]);
+    let add = |sums: [f64; 4], (a, b): (&[f64; 4], &[f64; 4])| {
+        [sums[0] + a[0] * b[0], sums[1] + a[1] * b[1], sums[2] + a[2] * b[2], sums[3] + a[3] * b[3]]
+    };
     let sums = a_fours.iter().zip(b_fours).fold([0.0; 4], add);
     sums.into_iter().chain(a_rest.iter().zip(b_rest).map(|(a, b)| a * b)).sum()
 }

@@ -7,42 +7,45 @@
 //! Every variable has two bounds, so any multipliers y give a lower bound on the optimum, and the
 //! gap that is reported is proved. Each step solves (E·Θ·Eᵀ)·Δy = r for a diagonal Θ.
 
+use super::point::{Point, Target};
 use super::program::Program;
 use crate::schedule::{Convergence, Status};
 
 const MAX_ITERATIONS: usize = 150;
 /// On the gap and on the equalities, each relative.
-const TOLERANCE: f64 = 1e-8;
+const TOLERANCE: f64 = 1e-7;
 const LOOSE_TOLERANCE: f64 = 1e-5;
 /// How much of the way to the nearest bound a step may go.
 const STEP_SHARE: f64 = 0.995;
 /// The method gives up after so many steps near the optimum that bring it no nearer.
-const PATIENCE: usize = 5;
+const PATIENCE: usize = 8;
+/// The curvature, relative to the costs, that every variable is given within a step.
+const DAMPING: f64 = 1e-8;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Variable {
     pub width: f64,
     pub linear: f64,
     pub quadratic: f64,
+    /// Of its bounds in the barrier.
+    pub weight: f64,
 }
 
-/// One variable's part of the iterate.
-#[derive(Clone, Copy)]
-struct Point {
-    x: f64,
-    /// width − x, kept apart so that it keeps its digits near the upper bound.
-    room: f64,
-    /// The multipliers of the two bounds.
-    z_low: f64,
-    z_high: f64,
-    quadratic: f64,
-    /// q·x + g − Eᵀ·y.
-    gradient: f64,
+#[derive(Clone)]
+pub(super) struct Snapshot {
+    pub points: Vec<Point>,
+    pub y: Vec<f64>,
+    /// The mean product of slack and multiplier.
+    pub mu: f64,
 }
 
-struct Iterate {
-    points: Vec<Point>,
-    y: Vec<f64>,
+pub(super) struct Iterate {
+    pub at: Snapshot,
+    pub iterations: usize,
+    /// Of all bounds.
+    weights: f64,
+    /// The last step went backward.
+    setback: bool,
     theta: Vec<f64>,
     /// The predictor's step, and then the corrector's.
     predicted: Vec<f64>,
@@ -50,123 +53,108 @@ struct Iterate {
     dy: Vec<f64>,
     /// Eᵀ·Δy.
     pull: Vec<f64>,
-    damping: f64,
-    length: f64,
 }
 
-/// The best values found, and how good they are.
-pub(super) fn minimize(program: &mut Program, variables: &[Variable]) -> (Vec<f64>, Convergence) {
-    if variables.is_empty() {
-        return (Vec::new(), Convergence::TRIVIAL);
+impl Snapshot {
+    /// On the central path of the problem without its equalities.
+    pub fn centred(program: &Program, variables: &[Variable]) -> Self {
+        let mu = knob("MU", 1.0) * program.cost_scale / variables.len() as f64;
+        let points = variables.iter().map(|variable| Point::centred(variable, 0.0, mu)).collect();
+        Self { points, y: vec![0.0; program.equalities()], mu }
     }
-    let mut iterate = Iterate::centred(variables, program);
-    let (mut best, mut best_error, mut best_gap) = (iterate.values(), f64::INFINITY, 1.0);
-    let (mut iterations, mut fruitless) = (0, 0);
-    while best_error > TOLERANCE && fruitless < PATIENCE && iterations < MAX_ITERATIONS {
-        iterations += 1;
-        let Some(complementarity) = iterate.step(program) else { break };
-        if knob("TRACE", 0.0) > 0.0 {
-            let v = iterate.values();
-            eprintln!(
-                "{iterations} {complementarity:.2e} {:?} len {} n {} m {}",
-                iterate.measure(program, variables, &v),
-                iterate.length,
-                variables.len(),
-                program.equalities()
-            );
-        }
-        // Measuring costs as much as half a step, so it waits until the end may be near.
-        if complementarity > 1e-4 * program.cost_scale && iterations < MAX_ITERATIONS {
-            continue;
-        }
-        let values = iterate.values();
-        let (gap, residual) = iterate.measure(program, variables, &values);
-        fruitless += 1;
-        if gap.max(residual) < best_error {
-            (best, best_error, best_gap, fruitless) = (values, gap.max(residual), gap, 0);
-        }
-    }
-    if best_error.is_infinite() {
-        best = iterate.values();
-    }
-    let status = match best_error {
-        ..=TOLERANCE => Status::Solved,
-        ..=LOOSE_TOLERANCE => Status::NearlySolved,
-        _ => Status::Stalled,
-    };
-    (best, Convergence { status, gap: best_gap, iterations })
 }
 
 impl Iterate {
-    /// On the central path of the problem without its equalities.
-    fn centred(variables: &[Variable], program: &Program) -> Self {
-        let mu = knob("MU", 1.0) * program.cost_scale / variables.len() as f64;
-        let point = |&Variable { width, linear, quadratic }: &Variable| {
-            let slope = linear + quadratic * width / 2.0;
-            let cost = slope.abs() * width;
-            let near = 2.0 * mu * width / (cost + 2.0 * mu + (cost * cost + 4.0 * mu * mu).sqrt());
-            let (x, room) = if slope > 0.0 { (near, width - near) } else { (width - near, near) };
-            Point { x, room, z_low: mu / x, z_high: mu / room, quadratic, gradient: linear + quadratic * x }
-        };
-        let (zeros, y) = (vec![0.0; variables.len()], vec![0.0; program.equalities()]);
-        let points = variables.iter().map(point).collect();
+    pub fn new(at: Snapshot) -> Self {
+        let zeros = || vec![0.0; at.points.len()];
         Self {
-            length: 0.0,
-            damping: mu * knob("DAMP", 1e-8),
-            points,
-            dy: y.clone(),
-            y,
-            theta: zeros.clone(),
-            predicted: zeros.clone(),
-            dx: zeros.clone(),
-            pull: zeros,
+            iterations: 0,
+            weights: 2.0 * at.points.iter().map(|point| point.weight).sum::<f64>(),
+            setback: false,
+            theta: zeros(),
+            predicted: zeros(),
+            dx: zeros(),
+            pull: zeros(),
+            dy: at.y.clone(),
+            at,
         }
     }
 
-    fn values(&self) -> Vec<f64> {
-        self.points.iter().map(|point| point.x).collect()
+    pub fn values(&self) -> Vec<f64> {
+        self.at.points.iter().map(|point| point.x).collect()
     }
 
-    /// Takes one step and returns Σ slack·multiplier after it, or `None` if the arithmetic fails.
-    fn step(&mut self, program: &mut Program) -> Option<f64> {
+    /// Steps until the gap is about `share` of the costs in play.
+    pub fn approach(&mut self, program: &mut Program, share: f64) {
+        while self.at.mu * self.weights > share * program.cost_scale && self.step(program) {}
+    }
+
+    /// Steps to the optimum, and returns the best values found and how good they are.
+    pub fn finish(&mut self, program: &mut Program, variables: &[Variable]) -> (Vec<f64>, Convergence) {
+        // Measuring costs a third of a step, so it waits until the end may be near.
+        self.approach(program, LOOSE_TOLERANCE);
+        let (mut best, mut best_error, mut best_gap, mut fruitless) = (Vec::new(), f64::MAX, 1.0, 0);
+        loop {
+            let values = self.values();
+            let (gap, residual) = self.measure(program, variables, &values);
+            fruitless += 1;
+            if gap.max(residual) < best_error || best.is_empty() {
+                (best, best_error, best_gap, fruitless) = (values, gap.max(residual), gap.min(1.0), 0);
+            }
+            if best_error <= knob("TOL", TOLERANCE) || fruitless == PATIENCE || !self.step(program) {
+                break;
+            }
+        }
+        let status = match best_error {
+            ..=TOLERANCE => Status::Solved,
+            ..=LOOSE_TOLERANCE => Status::NearlySolved,
+            _ => Status::Stalled,
+        };
+        (best, Convergence { status, gap: best_gap, iterations: self.iterations })
+    }
+
+    /// Takes one step, unless there have been too many or the arithmetic fails.
+    fn step(&mut self, program: &mut Program) -> bool {
+        if self.iterations == MAX_ITERATIONS {
+            return false;
+        }
+        self.iterations += 1;
         let target = self.predict(program);
-        let length = self.correct(program, target);
-        if !(length > 0.0 && self.dy.iter().sum::<f64>().is_finite()) {
-            return None;
+        let (primal, dual) = self.correct(program, target);
+        if !(primal > 0.0 && dual > 0.0 && self.dy.iter().sum::<f64>().is_finite()) {
+            return false;
         }
-        self.length = length;
-        self.y.iter_mut().zip(&self.dy).for_each(|(y, dy)| *y += length * dy);
-        let mut complementarity = 0.0;
-        for (((point, &predicted), &dx), pull) in
-            self.points.iter_mut().zip(&self.predicted).zip(&self.dx).zip(&self.pull)
-        {
+        self.at.y.iter_mut().zip(&self.dy).for_each(|(y, dy)| *y += dual * dy);
+        let (steps, mut complementarity) = (self.predicted.iter().zip(&self.dx).zip(&self.pull), 0.0);
+        for (point, ((&predicted, &dx), pull)) in self.at.points.iter_mut().zip(steps) {
             let (dz_low, dz_high) = point.multiplier_steps(target, predicted, dx);
-            point.x += length * dx;
-            point.room -= length * dx;
-            point.z_low += length * dz_low;
-            point.z_high += length * dz_high;
-            point.gradient += length * (point.quadratic * dx - pull);
+            point.x += primal * dx;
+            point.room -= primal * dx;
+            point.z_low += dual * dz_low;
+            point.z_high += dual * dz_high;
+            point.gradient += primal * point.quadratic * dx - dual * pull;
             complementarity += point.complementarity();
         }
-        Some(complementarity)
+        let mu = complementarity / self.weights;
+        self.setback = mu > std::mem::replace(&mut self.at.mu, mu);
+        if knob("TRACE", 0.0) > 0.0 {
+            eprintln!("{} {:.2e} {primal:.3} {dual:.3}", self.iterations, complementarity / program.cost_scale);
+        }
+        true
     }
 
-    /// Finds the Newton step to the optimum, and from how far it can be followed, the product of
-    /// slack and multiplier to aim for.
-    fn predict(&mut self, program: &mut Program) -> f64 {
-        for ((point, theta), unbound) in self.points.iter().zip(&mut self.theta).zip(&mut self.predicted) {
-            let slacks = point.x * point.room;
-            let width = point.x + point.room;
-            let curvature = point.quadratic + self.damping / (width * width);
-            *theta = slacks / (curvature * slacks + point.z_low * point.room + point.z_high * point.x);
+    /// Finds the Newton step to the optimum, and from how far it can be followed, what to aim for.
+    fn predict(&mut self, program: &mut Program) -> Target {
+        let (points, damping) = (&self.at.points, knob("DAMP", DAMPING) * program.cost_scale / self.theta.len() as f64);
+        for ((point, theta), unbound) in points.iter().zip(&mut self.theta).zip(&mut self.predicted) {
+            *theta = point.theta(damping);
             *unbound = point.x - *theta * point.gradient;
         }
         program.factor(&self.theta);
         program.project(&self.predicted, &mut self.dy, &mut self.pull);
 
         let (mut fastest, mut now, mut second_order) = (1.0, 0.0, 0.0);
-        for (((point, dx), theta), pull) in self.points.iter().zip(&mut self.predicted).zip(&self.theta).zip(&self.pull)
-        {
+        for (((point, dx), theta), pull) in points.iter().zip(&mut self.predicted).zip(&self.theta).zip(&self.pull) {
             *dx = theta * (pull - point.gradient);
             let (low, high) = point.relative(*dx);
             fastest = larger(fastest, larger(larger(-low, 1.0 + low), larger(-high, 1.0 + high)));
@@ -175,82 +163,59 @@ impl Iterate {
         }
         let length = fastest.recip();
         let left = (1.0 - length + length * length * second_order / now).clamp(0.0, 1.0);
-        left.powi(3) * now / (2 * self.points.len()) as f64
+        // Mehrotra's steps can cycle on a quadratic objective. A plain step toward the centre breaks out.
+        let (share, second_order) = if self.setback { (0.3, 0.0) } else { (left.powi(3).min(knob("SIGMA", 1.0)), 1.0) };
+        Target { product: share * now / self.weights, second_order }
     }
 
-    /// Finds the step to the central path at `target`, and returns how much of it can be taken.
-    fn correct(&mut self, program: &mut Program, target: f64) -> f64 {
+    /// Finds the step to the `target`, and returns how much of it the variables and the multipliers can take.
+    fn correct(&mut self, program: &mut Program, target: Target) -> (f64, f64) {
         let push = |point: &Point, predicted: f64| {
             let (low, high) = point.wanted_multipliers(target, predicted);
             low - high - point.gradient
         };
-        for (((point, unbound), theta), &predicted) in
-            self.points.iter().zip(&mut self.dx).zip(&self.theta).zip(&self.predicted)
-        {
+        let points = || self.at.points.iter().zip(&self.theta).zip(&self.predicted);
+        for (((point, theta), &predicted), unbound) in points().zip(&mut self.dx) {
             *unbound = point.x + theta * push(point, predicted);
         }
         program.project(&self.dx, &mut self.dy, &mut self.pull);
 
-        let mut fastest = STEP_SHARE;
-        for ((((point, dx), theta), &predicted), pull) in
-            self.points.iter().zip(&mut self.dx).zip(&self.theta).zip(&self.predicted).zip(&self.pull)
-        {
+        let step_share = knob("STEP", STEP_SHARE);
+        let (mut primal, mut dual) = (step_share, step_share);
+        for ((((point, theta), &predicted), dx), pull) in points().zip(&mut self.dx).zip(&self.pull) {
             *dx = theta * (push(point, predicted) + pull);
-            let (low, high) = point.relative(*dx);
-            let (dz_low, dz_high) = point.multiplier_steps(target, predicted, *dx);
-            let multipliers = larger(-dz_low / point.z_low, -dz_high / point.z_high);
-            fastest = larger(fastest, larger(larger(-low, -high), multipliers));
+            let ((low, high), (dz_low, dz_high)) =
+                (point.relative(*dx), point.multiplier_steps(target, predicted, *dx));
+            primal = larger(primal, larger(-low, -high));
+            dual = larger(dual, larger(-dz_low * point.z_high, -dz_high * point.z_low) / (point.z_low * point.z_high));
         }
-        STEP_SHARE / fastest
+        if self.setback || knob("SPLIT", 1.0) == 0.0 {
+            primal = primal.max(dual);
+            dual = primal;
+        }
+        (step_share / primal, step_share / dual)
     }
 
     /// The gap between the objective and the Lagrangian bound, and the largest residual of an equality.
-    fn measure(&mut self, program: &mut Program, variables: &[Variable], values: &[f64]) -> (f64, f64) {
+    fn measure(&mut self, program: &Program, variables: &[Variable], values: &[f64]) -> (f64, f64) {
         let residual = program.residuals(values, &mut self.dy);
-        let mut gap = -self.y.iter().zip(&self.dy).map(|(y, residual)| y * residual).sum::<f64>();
+        let mut gap = -self.at.y.iter().zip(&self.dy).map(|(y, residual)| y * residual).sum::<f64>();
         let mut objective = program.constant;
-        for (point, variable) in self.points.iter().zip(variables) {
+        for (point, variable) in self.at.points.iter().zip(variables) {
             objective += point.x * (variable.linear + point.quadratic * point.x / 2.0);
             let downhill = -point.gradient / larger(point.quadratic, f64::MIN_POSITIVE);
             let to_least = -larger(-larger(downhill, -point.x), -point.room);
             gap -= to_least * (point.gradient + point.quadratic * to_least / 2.0);
         }
-        (gap.abs() / objective.abs().max(1e-3 * program.cost_scale), residual)
-    }
-}
-
-impl Point {
-    fn complementarity(&self) -> f64 {
-        self.x * self.z_low + self.room * self.z_high
-    }
-
-    /// By what share a step `dx` changes the slack of each bound.
-    fn relative(&self, dx: f64) -> (f64, f64) {
-        let (low, high) = self.inverse_slacks();
-        (dx * low, -dx * high)
-    }
-
-    fn inverse_slacks(&self) -> (f64, f64) {
-        let both = (self.x * self.room).recip();
-        (both * self.room, both * self.x)
-    }
-
-    /// The multipliers that give the product `target` at the present slacks, allowing for the
-    /// second-order term of the `predicted` step.
-    fn wanted_multipliers(&self, target: f64, predicted: f64) -> (f64, f64) {
-        let ((per_low, per_high), (low, high)) = (self.inverse_slacks(), self.relative(predicted));
-        (target * per_low + self.z_low * low * (1.0 + low), target * per_high + self.z_high * high * (1.0 + high))
-    }
-
-    fn multiplier_steps(&self, target: f64, predicted: f64, dx: f64) -> (f64, f64) {
-        let ((wanted_low, wanted_high), (low, high)) = (self.wanted_multipliers(target, predicted), self.relative(dx));
-        (wanted_low - self.z_low * (1.0 + low), wanted_high - self.z_high * (1.0 + high))
+        // Shortfall can dwarf the costs, which must still come out right.
+        (gap.abs() / objective.abs().clamp(1e-3 * program.cost_scale, program.cost_scale), residual)
     }
 }
 
 pub(crate) fn knob(n: &str, d: f64) -> f64 {
     std::env::var(n).map_or(d, |s| s.parse().unwrap())
 }
+
 /// One instruction, where `f64::max` takes several to handle NaN.
 fn larger(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }

@@ -10,17 +10,25 @@ mod chain;
 mod coupling;
 mod front;
 mod interior;
+mod point;
 mod program;
+mod restart;
 #[cfg(test)]
 mod tests;
 mod tree;
 
+pub(crate) use interior::knob;
 pub(crate) use tree::Tree;
 
-use super::Convergence;
 use super::stay::Stay;
+use super::{Convergence, Status};
 use crate::Result;
+use interior::{Iterate, Snapshot};
 use program::Program;
+pub(crate) use restart::Restart;
+
+/// A full solve leaves its restart where the gap is about this share of the costs.
+const RESTART_GAP: f64 = 1e-5;
 
 /// Minimize what cars and rows cost, plus `shortfall_price` for each kWh a car misses.
 #[derive(Clone, Copy)]
@@ -67,7 +75,7 @@ pub(crate) struct Row {
     pub aim: f64,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Quantity {
     /// The net power of the cars at and below the node.
     Flow,
@@ -85,14 +93,48 @@ pub(crate) struct Interval {
 pub(crate) struct Solution {
     pub cars: Vec<Powers>,
     pub convergence: Convergence,
+    /// For the same cars under other rows.
+    pub restart: Option<Restart>,
+}
+
+/// How far to solve.
+#[derive(Clone, Copy)]
+pub(crate) enum Precision {
+    /// Until the gap is about this share of the costs in play. The cars may still break their limits.
+    Rough(f64),
+    Full,
 }
 
 impl Problem<'_> {
-    /// Fails only if the problem is too large.
-    pub fn solve(&self) -> Result<Solution> {
+    /// `restart` must come from the same cars. Fails only if the problem is too large.
+    pub fn solve(&self, precision: Precision, restart: Option<&Restart>) -> Result<Solution> {
         let (mut program, variables) = Program::new(self)?;
-        let (values, convergence) = interior::minimize(&mut program, &variables);
-        Ok(Solution { cars: program.powers(self.cars, &values), convergence })
+        if variables.is_empty() {
+            return Ok(Solution {
+                cars: program.powers(self.cars, &[]),
+                convergence: Convergence::TRIVIAL,
+                restart: None,
+            });
+        }
+        let carried_over = restart.map(|restart| restart.carried_over(&program, &variables));
+        let mut iterate = Iterate::new(carried_over.unwrap_or_else(|| Snapshot::centred(&program, &variables)));
+        let gap = if let Precision::Rough(gap) = precision { gap } else { knob("CK", RESTART_GAP) };
+        iterate.approach(&mut program, gap);
+        let snapshot = iterate.at.clone();
+        let (values, convergence) = match precision {
+            Precision::Rough(gap) => {
+                (iterate.values(), Convergence { status: Status::Stalled, gap, iterations: iterate.iterations })
+            }
+            Precision::Full => iterate.finish(&mut program, &variables),
+        };
+        if restart.is_some() && matches!(precision, Precision::Full) && convergence.status != Status::Solved {
+            drop(iterate);
+            let mut afresh = self.solve(precision, None)?;
+            afresh.convergence.iterations += convergence.iterations;
+            return Ok(afresh);
+        }
+        let cars = program.powers(self.cars, &values);
+        Ok(Solution { cars, convergence, restart: Some(Restart::new(snapshot, &program, variables)) })
     }
 }
 
@@ -100,7 +142,8 @@ impl<'a> Car<'a> {
     /// Free to use the whole of its charger.
     pub fn new(stay: &'a Stay, node: usize, price: &'a [f64], wear: f64) -> Self {
         let while_present = |kw: f64| stay.share.iter().map(|share| share * kw).collect();
-        let most = Powers { charge: while_present(stay.max_kw), discharge: while_present(stay.v2g_kw) };
+        let v2g_kw = if stay.battery.max_kwh > stay.battery.min_kwh { stay.v2g_kw } else { 0.0 };
+        let most = Powers { charge: while_present(stay.max_kw), discharge: while_present(v2g_kw) };
         Self { stay, node, price, wear, most }
     }
 }

@@ -1,12 +1,13 @@
 //! A [`Problem`] as bounded variables and equalities E·x = b: first each car's, then one for each
 //! row, which ties the sum over the cars to variables of the row's own.
 
+use std::collections::HashMap;
 use std::ops::Range;
 
 use super::chain::Chain;
 use super::coupling::Coupling;
 use super::interior::Variable;
-use super::{Car, Interval, Powers, Problem, Row};
+use super::{Car, Interval, Powers, Problem, Quantity, Row};
 use crate::Result;
 use crate::error::ensure;
 
@@ -25,13 +26,32 @@ pub(super) struct Program {
     coupling: Coupling,
     /// For each row: its b, and the size against which its residual is measured.
     rows: Vec<(f64, f64)>,
-    /// For each variable after the cars': its row, and its coefficient there.
-    row_variables: Vec<(usize, f64)>,
+    pub row_names: Vec<RowName>,
+    /// For each variable after the cars': its row, and its part in that.
+    pub row_variables: Vec<(usize, Part)>,
     car_equalities: usize,
     /// The objective when every variable is zero.
     pub constant: f64,
     /// About how much the objective varies, leaving out shortfall and penalties.
     pub cost_scale: f64,
+}
+
+/// Tells a row from the others, and from one solve to the next: its quantity, node and slot, and
+/// how many rows with the same came before it.
+pub(super) type RowName = ((Quantity, usize, usize), usize);
+
+/// A row's value is its b + inside + above − below.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Part {
+    Inside,
+    Above,
+    Below,
+}
+
+impl Part {
+    pub fn coefficient(self) -> f64 {
+        if self == Self::Below { 1.0 } else { -1.0 }
+    }
 }
 
 impl Program {
@@ -74,6 +94,7 @@ impl Program {
             chains_at,
             coupling,
             rows: Vec::new(),
+            row_names: Vec::new(),
             row_variables: Vec::new(),
             car_equalities,
             constant: 0.0,
@@ -81,10 +102,21 @@ impl Program {
         };
         let mut all_rows = Coupling::new(tree, slots);
         rows.iter().for_each(|row| all_rows.push(row, image[row.node]));
+        // A limit holds back many cars. Weighing it like them keeps the number of steps from growing with the fleet.
+        let limits = rows.iter().filter(|row| row.within != Interval::ALL).count();
+        let (limit_weight, mut seen) =
+            ((super::knob("WEIGHT", 0.05) * variables.len() as f64 / limits.max(1) as f64).max(1.0), HashMap::new());
         for (row, reach) in rows.into_iter().zip(program.reaches(&all_rows, &variables)) {
             if reach.high > reach.low {
                 program.coupling.push(row, image[row.node]);
-                program.add_row(row, reach, &mut variables);
+                let place = (row.quantity, row.node, row.slot);
+                program.row_names.push((place, *seen.entry(place).and_modify(|count| *count += 1).or_insert(0)));
+                program.add_row(
+                    row,
+                    reach,
+                    if row.within == Interval::ALL { 1.0 } else { limit_weight },
+                    &mut variables,
+                );
             }
         }
         Ok((program, variables))
@@ -104,21 +136,21 @@ impl Program {
         rows.values(least).zip(rows.values(most)).map(|(low, high)| Interval { low, high }).collect()
     }
 
-    /// The row's value is low + inside + above − below, each a variable.
-    fn add_row(&mut self, row: &Row, reach: Interval, variables: &mut Vec<Variable>) {
+    fn add_row(&mut self, row: &Row, reach: Interval, weight: f64, variables: &mut Vec<Variable>) {
         let span = reach.high - reach.low;
         let (far_low, far_high) = (reach.low - span / 2.0, reach.high + span / 2.0);
         let low = row.within.low.clamp(far_low, reach.high) - LEEWAY * span;
         let high = row.within.high.clamp(reach.low, far_high).max(low) + LEEWAY * span;
-        let mut push = |coefficient, variable| {
-            self.row_variables.push((self.rows.len(), coefficient));
+        let mut push = |part, variable| {
+            self.row_variables.push((self.rows.len(), part));
             variables.push(variable);
         };
         let quadratic = 2.0 * row.weight;
-        push(-1.0, Variable { width: high - low, linear: quadratic * (low - row.aim), quadratic });
+        push(Part::Inside, Variable { width: high - low, linear: quadratic * (low - row.aim), quadratic, weight });
         let (above, below) = (row.allowed.high.min(far_high) - high, low - row.allowed.low.max(far_low));
-        for (coefficient, width) in [(-1.0, above), (1.0, below)].into_iter().filter(|(_, width)| *width > 0.0) {
-            push(coefficient, Variable { width: width + LEEWAY * span, linear: row.penalty, quadratic: 0.0 });
+        for (part, width) in [(Part::Above, above), (Part::Below, below)].into_iter().filter(|(_, width)| *width > 0.0)
+        {
+            push(part, Variable { width: width + LEEWAY * span, linear: row.penalty, quadratic: 0.0, weight: 1.0 });
         }
         self.rows.push((low, span));
         self.constant += row.weight * (low - row.aim).powi(2);
@@ -155,16 +187,15 @@ impl Program {
         for ((residual, (b, _)), value) in residuals.iter_mut().zip(&self.rows).zip(self.coupling.values(drawn)) {
             *residual = b - value;
         }
-        for (&(row, coefficient), x) in self.row_variables.iter().zip(&x[x.len() - self.row_variables.len()..]) {
-            residuals[row] -= coefficient * x;
+        for (&(row, part), x) in self.row_variables.iter().zip(&x[x.len() - self.row_variables.len()..]) {
+            residuals[row] -= part.coefficient() * x;
         }
     }
 
     /// Factors E·Θ·Eᵀ.
     pub fn factor(&mut self, theta: &[f64]) {
         self.chains.iter_mut().for_each(|chain| chain.factor(theta));
-        let d = super::interior::knob("DUAL", 0.0) / self.cost_scale;
-        let mut diagonal: Vec<f64> = self.rows.iter().map(|(_, span)| d * span * span).collect();
+        let mut diagonal = vec![0.0; self.rows.len()];
         for (&(row, _), theta) in self.row_variables.iter().zip(&theta[theta.len() - self.row_variables.len()..]) {
             diagonal[row] += theta;
         }
@@ -190,19 +221,18 @@ impl Program {
         let prices = self.coupling.prices(rows_y);
         for (chain, cells) in self.chains.iter().zip(&self.cells) {
             let (own, price) = (&mut cars_y[chain.equalities.clone()], &prices[cells.clone()]);
-            chain.multipliers(own, price);
-            chain.transpose(own, price, pull);
+            chain.multipliers(own, price, pull);
         }
         let first = pull.len() - self.row_variables.len();
-        for (pull, &(row, coefficient)) in pull[first..].iter_mut().zip(&self.row_variables) {
-            *pull = coefficient * rows_y[row];
+        for (pull, &(row, part)) in pull[first..].iter_mut().zip(&self.row_variables) {
+            *pull = part.coefficient() * rows_y[row];
         }
     }
 }
 
 /// What the cars' powers can cost. Shortfall counts a little, in case nothing else costs anything.
 fn cost_scale(variables: &[Variable], shortfall_price: f64) -> f64 {
-    let cost = |&Variable { width, linear, quadratic }: &Variable| {
+    let cost = |&Variable { width, linear, quadratic, .. }: &Variable| {
         width * (quadratic * width + if linear == shortfall_price { 1e-3 * linear } else { linear.abs() })
     };
     variables.iter().map(cost).sum::<f64>().max(1e-6 * shortfall_price)

@@ -178,7 +178,7 @@ fn agrees_with_clarabel_on_seeded_problems() {
             stays.iter().map(|stay| Car::new(stay, rng.usize(..tree.len()), &price[stay.slots()], wear)).collect();
         let problem = Problem { tree: &tree, cars: &cars, rows: &rows, shortfall_price: SHORTFALL_PRICE };
 
-        let solution = problem.solve().unwrap();
+        let solution = problem.solve(Precision::Full, None).unwrap();
         its += solution.convergence.iterations;
         if solution.convergence.status != Status::Solved {
             println!("seed {seed} wear {wear}: {:?}", solution.convergence);
@@ -187,6 +187,16 @@ fn agrees_with_clarabel_on_seeded_problems() {
             continue;
         }
         nearly += usize::from(solution.convergence.status == Status::NearlySolved);
+        let halved: Vec<Row> = rows
+            .iter()
+            .skip(2)
+            .map(|row| Row::limit(row.quantity, row.node, row.slot, row.within.scaled(0.5), 1.0))
+            .collect();
+        let restart = Problem { rows: &halved, ..problem }.solve(Precision::Rough(1e-3), None).unwrap().restart;
+        let restarted = problem.solve(Precision::Full, restart.as_ref()).unwrap();
+        if (objective(&problem, &restarted) - objective(&problem, &solution)).abs() > 1e-4 {
+            println!("seed {seed}: restarted against {:?}", restarted.convergence);
+        }
         let (ours, theirs) = (objective(&problem, &solution), Written::new(&problem).optimum());
         if (ours - theirs).abs() > 1e-6 * (100.0 + theirs.abs()) {
             println!("seed {seed}: {ours} against {theirs}");
@@ -202,7 +212,9 @@ fn two_cars_share_a_line_in_the_cheap_hour() {
     let stay = Stay::new(&session(0.0, 2.0, 7.0, 6.0), &SLOTS);
     let cars = vec![Car::new(&stay, node, &[0.1, 0.5], 5e-4); 2];
     let rows = [Row::limit(Quantity::Drop, node, 0, Interval::up_to(8.0), 0.0)];
-    let solution = Problem { tree: &tree, cars: &cars, rows: &rows, shortfall_price: SHORTFALL_PRICE }.solve().unwrap();
+    let solution = Problem { tree: &tree, cars: &cars, rows: &rows, shortfall_price: SHORTFALL_PRICE }
+        .solve(Precision::Full, None)
+        .unwrap();
     assert_eq!(solution.convergence.status, Status::Solved);
     for Powers { charge, .. } in solution.cars {
         assert!((charge[0] - 4.0).abs() < 1e-5 && (charge[1] - 2.0).abs() < 1e-5, "{charge:?}");
