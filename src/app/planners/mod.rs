@@ -1,10 +1,20 @@
-use leptos::prelude::*;
+//! The Homes, Site and District screens, and a driver's night at home.
+//!
+//! Each screen has its `controls`, and its `figures`: plain functions from a report to sentences,
+//! tables and charts. What they have in common is beside them here.
 
-#[component]
-pub fn HomesScreen() -> impl IntoView {}
+mod cars;
+mod district;
+mod feeder_day;
+mod homes;
+mod locale;
+mod section;
+mod site;
+mod solar;
+mod time_slider;
+mod tonight;
 
-#[component]
-pub fn SiteScreen() -> impl IntoView {}
-
-#[component]
-pub fn DistrictScreen() -> impl IntoView {}
+pub use district::DistrictScreen;
+pub use homes::HomesScreen;
+pub use site::SiteScreen;
+pub use tonight::TonightAtHome;

@@ -1,0 +1,232 @@
+//! The cars of any plan: who is short and why, each driver's bill, and any one car's day.
+
+use std::collections::BTreeMap;
+
+use leptos::prelude::*;
+use steadycharge::formats::ocpp::Profile;
+use steadycharge::formats::write_csv;
+use steadycharge::schedule::{CarPlan, Cause, Need, Plan, Session, Status};
+
+use super::locale::{Locale, use_locale};
+use crate::data::OcppExport;
+use crate::kit::format::{count, percent, quantity, sentence};
+use crate::kit::{
+    Axis, Bound, Card, Cell, Chart, ChartView, Choice, Colour, DownloadButton, Fold, Notice, Series, Table, TableView,
+    TextField, Tone,
+};
+
+/// A plan with what it was made from.
+#[derive(Clone, PartialEq)]
+pub struct Fleet {
+    pub sessions: Vec<Session>,
+    pub plan: Plan,
+    pub price: Vec<f64>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Order {
+    Input,
+    Shortfall,
+    Bill,
+}
+
+/// The plan's warnings, and its shortfall by cause.
+#[component]
+pub fn PlanNotices(fleet: Memo<Fleet>) -> impl IntoView {
+    let notice = |text: String| view! { <Notice tone=Tone::Warning><span>{text}</span></Notice> };
+    move || fleet.read().notices().into_iter().map(notice).collect_view()
+}
+
+/// A table of the cars, or of those `among`, and the plan of the one picked.
+#[component]
+pub fn Cars(fleet: Memo<Fleet>, #[prop(into, optional)] among: Signal<Option<Vec<usize>>>) -> impl IntoView {
+    let locale = use_locale();
+    let (search, order, picked) = (RwSignal::new(String::new()), RwSignal::new(Order::Input), RwSignal::new(None));
+    let listed = Memo::new(move |_| fleet.read().listed(among.get(), &search.read(), order.get()));
+    let shown = Memo::new(move |_| {
+        let listed = listed.read();
+        picked.get().filter(|car| listed.contains(car)).or(listed.first().copied())
+    });
+    let any = Memo::new(move |_| shown.get().is_some());
+    let of_car = move |chart: fn(&Fleet, usize, &Locale) -> Chart| {
+        Signal::derive(move || chart(&fleet.read(), shown.get().unwrap_or(usize::MAX), &locale.read()))
+    };
+    let orders = vec![(Order::Input, "As listed"), (Order::Shortfall, "Shortfall"), (Order::Bill, "Bill")];
+    view! {
+        <Card title="Each car" help="Pick a car in the table to see its plan. A negative bill is money earned.">
+            <div class="car-filter">
+                <TextField label="Find a car or bus" kind="search" value=Bound::from(search) />
+                <Choice label="Order" value=Bound::from(order) options=orders />
+            </div>
+            <Show when=move || any.get() fallback=|| view! { <p>"There are no cars to show."</p> }>
+                <p class="car-story" role="status">{move || fleet.read().story(shown.get()?, &locale.read())}</p>
+                <div class="columns">
+                    <ChartView chart=of_car(Fleet::power_chart) />
+                    <ChartView chart=of_car(Fleet::level_chart) />
+                </div>
+                <TableView
+                    table=Signal::derive(move || fleet.read().table(&listed.read(), &locale.read()))
+                    on_pick=move |row: usize| picked.set(listed.read_untracked().get(row).copied())
+                />
+            </Show>
+        </Card>
+    }
+}
+
+/// The whole plan for other tools.
+#[component]
+pub fn PlanDownloads(fleet: Memo<Fleet>) -> impl IntoView {
+    let locale = use_locale();
+    let json =
+        move |()| ("plan.json".to_owned(), serde_json::to_string(&fleet.read_untracked().plan).unwrap_or_default());
+    view! {
+        <Card title="Take the plan with you">
+            <p class="help">{move || fleet.read().assurance()}</p>
+            <div class="row">
+                <DownloadButton label="Every car’s power as CSV" file=move |()| fleet.read_untracked().csv(&locale.read_untracked()) />
+                <DownloadButton label="Plan as JSON" file=json />
+            </div>
+            <Fold title="Charging profiles for OCPP chargers">
+                <OcppExport profiles=Signal::derive(move || fleet.with(|fleet| Profile::of_plan(&fleet.plan, &fleet.sessions))) />
+            </Fold>
+        </Card>
+    }
+}
+
+impl Fleet {
+    fn notices(&self) -> Vec<String> {
+        let mut by_cause: BTreeMap<String, (usize, f64)> = BTreeMap::new();
+        for car in &self.plan.cars {
+            let cause = match &car.cause {
+                None => continue,
+                Some(Cause::Voltage { .. }) => "a voltage limit".to_owned(),
+                Some(Cause::Rating { .. }) => "a line’s or transformer’s rating".to_owned(),
+                Some(cause) => cause.to_string(),
+            };
+            let (cars, kwh) = by_cause.entry(cause).or_default();
+            (*cars, *kwh) = (*cars + 1, *kwh + car.shortfall_kwh);
+        }
+        let short = by_cause.iter().map(|(cause, &(cars, kwh))| {
+            format!("{} short by {} in all: {cause}.", count(cars, "car leaves", "cars leave"), energy(kwh))
+        });
+        let stalled =
+            self.plan.solver.filter(|solver| solver.status == Status::Stalled).map(|solver| {
+                format!("The solver stalled, so a plan up to {} cheaper may exist.", percent(solver.gap, 2))
+            });
+        self.plan.warnings.iter().map(|warning| sentence(warning)).chain(short).chain(stalled).collect()
+    }
+
+    fn assurance(&self) -> String {
+        let solver = self.plan.solver.map(|solver| {
+            format!(
+                " Solver: {}, in {} iterations, within {:.0e} of its optimum.",
+                solver.status, solver.iterations, solver.gap
+            )
+        });
+        format!("Every car’s rates and battery levels have passed an independent check.{}", solver.unwrap_or_default())
+    }
+
+    /// A row for each car, and a column of kW for each slot.
+    fn csv(&self, locale: &Locale) -> (String, String) {
+        let start = |start: jiff::Timestamp| format!("{} kW", start.display_with_offset(locale.zone.to_offset(start)));
+        let header: Vec<String> = ["id".to_owned()].into_iter().chain(self.plan.slots.starts().map(start)).collect();
+        let row =
+            |car: &CarPlan| [car.id.clone()].into_iter().chain(car.kw.iter().map(f64::to_string)).collect::<Vec<_>>();
+        ("plan.csv".into(), write_csv(&header, self.plan.cars.iter().map(row)))
+    }
+
+    /// The positions of the cars to list.
+    fn listed(&self, among: Option<Vec<usize>>, search: &str, order: Order) -> Vec<usize> {
+        let search = search.to_lowercase();
+        let matches = |session: &Session| {
+            session.id.to_lowercase().contains(&search)
+                || session.bus.as_ref().is_some_and(|bus| bus.to_lowercase() == search)
+        };
+        let mut cars = among.unwrap_or_else(|| (0..self.sessions.len()).collect());
+        cars.retain(|&car| self.sessions.get(car).is_some_and(matches));
+        let rank = |&car: &usize| match order {
+            Order::Input => 0.0,
+            Order::Shortfall => self.plan.cars[car].shortfall_kwh,
+            Order::Bill => self.plan.cars[car].bill,
+        };
+        cars.sort_by(|a, b| rank(b).total_cmp(&rank(a)));
+        cars
+    }
+
+    fn table(&self, listed: &[usize], locale: &Locale) -> Table {
+        let on_feeder = self.plan.v_min_pu.is_some();
+        let bill = locale.heading("Bill");
+        let mut header = vec!["Car", "Arrives", "Leaves", "Asked (kWh)", "Short (kWh)", &bill, "Why short"];
+        if on_feeder {
+            header.insert(1, "Bus");
+        }
+        let row = |(session, car): (&Session, &CarPlan)| {
+            let mut row = vec![
+                session.id.as_str().into(),
+                locale.time(session.arrival).into(),
+                locale.time(session.departure).into(),
+                Cell::Number(session.wanted_kwh(), 1),
+                Cell::Number(car.shortfall_kwh, 1),
+                Cell::Number(car.bill, 2),
+                car.cause.as_ref().map_or(Cell::Empty, |cause| cause.to_string().into()),
+            ];
+            if on_feeder {
+                row.insert(1, session.bus.as_deref().map_or(Cell::Empty, Cell::from));
+            }
+            row
+        };
+        Table::new(
+            "Cars",
+            header,
+            listed.iter().filter_map(|&car| self.sessions.get(car).zip(self.plan.cars.get(car))).map(row),
+        )
+    }
+
+    fn story(&self, car: usize, locale: &Locale) -> Option<String> {
+        let (session, plan) = (self.sessions.get(car)?, self.plan.cars.get(car)?);
+        let gets = match &plan.cause {
+            Some(cause) => format!(
+                "leaves {} short of the {} asked for ({cause})",
+                energy(plan.shortfall_kwh),
+                energy(session.wanted_kwh())
+            ),
+            None if session.wanted_kwh() > 0.0 => format!("gets all the {} asked for", energy(session.wanted_kwh())),
+            None => "asks for no energy".to_owned(),
+        };
+        let (from, to) = (locale.date_and_time(session.arrival), locale.date_and_time(session.departure));
+        let pays = if plan.bill < 0.0 { "earns" } else { "pays" };
+        Some(format!("{} stays from {from} to {to}, {gets}, and {pays} {}.", session.id, locale.money(plan.bill.abs())))
+    }
+
+    fn power_chart(&self, car: usize, locale: &Locale) -> Chart {
+        let kw = self.plan.cars.get(car).into_iter().flat_map(|car| car.kw.iter().copied());
+        locale.power_chart("The car’s power", &self.plan.slots, &self.price).with(Series::steps(
+            "Power",
+            Colour::Blue,
+            kw,
+        ))
+    }
+
+    fn level_chart(&self, car: usize, locale: &Locale) -> Chart {
+        let slots = &self.plan.slots;
+        let chart = |name| locale.chart("The car’s charge", slots, Axis::new(name, "kWh", 1).including(0.0));
+        let Some((session, plan)) = self.sessions.get(car).zip(self.plan.cars.get(car)) else { return chart("Stored") };
+        let name = if matches!(session.need, Need::Battery(_)) { "Stored" } else { "Received" };
+        let (battery, stay) = (session.battery(), slots.touched(session.arrival, session.departure));
+        let levels = std::iter::once(battery.start_kwh).chain(session.levels_kwh(&plan.kw, slots));
+        let points = levels.enumerate().filter(|(edge, _)| (stay.start..=stay.end).contains(edge));
+        chart(name)
+            .with(Series::line(name, Colour::Green, points.map(|(edge, kwh)| (edge as f64, kwh))))
+            .limit("Target", battery.target_kwh)
+    }
+}
+
+/// To a tenth of a kWh, unless that would show a small amount as nothing.
+pub fn energy(kwh: f64) -> String {
+    quantity(kwh, if kwh > 0.0 && kwh < 0.1 { 3 } else { 1 }, "kWh")
+}
+
+/// `part` of `whole` in per cent; all of nothing is 100%.
+pub fn share_of(part: f64, whole: f64) -> String {
+    percent(if whole > 0.0 { part / whole } else { 1.0 }, 1)
+}

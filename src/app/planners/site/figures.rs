@@ -1,0 +1,193 @@
+//! The Site screen's sentences, tables and charts.
+
+use steadycharge::schedule::site::{Policy, Site, SitePlan, SiteReport, SiteSlot};
+
+use crate::kit::format::{count, quantity};
+use crate::kit::{Axis, Cell, Chart, Colour, Series, Table};
+use crate::planners::cars::{Fleet, energy, share_of};
+use crate::planners::feeder_day::Beside;
+use crate::planners::locale::Locale;
+
+pub struct Figures<'a> {
+    pub site: &'a Site,
+    /// With a plan for every policy.
+    pub report: &'a SiteReport,
+    pub policy: Policy,
+    pub locale: &'a Locale,
+}
+
+impl Figures<'_> {
+    fn under(&self, policy: Policy) -> &SitePlan {
+        self.report.plans.iter().find(|plan| plan.policy == policy).unwrap_or(&self.report.plans[0])
+    }
+
+    fn chosen(&self) -> &SitePlan {
+        self.under(self.policy)
+    }
+
+    /// Uncoordinated, then the chosen plan if it is another.
+    fn compared(&self) -> impl Iterator<Item = &SitePlan> {
+        let chosen = (self.policy != Policy::Uncoordinated).then(|| self.chosen());
+        [self.under(Policy::Uncoordinated)].into_iter().chain(chosen)
+    }
+
+    fn chart(&self, title: &str, y: Axis) -> Chart {
+        self.locale.chart(title, &self.chosen().plan.slots, y.including(0.0))
+    }
+
+    fn steps(&self, name: &str, colour: Colour, figure: impl Fn(&SiteSlot) -> f64) -> Series {
+        Series::steps(name, colour, self.chosen().flows.iter().map(figure))
+    }
+
+    fn compare(&self, chart: Chart, figure: fn(&SiteSlot) -> usize) -> Chart {
+        self.compared().fold(chart, |chart, plan| {
+            chart.with(Series::steps(
+                plan.policy.name(),
+                colour(plan.policy),
+                plan.flows.iter().map(|flow| figure(flow) as f64),
+            ))
+        })
+    }
+
+    pub fn fleet(&self) -> Fleet {
+        Fleet {
+            sessions: self.site.sessions.clone(),
+            plan: self.chosen().plan.clone(),
+            price: self.report.price.clone(),
+        }
+    }
+
+    pub fn flows(&self) -> Vec<SiteSlot> {
+        self.chosen().flows.clone()
+    }
+
+    pub fn headline(&self) -> String {
+        let (chosen, cars) = (self.chosen(), count(self.site.sessions.len(), "car", "cars"));
+        let how = match self.policy {
+            Policy::Online => "Planning again at each arrival",
+            Policy::Foresight => "Knowing every arrival in advance",
+            Policy::EarliestDeadline => "Serving the earliest deadline first",
+            Policy::Uncoordinated => "Charging at full power on arrival",
+        };
+        let instead = match self.policy {
+            Policy::Uncoordinated => String::new(),
+            _ => format!(" instead of {}", self.locale.money(self.under(Policy::Uncoordinated).plan.cost)),
+        };
+        let (cost, delivered) =
+            (self.locale.money(chosen.plan.cost), share_of(chosen.delivered_kwh, self.report.possible_kwh));
+        if self.site.sessions.is_empty() {
+            return format!("There are no cars to plan. The solar and the battery alone come to a cost of {cost}.");
+        }
+        format!(
+            "{how}, the site serves {cars} for {cost}{instead}, and delivers {delivered} of the energy their stays allow."
+        )
+    }
+
+    pub fn key_figures(&self) -> Vec<Beside> {
+        let beside = |label, figure: &dyn Fn(&SitePlan) -> String| {
+            Beside::new(label, self.chosen(), self.under(Policy::Uncoordinated), figure)
+        };
+        vec![
+            beside("Cost", &|plan| self.locale.money(plan.plan.cost)),
+            beside("Peak import", &|plan| quantity(plan.plan.peak_kw, 1, "kW")),
+            beside("Delivered of what was asked", &|plan| share_of(plan.delivered_kwh, self.report.wanted_kwh)),
+            beside("Sold to the grid", &|plan| energy(plan.exported_kwh)),
+        ]
+    }
+
+    pub fn comparison(&self) -> Table {
+        let (cost, objective) = (self.locale.heading("Cost"), self.locale.heading("Objective"));
+        let header = [
+            "Policy",
+            &cost,
+            &objective,
+            "Peak (kW)",
+            "Delivered (kWh)",
+            "Short (kWh)",
+            "Sold (kWh)",
+            "Solar unused (kWh)",
+            "Changes of rate",
+        ];
+        let row = |plan: &SitePlan| {
+            let figures =
+                [plan.plan.peak_kw, plan.delivered_kwh, plan.plan.shortfall_kwh, plan.exported_kwh, plan.curtailed_kwh];
+            let mut row =
+                vec![plan.policy.name().into(), Cell::Number(plan.plan.cost, 2), Cell::Number(plan.objective, 2)];
+            row.extend(figures.map(|figure| Cell::Number(figure, 1)));
+            row.push(Cell::Number(plan.rate_changes as f64, 0));
+            row
+        };
+        Table::new("Policies", header, self.report.plans.iter().map(row))
+    }
+
+    pub fn power(&self) -> Chart {
+        let uncoordinated = self.under(Policy::Uncoordinated).flows.iter().map(|flow| flow.grid_kw);
+        let chart = self
+            .locale
+            .power_chart("Grid, solar and battery power", &self.chosen().plan.slots, &self.report.price)
+            .with(Series::steps("Grid if uncoordinated", Colour::Grey, uncoordinated))
+            .with(self.steps("Solar", Colour::Green, |flow| flow.solar_kw))
+            .with(self.steps("Battery", Colour::Purple, |flow| flow.battery_kw))
+            .with(self.steps("Grid", Colour::Blue, |flow| flow.grid_kw));
+        self.site.connection_kw.into_iter().fold(chart, |chart, kw| chart.limit("Connection limit", kw)).tall()
+    }
+
+    pub fn cumulative_cost(&self) -> Chart {
+        let chart = self.chart("Cumulative cost", Axis::new("Cost", &self.locale.currency, 2));
+        self.report.plans.iter().rev().fold(chart, |chart, plan| {
+            let costs = [0.0].into_iter().chain(plan.flows.iter().map(|flow| flow.cost_so_far));
+            let series = Series::values(plan.policy.name(), colour(plan.policy), costs);
+            // Without a connection limit the two baselines coincide, and dashes let both show.
+            chart.with(if plan.policy == Policy::EarliestDeadline { series.dashed() } else { series })
+        })
+    }
+
+    pub fn sold_back(&self) -> Chart {
+        let hours = self.chosen().plan.slots.hours();
+        self.chart("Energy sold back", Axis::new("Energy in the slot", "kWh", 2))
+            .with(self.steps("Given back by cars", Colour::Green, |flow| hours * flow.given_back_kw))
+            .with(self.steps("Sold to the grid", Colour::Blue, |flow| hours * (-flow.grid_kw).max(0.0)))
+    }
+
+    pub fn chargers(&self) -> Chart {
+        let plugged_in = self.steps("Cars plugged in", Colour::Sky, |flow| flow.cars_plugged_in as f64).dashed();
+        let chart = self
+            .compare(self.chart("Chargers in use", Axis::new("Chargers", "", 0)).with(plugged_in), |flow| {
+                flow.chargers_in_use
+            });
+        self.site.chargers.into_iter().fold(chart, |chart, chargers| chart.limit("Chargers", chargers as f64))
+    }
+
+    pub fn rate_changes(&self) -> Chart {
+        self.compare(self.chart("Changes of rate", Axis::new("Cars", "", 0)), |flow| flow.rate_changes)
+    }
+
+    pub fn delivery(&self) -> Chart {
+        let SiteReport { plans, wanted_kwh, possible_kwh, .. } = self.report;
+        let names = plans
+            .iter()
+            .map(|plan| if plan.policy == Policy::EarliestDeadline { "Deadline" } else { plan.policy.name() });
+        Chart::new("Energy delivered", Axis::named("Policy", names), Axis::new("Energy", "kWh", 1).including(0.0))
+            .with(Series::bars("Asked", Colour::Grey, plans.iter().map(|_| *wanted_kwh)))
+            .with(Series::bars("Possible", Colour::Sky, plans.iter().map(|_| *possible_kwh)))
+            .with(Series::bars("Delivered", Colour::Blue, plans.iter().map(|plan| plan.delivered_kwh)))
+    }
+
+    pub fn bills(&self) -> Chart {
+        let (x, y) = (Axis::new("Drivers, from the lowest bill", "", 0), Axis::new("Bill", &self.locale.currency, 2));
+        self.compared().fold(Chart::new("Drivers’ bills", x, y.including(0.0)), |chart, plan| {
+            let mut bills: Vec<f64> = plan.plan.cars.iter().map(|car| car.bill).collect();
+            bills.sort_by(f64::total_cmp);
+            chart.with(Series::steps(plan.policy.name(), colour(plan.policy), bills))
+        })
+    }
+}
+
+fn colour(policy: Policy) -> Colour {
+    match policy {
+        Policy::Online => Colour::Blue,
+        Policy::Foresight => Colour::Green,
+        Policy::EarliestDeadline => Colour::Red,
+        Policy::Uncoordinated => Colour::Grey,
+    }
+}

@@ -1,0 +1,138 @@
+//! What a driver tells about the night, and the request that it makes.
+
+use jiff::civil::{Time, date};
+use jiff::tz::TimeZone;
+use jiff::{SignedDuration, Timestamp};
+use leptos::prelude::window;
+use serde::{Deserialize, Serialize};
+use steadycharge::schedule::{Battery, Need, Series, Session};
+use steadycharge::study::homes::Tonight;
+
+const STORAGE_KEY: &str = "steadycharge.night";
+const STEP_MINUTES: u32 = 30;
+/// A car that sells keeps this share of its battery.
+const RESERVE: f64 = 0.2;
+const EFFICIENCY: f64 = 0.9;
+
+/// Times are as typed, such as `18:00`.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Night {
+    pub plug_in: String,
+    pub leave: String,
+    pub now_percent: f64,
+    pub wanted_percent: f64,
+    pub battery_kwh: f64,
+    pub charger_kw: f64,
+    pub sells: bool,
+    pub operators_prices: bool,
+    pub night_price: f64,
+    pub night_from: String,
+    pub night_to: String,
+    pub peak_price: f64,
+    pub peak_from: String,
+    pub peak_to: String,
+    pub other_price: f64,
+}
+
+impl Default for Night {
+    fn default() -> Self {
+        Self {
+            plug_in: "18:00".into(),
+            leave: "07:30".into(),
+            now_percent: 40.0,
+            wanted_percent: 80.0,
+            battery_kwh: 60.0,
+            charger_kw: 7.0,
+            sells: false,
+            operators_prices: false,
+            night_price: 0.15,
+            night_from: "22:00".into(),
+            night_to: "07:00".into(),
+            peak_price: 0.55,
+            peak_from: "14:00".into(),
+            peak_to: "20:00".into(),
+            other_price: 0.25,
+        }
+    }
+}
+
+impl Night {
+    /// What was last told on this device, or else the defaults.
+    pub fn remembered() -> Self {
+        let json = window().local_storage().ok().flatten().and_then(|storage| storage.get_item(STORAGE_KEY).ok()?);
+        json.and_then(|json| serde_json::from_str(&json).ok()).unwrap_or_default()
+    }
+
+    /// Where storage is full or switched off, the driver only has to tell it again next time.
+    pub fn remember(&self) {
+        if let (Ok(Some(storage)), Ok(json)) = (window().local_storage(), serde_json::to_string(self)) {
+            storage.set_item(STORAGE_KEY, &json).ok();
+        }
+    }
+
+    /// The request, or what to tell the driver is wrong.
+    pub fn request(&self, operators: Option<&Series>, zone: &TimeZone) -> Result<Tonight, &'static str> {
+        const NO_TIMES: &str = "Fill in every time of day.";
+        let tariff =
+            operators.filter(|_| self.operators_prices).cloned().or_else(|| self.own_prices(zone)).ok_or(NO_TIMES)?;
+        let (start, _) = tariff.span().ok_or("The Homes screen has no prices: use your own.")?;
+        let arrival = next(&self.plug_in, start, zone).ok_or(NO_TIMES)?;
+        let departure = next(&self.leave, arrival + SignedDuration::from_mins(1), zone).ok_or(NO_TIMES)?;
+        if self.wanted_percent <= self.now_percent && !self.sells {
+            return Err("Your car already has the charge you want.");
+        }
+        let battery = Battery {
+            capacity_kwh: Some(self.battery_kwh),
+            min_kwh: RESERVE * self.battery_kwh,
+            max_kwh: self.battery_kwh,
+            charge_efficiency: EFFICIENCY,
+            discharge_efficiency: EFFICIENCY,
+            ..Battery::new(self.now_percent / 100.0 * self.battery_kwh, self.wanted_percent / 100.0 * self.battery_kwh)
+        };
+        let session = Session::new("my car", arrival, departure, self.charger_kw, Need::Battery(battery));
+        Ok(Tonight { session: Session { v2g_kw: self.sells.then_some(self.charger_kw), ..session }, tariff })
+    }
+
+    /// Two days of them. Only clock times are shown, so any date without a change of clocks serves.
+    fn own_prices(&self, zone: &TimeZone) -> Option<Series> {
+        let span = |from: &str, to: &str| Some((from.parse::<Time>().ok()?, to.parse::<Time>().ok()?));
+        let windows = [
+            (span(&self.peak_from, &self.peak_to)?, self.peak_price),
+            (span(&self.night_from, &self.night_to)?, self.night_price),
+        ];
+        let start = zone.to_timestamp(date(2026, 7, 7).at(0, 0, 0, 0)).ok()?;
+        let mut prices = Series::regular(start, STEP_MINUTES, [self.other_price; (48 * 60 / STEP_MINUTES) as usize]);
+        for period in &mut prices.periods {
+            let time = zone.to_datetime(period.start).time();
+            let holds = |(from, to): (Time, Time)| {
+                if from <= to { from <= time && time < to } else { from <= time || time < to }
+            };
+            period.value = windows.iter().find(|(window, _)| holds(*window)).map_or(period.value, |(_, price)| *price);
+        }
+        Some(prices)
+    }
+}
+
+/// The first instant from `earliest` on at which the clock shows `time`.
+fn next(time: &str, earliest: Timestamp, zone: &TimeZone) -> Option<Timestamp> {
+    let (time, today) = (time.parse::<Time>().ok()?, zone.to_datetime(earliest).date());
+    let on_each_day = [today, today.tomorrow().ok()?].map(|day| zone.to_timestamp(day.to_datetime(time)).ok());
+    on_each_day.into_iter().flatten().find(|&instant| instant >= earliest)
+}
+
+#[cfg(test)]
+mod tests {
+    use wasm_bindgen_test::wasm_bindgen_test;
+
+    use super::*;
+
+    #[wasm_bindgen_test]
+    fn the_stay_and_the_night_price_cross_midnight() {
+        let Tonight { session, tariff } = Night::default().request(None, &TimeZone::UTC).unwrap();
+        assert_eq!(session.departure.duration_since(session.arrival).as_mins(), 13 * 60 + 30);
+        let at_hours = [13, 14, 20, 22, 30, 31].map(|hour| tariff.periods[2 * hour].value);
+        assert_eq!(at_hours, [0.25, 0.55, 0.25, 0.15, 0.15, 0.25]);
+        assert!(Night { leave: String::new(), ..Night::default() }.request(None, &TimeZone::UTC).is_err());
+    }
+}
