@@ -15,6 +15,7 @@ use steadycharge::fast_charge::Plan;
 use steadycharge::study::fast_charge::{Dispatch, Optimize};
 
 use crate::kit::{Card, Choice, Latest, Outcome, Page, use_study};
+use crate::offers;
 use crate::store::use_store;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -28,7 +29,7 @@ enum Look {
 
 #[component]
 pub fn FastChargingScreen() -> impl IntoView {
-    let problem = use_store().select(|s| Optimize::new(s.feeder.clone(), s.fast_charging.clone()));
+    let problem = use_store().select(|s| Optimize::in_round(&s.feeder, &s.fast_charging, &s.negotiation));
     let last_rates = StoredValue::new(Vec::new());
     let job = use_study(move || Some(Optimize { start_kw: last_rates.get_value(), ..problem.get() }));
     Effect::new(move || last_rates.set_value(job.with(|_, plan| plan.power_kw()).unwrap_or_default()));
@@ -38,6 +39,10 @@ pub fn FastChargingScreen() -> impl IntoView {
             <controls::OnlyChargingHint />
             <Outcome job let:result>
                 <summary::Summary result />
+                <offers::Panel
+                    offers=result.map(|_, plan| plan.requests.iter().map(|request| request.offer).collect::<Vec<_>>())
+                    current=Signal::derive(move || job.is_current())
+                />
                 <CloserLook result />
             </Outcome>
             <requests::RequestTable />

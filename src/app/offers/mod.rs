@@ -1,4 +1,10 @@
-use leptos::prelude::*;
+//! The operator's side of an offer: answers round by round, links out and replies back.
 
-#[component]
-pub fn ReplyScreen() -> impl IntoView {}
+mod panel;
+mod replies;
+mod rounds;
+mod share;
+
+pub use panel::Panel;
+pub use replies::{ReplyBox, ReplyScreen};
+pub use share::{Share, ShareDialog, Shared, random_number};

@@ -1,0 +1,48 @@
+//! A driver's options, side by side.
+
+use leptos::prelude::*;
+use steadycharge::day_ahead::Deal;
+
+use super::device::use_device;
+use super::words;
+use crate::kit::Headline;
+use crate::kit::format::money;
+
+/// The first deal is what the driver asked for. `on_take` gets the position of the one taken.
+#[component]
+pub fn Deals(
+    #[prop(into)] deals: Signal<Vec<Deal>>,
+    #[prop(into)] currency: Signal<String>,
+    #[prop(into)] on_take: Callback<usize>,
+) -> impl IntoView {
+    let now = use_device().now;
+    let card = move |position: usize, deal: Deal, deals: &[Deal]| {
+        let asked = deals[0].clone();
+        let (name, button) = words::name(&deal, &asked);
+        let button = if deals.len() == 1 { "Go ahead" } else { button };
+        let best = deals.iter().all(|other| other.saving <= deal.saving);
+        let (label, price) = (words::price_label(&deal), money(deal.price, &currency.read()));
+        let facts = move || {
+            let fact = |(name, value): (&'static str, String)| view! { <dt>{name}</dt><dd>{value}</dd> };
+            words::facts(&deal, &asked, &currency.read(), now.get()).into_iter().map(fact).collect_view()
+        };
+        view! {
+            <section class="deal" class:best=best>
+                <h2>{name}</h2>
+                <p><small>{label}</small><strong>{price}</strong></p>
+                <dl>{facts}</dl>
+                <button class:primary=best on:click=move |_| on_take.run(position)>{button}</button>
+            </section>
+        }
+    };
+    let cards = move || {
+        deals.with(|deals| deals.iter().enumerate().map(|(k, deal)| card(k, deal.clone(), deals)).collect_view())
+    };
+    view! {
+        <div>
+            <Headline text=Signal::derive(move || words::verdict(&deals.read(), &currency.read())) />
+            <p class="help">{move || deals.with(|deals| deals.first().map(words::summary))}</p>
+        </div>
+        <div class="deals">{cards}</div>
+    }
+}

@@ -1,0 +1,88 @@
+//! The driver's device: its clock, and the wallet that it keeps for all tabs.
+
+use std::time::Duration;
+
+use jiff::Timestamp;
+use leptos::prelude::*;
+use steadycharge::day_ahead::{Need, Wallet};
+use web_sys::Storage;
+
+use crate::kit::Bound;
+
+const KEY: &str = "steadycharge.wallet";
+/// A wallet that cannot be read is put here rather than overwritten.
+const SET_ASIDE_KEY: &str = "steadycharge.wallet.unreadable";
+const TICK: Duration = Duration::from_secs(5);
+
+#[derive(Clone, Copy)]
+pub struct Device {
+    pub wallet: RwSignal<Wallet>,
+    pub now: RwSignal<Timestamp>,
+    pub trouble: RwSignal<Option<&'static str>>,
+}
+
+pub fn use_device() -> Device {
+    expect_context()
+}
+
+impl Device {
+    pub fn provide() -> Self {
+        let device = Self { wallet: RwSignal::default(), now: RwSignal::new(now()), trouble: RwSignal::new(None) };
+        device.load();
+        let other_tabs = window_event_listener(leptos::ev::storage, move |event| {
+            if event.key().is_none_or(|key| key == KEY) {
+                device.load();
+            }
+        });
+        let ticks = set_interval_with_handle(move || device.now.set(now()), TICK);
+        on_cleanup(move || {
+            other_tabs.remove();
+            ticks.iter().for_each(IntervalHandle::clear);
+        });
+        provide_context(device);
+        device
+    }
+
+    pub fn edit(self, change: impl FnOnce(&mut Wallet, Timestamp)) {
+        self.now.set(now());
+        self.wallet.update(|wallet| change(wallet, self.now.get_untracked()));
+        let json = self.wallet.with_untracked(serde_json::to_string).ok();
+        let saved = storage().zip(json).is_some_and(|(storage, json)| storage.set_item(KEY, &json).is_ok());
+        self.trouble.set(
+            (!saved).then_some("This device’s storage is full or switched off, so your charges will not be kept."),
+        );
+    }
+
+    /// Ties a control to something that the driver tells about their car.
+    pub fn bind<T: Clone + PartialEq + Send + Sync + 'static>(
+        self,
+        get: fn(&Need) -> T,
+        set: fn(&mut Need, T),
+    ) -> Bound<T> {
+        let value = Memo::new(move |_| self.wallet.with(|wallet| get(&wallet.need)));
+        Bound::new(value, move |value| self.edit(|wallet, _| set(&mut wallet.need, value)))
+    }
+
+    fn load(self) {
+        let Some((storage, json)) = storage().and_then(|storage| Some((storage.clone(), storage.get_item(KEY).ok()??)))
+        else {
+            return;
+        };
+        match serde_json::from_str(&json) {
+            Ok(wallet) => self.wallet.set(wallet),
+            Err(_) => {
+                drop(storage.set_item(SET_ASIDE_KEY, &json));
+                self.trouble
+                    .set(Some("Your saved charges could not be read. They are set aside, and the list starts afresh."));
+            }
+        }
+    }
+}
+
+fn storage() -> Option<Storage> {
+    window().local_storage().ok()?
+}
+
+fn now() -> Timestamp {
+    Timestamp::from_millisecond(js_sys::Date::now() as i64).unwrap_or_default()
+}

@@ -1,0 +1,124 @@
+//! A deal in a driver's words.
+
+use jiff::Timestamp;
+use jiff::civil::DateTime;
+use jiff::tz::Offset;
+use steadycharge::day_ahead::Deal;
+
+use crate::kit::format::{money, number, quantity};
+
+/// The answer in one sentence. The first deal is what the driver asked for.
+pub fn verdict(deals: &[Deal], currency: &str) -> String {
+    match deals {
+        [] => String::new(),
+        [only] if only.start.is_some() => "Your booking stands as it is.".into(),
+        [_] => "There is no need to wait: go ahead at full speed.".into(),
+        [asked, other] if other.saving_per_minute(asked).is_some() => {
+            let (wait, saving) = (duration(other.wait_minutes(asked)), money(other.saving, currency));
+            format!("Wait {wait} longer and {} {saving}.", if other.sells() { "earn an extra" } else { "save" })
+        }
+        _ => {
+            let most = deals.iter().map(|deal| deal.saving).fold(0.0, f64::max);
+            format!("Be flexible and save up to {}.", money(most, currency))
+        }
+    }
+}
+
+/// A deal's name, and the words on the button that takes it.
+pub fn name(deal: &Deal, asked: &Deal) -> (&'static str, &'static str) {
+    match (deal.start, deal == asked) {
+        (None, true) if deal.sells() => ("Sell now", "Decline, sell now"),
+        (None, true) => ("Charge now", "Decline, charge now"),
+        (None, false) if deal.sells() => ("Wait and earn", "Accept and wait"),
+        (None, false) => ("Wait and save", "Accept and wait"),
+        (_, true) => ("As booked", "Keep my booking"),
+        _ if deal.station != asked.station => ("Other station", "Switch station"),
+        _ if deal.start < asked.start => ("Come earlier", "Take the earlier time"),
+        _ if deal.start > asked.start => ("Come later", "Take the later time"),
+        _ => ("Wait and save", "Accept and wait"),
+    }
+}
+
+pub fn price_label(deal: &Deal) -> &'static str {
+    if deal.sells() { "You earn" } else { "You pay" }
+}
+
+/// The lines of a deal's card. Deals of one offer have the same lines, so that they compare.
+pub fn facts(deal: &Deal, asked: &Deal, currency: &str, now: Timestamp) -> Vec<(&'static str, String)> {
+    let or_dash = |text: Option<String>| text.unwrap_or_else(|| "–".into());
+    let wait = deal.wait_minutes(asked);
+    let booked = deal.start.map(|start| [("Station", deal.station.clone()), ("Starts", clock(deal, start))]);
+    let rest = [
+        ("Ready at", clock(deal, deal.end(now))),
+        ("Takes", duration(deal.minutes)),
+        ("Extra wait", or_dash((wait > 0.0).then(|| duration(wait)))),
+        (
+            if deal.sells() { "Bonus" } else { "You save" },
+            or_dash((deal.saving > 0.0).then(|| money(deal.saving, currency))),
+        ),
+        ("Per minute", or_dash(deal.saving_per_minute(asked).map(|saving| money(saving, currency)))),
+        ("Speed", quantity(deal.power_kw.abs(), 0, "kW")),
+    ];
+    booked.into_iter().flatten().chain(rest).collect()
+}
+
+/// `45 kWh at station North`, with the day of a booking.
+pub fn summary(deal: &Deal) -> String {
+    let day = deal.start.map(|start| format!(", {}", day(deal, start))).unwrap_or_default();
+    format!("{} at station {}{day}", quantity(deal.energy_kwh(), 1, "kWh"), deal.station)
+}
+
+/// `20 s`, `54 min`, `1 h 48 min`.
+pub fn duration(minutes: f64) -> String {
+    let whole = minutes.round();
+    if minutes < 0.99 {
+        quantity(60.0 * minutes, 0, "s")
+    } else if whole < 100.0 {
+        quantity(whole, 0, "min")
+    } else {
+        format!("{}\u{a0}h {}", number((whole / 60.0).floor(), 0), quantity(whole % 60.0, 0, "min"))
+    }
+}
+
+/// `14:36`.
+pub fn clock(deal: &Deal, time: Timestamp) -> String {
+    let time = local(deal, time);
+    format!("{:02}:{:02}", time.hour(), time.minute())
+}
+
+/// `Tue 7 Jul 2026`.
+pub fn day(deal: &Deal, time: Timestamp) -> String {
+    let time = local(deal, time);
+    let name = |names: &'static str, number: i8| &names[3 * (number as usize - 1)..][..3];
+    let weekday = name("MonTueWedThuFriSatSun", time.weekday().to_monday_one_offset());
+    format!("{weekday} {} {} {}", time.day(), name("JanFebMarAprMayJunJulAugSepOctNovDec", time.month()), time.year())
+}
+
+/// A booking goes by the station's clock, and a charge that starts now by the device's.
+fn local(deal: &Deal, time: Timestamp) -> DateTime {
+    let of_device = || -js_sys::Date::new(&(time.as_millisecond() as f64).into()).get_timezone_offset() as i32;
+    let minutes = deal.utc_offset_minutes.unwrap_or_else(of_device);
+    Offset::from_seconds(minutes.saturating_mul(60)).unwrap_or(Offset::UTC).to_datetime(time)
+}
+
+#[cfg(test)]
+mod tests {
+    use steadycharge::fast_charge::Offer;
+    use wasm_bindgen_test::wasm_bindgen_test;
+
+    use super::*;
+
+    #[wasm_bindgen_test]
+    fn the_verdict_names_the_wait_and_the_money() {
+        let says = |demand_kw, kw| verdict(&Deal::now_or_wait("A", &Offer::new(45.0, 0.4, demand_kw, kw)), "$");
+        assert_eq!(says(50.0, 45.0), "Wait 6\u{a0}min longer and save $2.00.");
+        assert_eq!(says(-50.0, -45.0), "Wait 6\u{a0}min longer and earn an extra $2.00.");
+        assert!(says(50.0, 50.0).contains("no need to wait"));
+    }
+
+    #[wasm_bindgen_test]
+    fn durations_round_before_they_split() {
+        let written = [0.5, 54.4, 119.7].map(|minutes| duration(minutes).replace('\u{a0}', " "));
+        assert_eq!(written, ["30 s", "54 min", "2 h 0 min"]);
+    }
+}

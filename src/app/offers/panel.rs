@@ -1,0 +1,139 @@
+//! The table of fast-charging offers, where each is accepted, rejected or sent.
+
+use leptos::prelude::*;
+use steadycharge::Result;
+use steadycharge::day_ahead::{Answer, Link, asks_to_wait};
+use steadycharge::fast_charge::Offer;
+use steadycharge::formats::ocpp::Profile;
+use steadycharge::scenario::Scenario;
+use steadycharge::study::day_ahead::StationSheets;
+
+use super::rounds::RoundsView;
+use super::{ReplyBox, ShareDialog, Shared, random_number};
+use crate::data::OcppExport;
+use crate::kit::format::sentence;
+use crate::kit::{Card, Cell, Fold, Notice, Outcome, Table, TableView, Tone, use_study};
+use crate::store::{Store, use_store};
+
+#[derive(Clone, Copy)]
+struct Desk {
+    store: Store,
+    offers: Signal<Vec<Offer>>,
+    answers: Memo<Vec<Option<Answer>>>,
+    shared: RwSignal<Option<Shared>>,
+    problem: RwSignal<Option<String>>,
+}
+
+/// `offers` has one for each request, and `current` tells whether they are for the present inputs.
+#[component]
+pub fn Panel(#[prop(into)] offers: Signal<Vec<Offer>>, #[prop(into)] current: Signal<bool>) -> impl IntoView {
+    let store = use_store();
+    let answers = store
+        .select(|s| s.negotiation.answers_to(&s.fast_charging).into_iter().map(Option::<&Answer>::cloned).collect());
+    let desk = Desk { store, offers, answers, shared: RwSignal::new(None), problem: RwSignal::new(None) };
+    let table = Signal::derive(move || store.with(|scenario| table(scenario, &offers.read(), &answers.read())));
+    let profiles = Signal::derive(move || answers.with(|answers| answers.iter().flatten().map(profile).collect()));
+    let actions = move |position| {
+        view! { <fieldset disabled=move || !current.get()>{move || desk.actions(position)}</fieldset> }.into_any()
+    };
+    view! {
+        <Card title="Offers" help="Enter each driver’s answer, or send them a link. An accepted offer binds you, whatever you change later.">
+            <div class="offers"><TableView table actions /></div>
+            {move || desk.problem.get().map(|problem| view! { <Notice tone=Tone::Bad>{problem}</Notice> })}
+            <RoundsView offers answers current />
+            <ReplyBox />
+            <div>
+                <Fold title="Links to post at the stations"><StationLinks shared=desk.shared /></Fold>
+                <Fold title="Send the agreed rates to the chargers (OCPP)"><OcppExport profiles /></Fold>
+            </div>
+            <ShareDialog shared=desk.shared />
+        </Card>
+    }
+}
+
+impl Desk {
+    fn actions(self, position: usize) -> AnyView {
+        if self.answers.with(|answers| answers.get(position).is_some_and(Option::is_some)) {
+            let release = move |_| self.store.edit(|s| s.negotiation.release(&s.fast_charging, position));
+            let meaning = "For when the car has left, or its driver asks for it";
+            return view! { <button class="quiet" title=meaning on:click=release>"Release"</button> }.into_any();
+        }
+        let Some(offer) = self.offers.with(|offers| offers.get(position).copied().filter(asks_to_wait)) else {
+            return ().into_any();
+        };
+        let answer = move |accepted| {
+            self.attempt(|s| s.negotiation.answer(&s.feeder, &s.fast_charging, position, offer, accepted))
+        };
+        let send = move |_| {
+            self.attempt(|scenario| {
+                let sheet = scenario.send_offer(position, offer, random_number())?;
+                let title = format!("Offer at station {}", sheet.deals[0].station);
+                self.shared.set(Some(Shared { title, link: Link::Offer(sheet) }));
+                Ok(())
+            });
+        };
+        view! {
+            <button class="quiet" on:click=move |_| answer(true)>"Accept"</button>
+            <button class="quiet" on:click=move |_| answer(false)>"Reject"</button>
+            <button class="quiet" on:click=send>"Link"</button>
+        }
+        .into_any()
+    }
+
+    fn attempt(self, change: impl FnOnce(&mut Scenario) -> Result<()>) {
+        self.store.edit(|scenario| self.problem.set(change(scenario).err().map(|error| sentence(&error.to_string()))));
+    }
+}
+
+fn table(scenario: &Scenario, offers: &[Offer], answers: &[Option<Answer>]) -> Table {
+    let [incentive, price] = ["Incentive", "Price"].map(|name| format!("{name} ({})", scenario.currency));
+    let header =
+        ["Station", "Asked (kW)", "Rate (kW)", "Takes (min)", "Wait (min)", &incentive, &price, "Driver", "Answer"];
+    let rows = scenario.fast_charging.requests.iter().zip(offers).zip(answers).map(|((request, offer), answer)| {
+        let status = match answer {
+            Some(answer) if answer.accepted => "accepted",
+            Some(_) => "rejected",
+            None if asks_to_wait(offer) => "open",
+            None => "no wait asked",
+        };
+        let terms = answer.as_ref().map_or(*offer, Answer::terms);
+        vec![
+            Cell::from(&request.station),
+            Cell::Number(terms.demand_kw, 1),
+            Cell::Number(terms.power_kw, 1),
+            Cell::Number(terms.minutes, 1),
+            Cell::Number(terms.wait_minutes, 1),
+            Cell::Number(terms.incentive, 2),
+            Cell::Number(terms.final_price, 2),
+            Cell::from(if terms.sells() { "earns" } else { "pays" }),
+            Cell::from(status),
+        ]
+    });
+    Table::new("Offers", header, rows)
+}
+
+fn profile(answer: &Answer) -> Profile {
+    let terms = answer.terms();
+    Profile::constant(
+        format!("request {} at {}", answer.position + 1, answer.station),
+        None,
+        terms.minutes,
+        terms.power_kw,
+    )
+}
+
+#[component]
+fn StationLinks(shared: RwSignal<Option<Shared>>) -> impl IntoView {
+    let store = use_store();
+    let job = use_study(move || Some(store.with(StationSheets::of)));
+    let button = move |sheet: steadycharge::day_ahead::StationSheet| {
+        let title = format!("Station {}", sheet.name);
+        let link = Shared { title: title.clone(), link: Link::Station(Box::new(sheet)) };
+        view! { <button on:click=move |_| shared.set(Some(link.clone()))>{title}</button> }
+    };
+    view! {
+        <Outcome job let:sheets>
+            <div class="row">{move || sheets.with(|_, sheets| sheets.iter().cloned().map(button).collect_view())}</div>
+        </Outcome>
+    }
+}
