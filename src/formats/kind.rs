@@ -6,6 +6,7 @@ use super::spelling::{listed, quoted};
 use super::table::{Column, Columns, Field, Holds, Table};
 use super::vocabulary::{feeder, series, sessions, stations};
 use super::{Options, SeriesKind};
+use crate::error::ensure;
 use crate::{Error, Result};
 
 /// What a file holds.
@@ -82,6 +83,7 @@ impl Kind {
         } else if dates.is_empty() && has(stations::FIELDS, &[stations::BUS])? {
             if has(stations::FIELDS, &[stations::DEMAND])? { Self::Stations } else { Self::BookableStations }
         } else if dates.is_empty() && !has(series::PRICE_FIELDS, &[series::TIME])? {
+            ensure!(!table.rows.is_empty(), "the table has a header but no rows");
             let headings = listed(table.headings.iter().map(|heading| quoted(&heading.text)));
             return Err(Error::new(format!(
                 "the columns {headings} are not those of a feeder, stations, bookings, sessions or a series"

@@ -9,6 +9,9 @@ use serde::{Deserialize, Serialize};
 use super::spelling::quoted;
 use crate::{Error, Result};
 
+/// Nobody reads more.
+const MAX_WARNINGS: usize = 100;
+
 /// Answers to what a file leaves open. With the defaults, a reader recognises what it can and asks
 /// about the rest.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -121,7 +124,7 @@ pub struct Mapping {
 impl Notes {
     pub(crate) fn warn(&mut self, warning: impl Into<String>) {
         let warning = warning.into();
-        if !self.warnings.contains(&warning) {
+        if self.warnings.len() < MAX_WARNINGS && !self.warnings.contains(&warning) {
             self.warnings.push(warning);
         }
     }

@@ -36,9 +36,17 @@ pub(super) fn folded(text: &str) -> String {
     plain(text).chars().flat_map(char::to_lowercase).map(bare).collect()
 }
 
-/// The [`folded`] words of a text.
+/// The [`folded`] words of a text. A unit that has come apart, as in `k Wh` or `kW·h`, is one word.
 pub(super) fn words(text: &str) -> Vec<String> {
-    folded(text).split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).map(String::from).collect()
+    let mut words: Vec<String> = Vec::new();
+    for word in folded(text).split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()) {
+        match words.last_mut() {
+            Some(last) if among("k m", last) && among("w wh v va var", word) => last.push_str(word),
+            Some(last) if among("w kw mw", last) && word == "h" => last.push_str(word),
+            _ => words.push(word.into()),
+        }
+    }
+    words
 }
 
 /// Whether `word` is one of a list of words with spaces between.

@@ -11,6 +11,9 @@ use crate::formats::SeriesKind;
 use crate::grid::Feeder;
 use crate::schedule::{MAX_SLOTS, Series, Session, Slots};
 
+const MADE_UP_PRICES: &str = "made-up time-of-use prices";
+const FLAT_LOAD: &str = "the feeder's own load all day";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Planner {
@@ -89,7 +92,7 @@ impl Values {
     fn over(&self, horizon: &Horizon) -> Result<(Series, Option<Date>)> {
         match self {
             Self::Recorded { series, day } => horizon.fit(series, *day),
-            Self::TimeOfUse(tariff) => Ok((horizon.by_the_clock(|moment| tariff.price_at(moment)), None)),
+            Self::TimeOfUse(tariff) => Ok((tariff.over(horizon), None)),
         }
     }
 }
@@ -213,7 +216,13 @@ impl Scenario {
             "the sessions span {} days, too long for one plan: choose a day",
             horizon.hours() / 24
         );
-        let mut notes = Vec::new();
+        let is_made_up = |source: &&Source| [MADE_UP_PRICES, FLAT_LOAD].contains(&source.name.as_str());
+        let mut notes = Vec::from_iter(
+            sources
+                .iter()
+                .filter(is_made_up)
+                .map(|source| format!("no {} yet: using {}", source.kind.name(), source.name)),
+        );
         for Source { kind, name, values, .. } in &sources {
             let (fitted, borrowed) = values.over(&horizon).map_err(|error| error.at(name))?;
             notes.extend(
@@ -237,8 +246,8 @@ impl Scenario {
         let (name, values) = match (self.source(planner, kind), self.series(planner, kind), kind) {
             (Some(source), ..) => return Some(source.clone()),
             (_, Some(series), _) => ("the earlier inputs", Values::Recorded { series: series.clone(), day: None }),
-            (_, _, SeriesKind::Prices) => ("made-up time-of-use prices", Values::TimeOfUse(TimeOfUse::default())),
-            (_, _, SeriesKind::Load) => ("the feeder's own load all day", daily(Vec::new())),
+            (_, _, SeriesKind::Prices) => (MADE_UP_PRICES, Values::TimeOfUse(TimeOfUse::default())),
+            (_, _, SeriesKind::Load) => (FLAT_LOAD, daily(Vec::new())),
             (_, _, SeriesKind::Solar) => return None,
         };
         Some(Source { planner, kind, name: name.into(), values })

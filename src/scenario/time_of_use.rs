@@ -3,6 +3,9 @@
 use jiff::civil::{DateTime, Time, Weekday, time};
 use serde::{Deserialize, Serialize};
 
+use super::Horizon;
+use crate::schedule::Series;
+
 /// Prices per kWh by the clock. Where windows overlap, the later in the list wins.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -32,7 +35,12 @@ pub enum Days {
 }
 
 impl TimeOfUse {
-    pub(super) fn price_at(&self, moment: DateTime) -> f64 {
+    /// The prices during a horizon.
+    pub fn over(&self, horizon: &Horizon) -> Series {
+        horizon.by_the_clock(|moment| self.price_at(moment))
+    }
+
+    fn price_at(&self, moment: DateTime) -> f64 {
         self.windows.iter().rfind(|window| window.holds(moment)).map_or(self.other_price, |window| window.price)
     }
 }

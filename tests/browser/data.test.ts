@@ -7,7 +7,7 @@ import { caseFile, scratchFile, type Tab } from "./support/tab.ts";
 const test = journeys();
 
 const KEY = "steadycharge.scenario.first";
-const SESSIONS = `Karte;Beginn;Ende;A;B
+const SESSIONS = `Karte;Beginn;Ende;X;Y
 secret-1;01/02/2024 08:00;01/02/2024 16:00;1,5;20,5
 secret-2;01/02/2024 09:00;01/02/2024 08:00;2,5;7
 secret-3;05/06/2024 21:00;05/06/2024 23:30;3,5;10`;
@@ -47,7 +47,7 @@ test("the mapping step asks what the file leaves open, and keeps no identifiers"
   await tab.click("How the file is written");
   await tab.select("Date order", "Day first");
   await tab.sees("no column was found for energy", "dialog");
-  await tab.select("energy", "B");
+  await tab.select("energy", "Y");
   await tab.click("Skipped rows");
   await tab.sees("is before the arrival", "dialog");
   await tab.select("Day to plan", "2024-02-01");

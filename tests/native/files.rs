@@ -99,6 +99,6 @@ fn public_loads_give_shapes_and_solar_power() {
     let text = std::fs::read_to_string(public("loads/ausgrid-one-home.csv")).unwrap();
     let most_kwh = text.lines().filter_map(|row| row.rsplit(',').next()?.parse().ok()).fold(0.0, f64::max);
     assert_near(&solar["max"], 2.0 * most_kwh, 1e-12);
-    let shops = inspect_public("loads/bdew-standard-profiles.csv", &["--area", "winter", "--column", "load=g4"]);
+    let shops = inspect_public("loads/bdew-standard-profiles.csv", &["--column", "load=g4"]);
     assert_eq!(shops["intervals"], 7 * 96);
 }

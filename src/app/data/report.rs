@@ -11,6 +11,8 @@ use crate::kit::TableView;
 use crate::planners::{DistrictScreen, HomesScreen, SiteScreen};
 use crate::store::use_store;
 
+type Screen = fn() -> AnyView;
+
 /// The screens themselves are shown, with their controls hidden, so the report cannot disagree with them.
 #[component]
 pub fn Report() -> impl IntoView {
@@ -19,7 +21,7 @@ pub fn Report() -> impl IntoView {
         store.select(|scenario| (scenario.day_ahead.is_some(), Planner::ALL.map(|planner| scenario.has(planner))));
     let parts = move || {
         let (day_ahead, [homes, site, district]) = present.get();
-        let screens: [(&str, bool, fn() -> AnyView); 6] = [
+        let screens: [(&str, bool, Screen); 6] = [
             ("Feeder", true, || FeederScreen().into_any()),
             ("Fast charging", true, || FastChargingScreen().into_any()),
             ("Day ahead", day_ahead, || DayAheadScreen().into_any()),

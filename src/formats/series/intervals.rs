@@ -48,8 +48,8 @@ pub(super) fn read(columns: &Columns, values: &Column, notes: &mut Notes) -> Res
     if entries.first().map(|entry| entry.start.civil) > entries.last().map(|entry| entry.start.civil) {
         entries.reverse();
     }
-    let placed = instants(entries, notes)?;
     let marks_end = marks_end(columns, notes)?;
+    let placed = instants(entries, marks_end, notes)?;
     let mut waits: Vec<SignedDuration> = placed.windows(2).map(|pair| pair[1].0.duration_since(pair[0].0)).collect();
     // Times that mark ends are times that mark starts, with time running backwards.
     let lengths = if marks_end {
@@ -161,11 +161,12 @@ fn chosen_area<'a>(columns: &Columns<'a>, notes: &mut Notes) -> Result<Option<(C
 type Placed = (Timestamp, Option<Timestamp>, Option<f64>);
 
 /// Each row's instant, end and value, in order. The hour that the clocks repeat is told by the order of the rows.
-fn instants(entries: Vec<Entry>, notes: &mut Notes) -> Result<Vec<Placed>> {
+fn instants(entries: Vec<Entry>, marks_end: bool, notes: &mut Notes) -> Result<Vec<Placed>> {
     let mut placed: BTreeMap<Timestamp, (usize, Placed)> = BTreeMap::new();
     let mut reached = None;
     for Entry { line: at, start, end, value } in entries {
-        if start.is_skipped() {
+        // An interval may end at the time from which the clocks jump, but none begins there.
+        if start.is_skipped() && !(marks_end && value.is_some()) {
             if value.is_some() {
                 notes.skip(at, &Error::new(format!("the clocks jump over {}", start.civil)));
             }
@@ -174,15 +175,18 @@ fn instants(entries: Vec<Entry>, notes: &mut Notes) -> Result<Vec<Placed>> {
         let start = start.instant_after(reached)?;
         let end = end.map(|end| end.instant_after(Some(start))).transpose()?;
         reached = Some(start);
+        if value.is_none() && placed.contains_key(&start) {
+            continue;
+        }
         let refuse = |cause: String| Err(Error::new(cause).at(line(at)));
         match placed.insert(start, (at, (start, end, value))) {
             _ if end.is_some_and(|end| end <= start) => return refuse("the interval ends before it begins".into()),
-            Some((earlier, (.., other))) if other != value => {
+            Some((earlier, (.., other @ Some(_)))) if other != value => {
                 return refuse(format!(
                     "line {earlier} has another value for the same time ({start}); if the clocks go back then, set the time zone"
                 ));
             }
-            Some((earlier, _)) if value.is_some() => notes.skip(at, &Error::new(format!("it repeats line {earlier}"))),
+            Some((earlier, (.., Some(_)))) => notes.skip(at, &Error::new(format!("it repeats line {earlier}"))),
             _ => {}
         }
     }

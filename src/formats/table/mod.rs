@@ -35,8 +35,8 @@ pub(super) struct Table {
     pub rows: Vec<Row>,
     /// The words above the header, which may name a unit or a publisher.
     pub title: Vec<String>,
-    /// The line of a last row that only adds up the others.
-    totals: Option<usize>,
+    /// The line from which there are only totals and notes.
+    footer: Option<usize>,
     /// What the way of saving suggests, for a file whose numbers do not show it.
     usual_decimal: Decimal,
     shown_decimal: OnceCell<Option<Decimal>>,
@@ -73,7 +73,7 @@ impl Table {
 
     fn new(headings: Vec<Heading>, mut rows: Vec<Row>, usual_decimal: Decimal) -> Self {
         rows.iter_mut().zip(1..).for_each(|(row, number)| row.number = number);
-        Self { headings, rows, title: Vec::new(), totals: None, usual_decimal, shown_decimal: OnceCell::new() }
+        Self { headings, rows, title: Vec::new(), footer: None, usual_decimal, shown_decimal: OnceCell::new() }
     }
 
     fn from_rows(mut rows: Vec<Row>, usual_decimal: Decimal) -> Result<Self> {
@@ -87,19 +87,20 @@ impl Table {
         let header = header_at.map(|_| rows.remove(0));
         let units = (header.is_some() && rows.first().is_some_and(Row::is_units)).then(|| rows.remove(0));
         rows.retain(|row| !row.is_comment() && header.as_ref().is_none_or(|header| header.cells != row.cells));
-        let totals = rows.pop_if(|row| row.is_totals()).map(|row| row.line);
+        let footer =
+            std::iter::from_fn(|| rows.pop_if(|row| row.is_totals() || row.is_note())).last().map(|row| row.line);
 
         let width = header.as_ref().or(rows.first()).map_or(0, |row| row.cells.len());
         let heading = |k: usize| {
             let [name, unit] = [&header, &units].map(|row| row.as_ref().map_or("", |row| row.cell(k)));
             match (name, unit) {
                 ("", _) => Heading { text: format!("column {}", k + 1), ..Heading::new("") },
-                (_, "") => Heading::new(name),
+                _ if words(name).ends_with(&words(unit)) => Heading::new(name),
                 _ => Heading::new(&format!("{name} {unit}")),
             }
         };
         let title = title.iter().flat_map(Row::filled).flat_map(words).collect();
-        Ok(Self { title, totals, ..Self::new((0..width).map(heading).collect(), rows, usual_decimal) })
+        Ok(Self { title, footer, ..Self::new((0..width).map(heading).collect(), rows, usual_decimal) })
     }
 
     /// Applies `read` to each row. The first row that fails stops the reading, and is named.
@@ -119,8 +120,8 @@ impl Table {
 
     fn count_rows(&self, notes: &mut Notes) {
         notes.rows = self.rows.len();
-        if let Some(line) = self.totals {
-            notes.warn(format!("line {line} holds totals and was left out"));
+        if let Some(line) = self.footer {
+            notes.warn(format!("the totals or notes from line {line} on were left out"));
         }
     }
 
@@ -197,6 +198,10 @@ impl Row {
     fn is_units(&self) -> bool {
         !self.filled().any(is_value)
             && 2 * self.filled().filter(|cell| unit::is_unit(cell)).count() >= self.filled().count()
+    }
+
+    fn is_note(&self) -> bool {
+        self.width() == 1 && !is_value(self.cell(0))
     }
 
     fn is_totals(&self) -> bool {

@@ -83,14 +83,17 @@ impl Quantity {
         }
     }
 
-    /// The unit that these words name: as a word of its own, or else at the end of one, as in `maxkw`.
+    /// The unit that these words name: as a word of its own, or else as part of one, as in `maxkw`.
     pub fn unit_in(self, words: &[String]) -> Option<Unit> {
         let units = self.units().iter();
         let alone = words.iter().rev().find_map(|word| units.clone().find(|unit| among(unit.spellings, word)));
+        let is_attached = |word: &str, unit: &str| {
+            word.ends_with(unit) || (unit.ends_with("wh") && unit.len() > 2 && word.starts_with(unit))
+        };
         let attached = || {
             units.clone().find(|unit| {
                 let mut spellings = unit.spellings.split(' ').filter(|spelling| spelling.len() > 1);
-                spellings.any(|spelling| words.iter().any(|word| word.ends_with(spelling)))
+                spellings.any(|spelling| words.iter().any(|word| is_attached(word, spelling)))
             })
         };
         let unit = *alone.or_else(attached)?;

@@ -17,7 +17,8 @@ fn publishers_layouts_give_the_same_prices() {
         "Elspot Prices in EUR/MWh;;\n;Hours;SE3\n25-03-2024;23 - 00;50,0\n26-03-2024;00 - 01;-2,0",
         "Datum;von;bis;Preis (ct/kWh)\n25.03.2024;22:00;23:00;5\n25.03.2024;23:00;00:00;-0,2",
         "Date,Hour,Price ($/MWh)\n03/25/2024,23,50\n03/25/2024,24,-2",
-        "time,price\n,EUR/MWh\n2024-03-25T22:00,50\n2024-03-25T23:00,-2",
+        "time,price\n,EUR/MWh\n2024-03-25T22:00,50\n2024-03-25T23:00,-2\nSource: the exchange",
+        "time,price_mwh\n-,MWh\n2024-03-25T22:00,50\n2024-03-25T23:00,-2",
         r#"{"data": [{"start_timestamp": "2024-03-25T22:00Z", "end_timestamp": "2024-03-25T23:00Z", "marketprice": 50},
             {"start_timestamp": "2024-03-25T23:00Z", "end_timestamp": "2024-03-26T00:00Z", "marketprice": -2}]}"#,
     ] {
@@ -34,6 +35,12 @@ fn days_of_23_and_25_hours_have_no_gap() {
     };
     assert_eq!(day("2024-10-27", &[1, 2, 2, 3]), Series::regular(at("2024-10-26T23:00Z"), 60, [1.0, 2.0, 3.0, 4.0]));
     assert_eq!(day("2024-03-31", &[0, 1, 3, 4]), Series::regular(at("2024-03-30T23:00Z"), 60, [1.0, 2.0, 3.0, 4.0]));
+    let ending = series(
+        "date,hour ending,price\n2024-03-31,1,1\n2024-03-31,2,2\n2024-03-31,3,\n2024-03-31,4,3",
+        Prices,
+        &in_zone("Europe/Oslo"),
+    );
+    assert_eq!(ending, Ok(Series::regular(at("2024-03-30T23:00Z"), 60, [1.0, 2.0, 3.0])));
     assert_refused(
         series("time,price\n2024-10-27 02:00,1\n2024-10-27 02:00,2", Prices, &Options::default()),
         &["line 3", "time zone"],

@@ -22,6 +22,8 @@ fn operators_layouts_give_the_same_session() {
         "Start Date,Start Time Zone,End Date,Energy (kWh)\n3/25/2024 15:30,PDT,3/25/2024 23:00,12.5",
         "startTimestamp,stopTimestamp,meterStart,meterStop\n2024-03-25T23:30+01:00,2024-03-26T06:00Z,40000,52500",
         "start,end,kwh\n1711405800,1711432800000,12.5",
+        "Start,End,El K Wh\n2024-03-25 22:30,2024-03-26 06:00,12.5",
+        "Start,End,Energy (kW·h)\n2024-03-25 22:30,2024-03-26 06:00,12.5",
         "start,end,kwh\n45376.9375,45377.25,12.5",
         "c;a;b\n26.03.2024 06:00;25.03.2024 22:30;12,5",
         r#"{"_items": [{"connectionTime": "Mon, 25 Mar 2024 22:30:00 GMT", "doneChargingTime": "Tue, 26 Mar 2024 01:00:00 GMT",

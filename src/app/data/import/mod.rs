@@ -71,6 +71,8 @@ impl Target {
 struct Picked {
     name: String,
     bytes: Bytes,
+    /// What it first looked like, which the user's choice of columns must not change.
+    kind: Option<Kind>,
 }
 
 /// What became of a file.
@@ -101,7 +103,7 @@ impl Intake {
         spawn_local(async move {
             for file in files {
                 match bytes_of(&file).await {
-                    Ok(bytes) => self.read(Picked { name: file.name(), bytes }),
+                    Ok(bytes) => self.read(Picked { name: file.name(), bytes, kind: None }),
                     Err(error) => self.settle(Err(error.at(file.name())), None),
                 }
             }
@@ -111,7 +113,7 @@ impl Intake {
     fn paste(self, text: &str) {
         self.receipts.set(Vec::new());
         *self.being_read.write() += 1;
-        self.read(Picked { name: "pasted text".into(), bytes: Bytes::new(text.as_bytes()) });
+        self.read(Picked { name: "pasted text".into(), bytes: Bytes::new(text.as_bytes()), kind: None });
     }
 
     fn request(self, file: &Picked, kind: Option<Kind>, options: Options) -> ReadFile {
@@ -138,13 +140,13 @@ impl Intake {
         };
         let refusal = match (reading, file) {
             (Ok(reading), Some(file)) if needs_review(&reading) => {
-                self.waiting.try_update(|waiting| waiting.push(file));
+                self.waiting.try_update(|waiting| waiting.push(Picked { kind: Some(reading.kind), ..file }));
                 return;
             }
             (Ok(reading), Some(file)) => {
                 let placement =
                     Placement { file_name: file.name.clone(), planner: self.target.planner(), series_day: None };
-                let retry = (!reading.headings.is_empty()).then_some(file);
+                let retry = (!reading.headings.is_empty()).then_some(Picked { kind: Some(reading.kind), ..file });
                 self.take(&reading, &placement).err().map(|error| Receipt::Refused(error, retry))
             }
             (reading, file) => reading.err().map(|error| Receipt::Refused(error, file)),

@@ -24,7 +24,7 @@ struct Answers {
 
 #[component]
 pub fn Review(intake: Intake, file: Picked) -> impl IntoView {
-    let (kind, options, series_day) = Default::default();
+    let (kind, (options, series_day)) = (RwSignal::new(file.kind), Default::default());
     let answers =
         Answers { kind, options, series_day, planner: RwSignal::new(intake.target.planner().unwrap_or(Planner::Site)) };
     let title = format!("Check {}", file.name);
