@@ -3,7 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use steadycharge::formats::ocpp::{self, Profile, Rate, Version};
-use steadycharge::{Error, Result};
+use steadycharge::study::Study;
+use steadycharge::study::fast_charge::Dispatch;
+use steadycharge::study::files::ExportModel;
+use steadycharge::{Error, Progress, Result};
 
 use crate::input::word;
 
@@ -36,6 +39,24 @@ impl Ocpp {
             eprintln!("warning: {warning}");
         }
         Ok(())
+    }
+}
+
+/// The flag that exports a linear model.
+#[derive(clap::Args)]
+pub struct Model {
+    /// Also write A, B and K at the offered rates: .npz for NumPy, .mat for MATLAB, or .csv for K alone
+    #[arg(long, value_name = "FILE")]
+    model: Option<PathBuf>,
+}
+
+impl Model {
+    /// Writes the model, if a file was asked for.
+    pub fn write(&self, dispatch: Dispatch) -> Result<()> {
+        let Some(path) = &self.model else { return Ok(()) };
+        let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let format = word(&ending).map_err(|_| Error::new("the model's file must end in .npz, .mat or .csv"))?;
+        write_file(path, &ExportModel { dispatch, format }.run(Progress::SILENT)?.to_vec()?)
     }
 }
 

@@ -206,6 +206,12 @@ impl Files {
     }
 }
 
+/// A saved scenario, which needs no flags.
+pub fn scenario(path: &Path) -> Result<Scenario> {
+    let read = |bytes: Vec<u8>| Scenario::read(&Reader::open(&bytes, &Options::default())?);
+    bytes_of(path).and_then(read).map_err(|error| error.at(path.display().to_string()))
+}
+
 fn flag_for(message: &str) -> String {
     FLAGS.iter().find(|(words, _)| message.contains(words)).map_or(String::new(), |(_, flag)| format!(" ({flag})"))
 }

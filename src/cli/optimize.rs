@@ -6,10 +6,10 @@ use steadycharge::dynamics::Frequency;
 use steadycharge::fast_charge::{Algorithm, FastCharging, Period, Plan, PlannedRequest};
 use steadycharge::formats::ocpp::Profile;
 use steadycharge::study::Study;
-use steadycharge::study::fast_charge::Optimize;
+use steadycharge::study::fast_charge::{Dispatch, Optimize};
 use steadycharge::{Progress, Result};
 
-use crate::export::Ocpp;
+use crate::export::{Model, Ocpp};
 use crate::input::Files;
 use crate::output::{Output, table};
 
@@ -17,6 +17,8 @@ use crate::output::{Output, table};
 pub struct Args {
     #[command(flatten)]
     inputs: Inputs,
+    #[command(flatten)]
+    model: Model,
     #[command(flatten)]
     ocpp: Ocpp,
     #[command(flatten)]
@@ -80,6 +82,7 @@ impl Args {
         let study = self.inputs.read(&self.files)?;
         let plan = study.run(Progress::SILENT)?;
         self.ocpp.write(|| plan.requests.iter().enumerate().map(profile).collect())?;
+        self.model.write(Dispatch::new(study.feeder, study.charging, plan.power_kw()))?;
         output.print(&plan, text)
     }
 }

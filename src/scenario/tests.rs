@@ -79,3 +79,11 @@ fn damaged_and_newer_files_are_refused_with_the_cause() {
         assert!(Scenario::from_json(&file).unwrap_err().cause().contains(cause), "{cause}");
     }
 }
+
+#[test]
+fn every_example_comes_back_from_its_file() {
+    for (name, _) in examples::TITLES {
+        let scenario = examples::named(name).unwrap();
+        assert!(Scenario::from_json(&scenario.to_json()).unwrap() == scenario, "{name}");
+    }
+}

@@ -2,12 +2,14 @@
 
 use leptos::prelude::*;
 use steadycharge::scenario::Planner;
+use steadycharge::study::files::ExportResults;
 
 use super::describe;
+use super::exports::{deliver, problem_view};
 use crate::day_ahead::DayAheadScreen;
 use crate::fast_charge::FastChargingScreen;
 use crate::feeder::FeederScreen;
-use crate::kit::TableView;
+use crate::kit::{TableView, run_study};
 use crate::planners::{DistrictScreen, HomesScreen, SiteScreen};
 use crate::store::use_store;
 
@@ -16,7 +18,7 @@ type Screen = fn() -> AnyView;
 /// The screens themselves are shown, with their controls hidden, so the report cannot disagree with them.
 #[component]
 pub fn Report() -> impl IntoView {
-    let store = use_store();
+    let (store, problem, running) = (use_store(), RwSignal::new(None), RwSignal::new(false));
     let present =
         store.select(|scenario| (scenario.day_ahead.is_some(), Planner::ALL.map(|planner| scenario.has(planner))));
     let parts = move || {
@@ -34,10 +36,19 @@ pub fn Report() -> impl IntoView {
             .map(|(title, _, screen)| view! { <div class="part stack"><h2>{title}</h2>{untrack(screen)}</div> })
             .collect_view()
     };
+    let save_results = move |_| {
+        running.set(true);
+        run_study(&store.with(|scenario| ExportResults(scenario.clone())), move |results| {
+            running.try_set(false);
+            deliver("results.json", results.map(String::into_bytes), problem);
+        });
+    };
     view! {
         <div class="row">
             <button class="primary" on:click=|_| drop(window().print())>"Print or save as PDF"</button>
+            <button disabled=running aria-busy=move || running.get().to_string() on:click=save_results>"↓ Results as JSON"</button>
         </div>
+        {problem_view(problem)}
         <div class="report stack">
             <h2>"Steadycharge report: " {store.select(|scenario| scenario.name.clone())}</h2>
             <p class="help">"Times are in " {store.select(|scenario| scenario.time_zone.clone())} "."</p>

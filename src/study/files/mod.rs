@@ -1,5 +1,7 @@
 //! Reading and writing files, and the built-in examples: work that the page leaves to a worker.
 
+mod results;
+
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use jiff::civil::Date;
@@ -11,9 +13,14 @@ use super::{Handler, Study, Worker};
 use crate::formats::{Kind, Notes, Options, Reader, matrices};
 use crate::scenario::{Content, Scenario, examples};
 use crate::{Error, Progress, Result};
+pub use results::{ExportResults, Results, RunScenario};
 
-pub(super) const HANDLERS: &[Handler] =
-    &[Handler::of::<ReadFile>(), Handler::of::<ExportModel>(), Handler::of::<LoadExample>()];
+pub(super) const HANDLERS: &[Handler] = &[
+    Handler::of::<ReadFile>(),
+    Handler::of::<ExportModel>(),
+    Handler::of::<ExportResults>(),
+    Handler::of::<LoadExample>(),
+];
 
 const PREVIEW_ROWS: usize = 5;
 /// Arrivals within this time, such as an evening and its night, are one day's.
