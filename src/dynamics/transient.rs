@@ -15,7 +15,8 @@ use crate::{Error, Progress, Result};
 
 /// A DC link that leaves this range, as a share of its setpoint, has collapsed.
 const DC_LINK_RANGE: [f64; 2] = [0.25, 2.0];
-/// A transient that dies away takes about a thousand steps.
+/// About what a transient takes to die away.
+const USUAL_STEPS: usize = 500;
 const MAX_STEPS_PER_PHASE: usize = 20_000;
 /// Curves are thinned to within this share of the setpoint or the rating.
 const CURVE_TOLERANCE: f64 = 1e-4;
@@ -78,8 +79,8 @@ impl Plant {
         let mut integrator = Integrator::new(stack(self.states(self.idle())));
         let mut recorders: Vec<Recorder> = self.converters.iter().map(Recorder::new).collect();
         let outcome = phases.iter().enumerate().try_for_each(|(k, phase)| {
-            progress.report(k as f64 / phases.len() as f64, "Simulating");
-            ClosedLoop::new(self, phase, gain)?.run(&mut integrator, phase.end_seconds, &mut recorders)
+            let progress = progress.part(k as f64 / phases.len() as f64, (k + 1) as f64 / phases.len() as f64);
+            ClosedLoop::new(self, phase, gain)?.run(&mut integrator, phase.end_seconds, &mut recorders, progress)
         });
         Transient {
             stations: recorders.into_iter().map(|recorder| recorder.finish(self)).collect(),
@@ -131,9 +132,16 @@ impl<'a> ClosedLoop<'a> {
     }
 
     /// An error is a collapse.
-    fn run(&mut self, integrator: &mut Integrator, until: f64, recorders: &mut [Recorder]) -> Result<()> {
+    fn run(
+        &mut self,
+        integrator: &mut Integrator,
+        until: f64,
+        recorders: &mut [Recorder],
+        progress: Progress,
+    ) -> Result<()> {
         integrator.restart();
-        for _ in 0..MAX_STEPS_PER_PHASE {
+        for steps in 0..MAX_STEPS_PER_PHASE {
+            progress.report(steps as f64 / (steps + USUAL_STEPS) as f64, "Simulating");
             let inputs = self.inputs(&integrator.state);
             for (recorder, (_, state, input, battery)) in
                 recorders.iter_mut().zip(self.each(&integrator.state, &inputs))

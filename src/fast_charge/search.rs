@@ -12,9 +12,13 @@ use crate::{Progress, Result};
 const MAX_STEPS: usize = 50;
 const MAX_HALVINGS: i32 = 12;
 /// A step that promises less than this is the last: it leaves about a thousandth of it to gain.
-const LAST_GAIN: f64 = 1e-6;
+const LAST_GAIN: f64 = 1e-8;
 /// A step that promises less than this is not taken.
-const NO_GAIN: f64 = 1e-10;
+const NO_GAIN: f64 = 1e-11;
+/// How far the residuals of the Riccati equation may move the objective.
+const NOISE: f64 = 1e-9;
+/// A search that ends with more than this still promised has not converged.
+const UNFINISHED_GAIN: f64 = 1e-6;
 /// Where the objective does not care, this slight pull keeps a car at its demand, and unpaid.
 const TIE_BREAK: f64 = 1e-5;
 
@@ -65,11 +69,11 @@ impl Problem {
         for steps in 0..MAX_STEPS {
             progress.report(1.0 - 0.5_f64.powi(steps as i32), "Improving the rates");
             let (target, gain) = Model::at(&search, &current)?.minimize();
-            converged = gain <= LAST_GAIN;
+            converged = gain <= UNFINISHED_GAIN;
             let Some(next) = search.toward(&target, gain, &current) else { break };
             current = next;
             history.push(current.record);
-            if converged {
+            if gain <= LAST_GAIN {
                 break;
             }
         }
@@ -100,7 +104,7 @@ impl Search<'_> {
         lengths.take_while(|length| length * gain > NO_GAIN).find_map(|length| {
             let shares = target.iter().zip(&from.shares).map(|(to, from)| to + (1.0 - length) * (from - to));
             let trial = self.evaluate(shares.collect(), Some(&from.regulated)).ok()?;
-            (trial.merit <= from.merit - 0.1 * length * gain).then_some(trial)
+            (trial.merit <= from.merit - 0.1 * length * gain + NOISE).then_some(trial)
         })
     }
 

@@ -2,6 +2,8 @@
 //!
 //! Products are taken from the right, so that they run down contiguous columns.
 
+use std::ops::Range;
+
 use super::{Matrix, Vector};
 
 /// Blocks of one shape along a diagonal.
@@ -44,13 +46,18 @@ impl BlockDiagonal {
 
     /// `left`·self.
     pub fn after(&self, left: &Matrix) -> Matrix {
+        self.after_in_rows(left, |_| 0..left.nrows())
+    }
+
+    /// The same, but only these rows of each block's columns; the rest are zero.
+    fn after_in_rows(&self, left: &Matrix, wanted: impl Fn(usize) -> Range<usize>) -> Matrix {
         let (height, (rows, columns)) = (left.nrows(), self.block_shape());
         let mut product = Matrix::zeros(height, columns * self.count());
         for (k, block) in self.0.iter().enumerate() {
-            let factors = &left.as_slice()[k * rows * height..][..rows * height];
+            let factors = &left.as_slice()[k * rows * height + wanted(k).start..];
             for (column, weights) in block.as_slice().chunks_exact(rows).enumerate() {
-                let sum = &mut product.as_mut_slice()[(k * columns + column) * height..][..height];
-                add_columns(sum, factors, weights);
+                let sum = &mut product.as_mut_slice()[(k * columns + column) * height..][wanted(k)];
+                add_columns(sum, factors, height, weights);
             }
         }
         product
@@ -67,14 +74,18 @@ impl BlockDiagonal {
         let mut product = Vector::zeros(rows * self.count());
         for (k, block) in self.0.iter().enumerate() {
             let weights = &vector.as_slice()[k * columns..][..columns];
-            add_columns(&mut product.as_mut_slice()[k * rows..][..rows], block.as_slice(), weights);
+            add_columns(&mut product.as_mut_slice()[k * rows..][..rows], block.as_slice(), rows, weights);
         }
         product
     }
 
-    /// selfᵀ·`symmetric`·self.
+    /// selfᵀ·`symmetric`·self, for square blocks. Only one triangle is worked out.
     pub fn congruence(&self, symmetric: &Matrix) -> Matrix {
-        self.after(&self.after(symmetric).transpose())
+        let size = self.block_shape().0;
+        let upper = self.after_in_rows(symmetric, |k| 0..(k + 1) * size);
+        let mut product = self.after_in_rows(&upper.transpose(), |k| k * size..symmetric.nrows());
+        product.fill_upper_triangle_with_lower_triangle();
+        product
     }
 
     /// self −= `left`·`right`.
@@ -90,20 +101,17 @@ impl BlockDiagonal {
     }
 }
 
-/// Adds the weighted columns to `sum`, four at a time, which spares most loads and stores of it.
-fn add_columns(sum: &mut [f64], columns: &[f64], weights: &[f64]) {
-    let height = sum.len();
-    let column = |k: usize| &columns[k * height..][..height];
-    let (fours, rest) = weights.as_chunks::<4>();
-    for (k, [wa, wb, wc, wd]) in fours.iter().enumerate() {
-        let [a, b, c, d] = [0, 1, 2, 3].map(|offset| column(4 * k + offset));
-        for ((((sum, a), b), c), d) in sum.iter_mut().zip(a).zip(b).zip(c).zip(d) {
-            *sum += (wa * a + wb * b) + (wc * c + wd * d);
-        }
-    }
-    for (k, weight) in rest.iter().enumerate() {
-        for (sum, entry) in sum.iter_mut().zip(column(4 * fours.len() + k)) {
-            *sum += weight * entry;
+/// Adds to `sum` the weighted columns that start every `stride` entries. Zero weights are skipped,
+/// and the others taken four at a time, which spares most loads and stores of the sum.
+fn add_columns(sum: &mut [f64], columns: &[f64], stride: usize, weights: &[f64]) {
+    let mut terms = weights.iter().enumerate().filter(|(_, weight)| **weight != 0.0);
+    while let Some((first, &wa)) = terms.next() {
+        let mut next = || terms.next().map_or((first, 0.0), |(k, &weight)| (k, weight));
+        let ((second, wb), (third, wc), (fourth, wd)) = (next(), next(), next());
+        let column = |k: usize| &columns[k * stride..][..sum.len()];
+        let (a, b, c, d) = (column(first), column(second), column(third), column(fourth));
+        for (row, sum) in sum.iter_mut().enumerate() {
+            *sum += (wa * a[row] + wb * b[row]) + (wc * c[row] + wd * d[row]);
         }
     }
 }
@@ -191,6 +199,9 @@ mod tests {
 
         let left = random(rng, 7, 15);
         assert!((system.after(&left) - &left * &dense).amax() < 1e-13);
+
+        let (symmetric, own) = (left.transpose() * &left, system.own.dense());
+        assert!((system.own.congruence(&symmetric) - own.transpose() * symmetric * own).amax() < 1e-12);
 
         let b = left.row(0).transpose();
         let x = system.resolvent(0.3).unwrap()(&b);

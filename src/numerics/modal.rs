@@ -36,19 +36,21 @@ impl Modal {
     /// The X at which S(X) + S(X)ᵀ + `constant` = 0, where the derivative of `half`, S, is close to
     /// a product with this matrix from the right. `None` if it is not close enough.
     pub fn solve(&self, start: Matrix, constant: &Matrix, half: impl Fn(&Matrix) -> Matrix) -> Option<Matrix> {
-        Self::iterate(start, constant, half, |error| self.correction(error, &self.basis, &self.inverse, 1.0))
+        Self::iterate(start, constant, SOLVED, half, |error| self.correction(error, &self.basis, &self.inverse, 1.0))
     }
 
     /// The same where the derivative is close to a product with this matrix's transpose.
+    /// It serves gradients, and so stops at a residual that is merely acceptable.
     pub fn solve_transposed(&self, constant: &Matrix, half: impl Fn(&Matrix) -> Matrix) -> Option<Matrix> {
         let (basis, inverse) = (self.inverse.transpose(), self.basis.transpose());
         let correction = |error: &Matrix| self.correction(error, &basis, &inverse, -1.0);
-        Self::iterate(correction(constant), constant, half, correction)
+        Self::iterate(correction(constant), constant, ACCEPTABLE, half, correction)
     }
 
     fn iterate(
         mut x: Matrix,
         constant: &Matrix,
+        tolerance: f64,
         half: impl Fn(&Matrix) -> Matrix,
         correction: impl Fn(&Matrix) -> Matrix,
     ) -> Option<Matrix> {
@@ -58,7 +60,7 @@ impl Modal {
             if size < least {
                 (least, least_round) = (size, round);
             }
-            if size <= SOLVED || round >= least_round + PATIENCE {
+            if size <= tolerance || round >= least_round + PATIENCE {
                 return (size <= ACCEPTABLE).then_some(x);
             }
             x += correction(&error);
