@@ -5,13 +5,16 @@ use std::path::PathBuf;
 use jiff::tz::TimeZone;
 use serde_json::{Value, json};
 use steadycharge::formats::SeriesKind;
+use steadycharge::formats::ocpp::Profile;
 use steadycharge::schedule::site::{Policy, Site, SitePlan, SiteReport, Storage, Weights};
 use steadycharge::study::Study;
 use steadycharge::study::site::PlanSite;
 use steadycharge::{Progress, Result};
 
+use crate::export::Ocpp;
 use crate::input::{Files, word};
 use crate::output::{Output, table};
+use crate::plan;
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
@@ -62,6 +65,8 @@ pub struct Args {
     #[arg(long, value_name = "WEIGHT", default_value_t = Weights::default().v2g_per_kwh2)]
     v2g_weight: f64,
     #[command(flatten)]
+    ocpp: Ocpp,
+    #[command(flatten)]
     files: Files,
 }
 
@@ -69,6 +74,7 @@ impl Args {
     pub fn run(&self, output: Output) -> Result<()> {
         let study = PlanSite::new(self.site()?);
         let report = study.run(Progress::SILENT)?;
+        self.ocpp.write(|| Profile::of_plan(&report.plans[0].plan, &study.site.sessions))?;
         output.print(&json(&report, &self.files.zone()?), |_| text(&report))
     }
 
@@ -122,11 +128,7 @@ pub fn json(report: &SiteReport, zone: &TimeZone) -> Value {
     keys["possible_kwh"] = json!(report.possible_kwh);
     keys["flows"] = json!(report.plans[0].flows);
     keys["baselines"] = report.plans[1..].iter().map(totals).collect();
-    keys["cars"] = json!(report.plans[0].plan.cars);
-    keys["solver"] = json!(report.plans[0].plan.solver);
-    keys["slots"] =
-        report.plans[0].plan.slots.starts().map(|s| s.display_with_offset(zone.to_offset(s)).to_string()).collect();
-    keys
+    plan::json(&report.plans[0].plan, zone, keys)
 }
 
 pub fn text(report: &SiteReport) -> String {
@@ -145,6 +147,8 @@ pub fn text(report: &SiteReport) -> String {
         ]
     };
     let SiteReport { wanted_kwh, possible_kwh, plans, .. } = report;
-    let policies = table(header, plans.iter().map(row));
-    format!("The cars ask for {wanted_kwh:.1} kWh, and their stays allow {possible_kwh:.1} kWh.\n\n{policies}")
+    let (policies, notes) = (table(header, plans.iter().map(row)), plan::notes(&plans[0].plan));
+    format!(
+        "The cars ask for {wanted_kwh:.1} kWh, and their stays allow {possible_kwh:.1} kWh.\n\n{policies}\n\n{notes}"
+    )
 }

@@ -45,7 +45,7 @@ fn takes_plain_energy_requests_and_every_limit() {
     let plan = json(&[&args[..], &limits].concat());
     assert!(number(&plan["peak_kw"]) <= 5.0001);
     assert_near(&plan["cars"][0]["shortfall_kwh"], 0.0, 1e-6);
-    assert_eq!(plan["cars"][1]["cause"], "no_charger");
+    assert_eq!(plan["cars"][1]["cause"], "no free charger");
     assert!(text(&args).contains("Earliest deadline first"));
 }
 

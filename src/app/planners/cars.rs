@@ -1,11 +1,12 @@
 //! The cars of any plan: who is short and why, each driver's bill, and any one car's day.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use leptos::prelude::*;
 use steadycharge::formats::ocpp::Profile;
 use steadycharge::formats::write_csv;
-use steadycharge::schedule::{CarPlan, Cause, Need, Plan, Session, Status};
+use steadycharge::schedule::{CarPlan, Cause, Need, Plan, Session, Slots, Status};
 
 use super::locale::{Locale, use_locale};
 use crate::data::OcppExport;
@@ -48,9 +49,7 @@ pub fn Cars(fleet: Memo<Fleet>, #[prop(into, optional)] among: Signal<Option<Vec
         picked.get().filter(|car| listed.contains(car)).or(listed.first().copied())
     });
     let any = Memo::new(move |_| shown.get().is_some());
-    let of_car = move |chart: fn(&Fleet, usize, &Locale) -> Chart| {
-        Signal::derive(move || chart(&fleet.read(), shown.get().unwrap_or(usize::MAX), &locale.read()))
-    };
+    let charts = move || fleet.read().charts(shown.get()?, &locale.read()).map(chart_pair);
     let orders = vec![(Order::Input, "As listed"), (Order::Shortfall, "Shortfall"), (Order::Bill, "Bill")];
     view! {
         <Card title="Each car" help="Pick a car in the table to see its plan. A negative bill is money earned.">
@@ -60,10 +59,7 @@ pub fn Cars(fleet: Memo<Fleet>, #[prop(into, optional)] among: Signal<Option<Vec
             </div>
             <Show when=move || any.get() fallback=|| view! { <p>"There are no cars to show."</p> }>
                 <p class="car-story" role="status">{move || fleet.read().story(shown.get()?, &locale.read())}</p>
-                <div class="columns">
-                    <ChartView chart=of_car(Fleet::power_chart) />
-                    <ChartView chart=of_car(Fleet::level_chart) />
-                </div>
+                {charts}
                 <TableView
                     table=Signal::derive(move || fleet.read().table(&listed.read(), &locale.read()))
                     on_pick=move |row: usize| picked.set(listed.read_untracked().get(row).copied())
@@ -71,6 +67,10 @@ pub fn Cars(fleet: Memo<Fleet>, #[prop(into, optional)] among: Signal<Option<Vec
             </Show>
         </Card>
     }
+}
+
+pub fn chart_pair([left, right]: [Chart; 2]) -> AnyView {
+    view! { <div class="columns"><ChartView chart=left /><ChartView chart=right /></div> }.into_any()
 }
 
 /// The whole plan for other tools.
@@ -198,27 +198,28 @@ impl Fleet {
         Some(format!("{} stays from {from} to {to}, {gets}, and {pays} {}.", session.id, locale.money(plan.bill.abs())))
     }
 
-    fn power_chart(&self, car: usize, locale: &Locale) -> Chart {
-        let kw = self.plan.cars.get(car).into_iter().flat_map(|car| car.kw.iter().copied());
-        locale.power_chart("The car’s power", &self.plan.slots, &self.price).with(Series::steps(
-            "Power",
-            Colour::Blue,
-            kw,
-        ))
-    }
-
-    fn level_chart(&self, car: usize, locale: &Locale) -> Chart {
-        let slots = &self.plan.slots;
-        let chart = |name| locale.chart("The car’s charge", slots, Axis::new(name, "kWh", 1).including(0.0));
-        let Some((session, plan)) = self.sessions.get(car).zip(self.plan.cars.get(car)) else { return chart("Stored") };
+    /// A car's power and its charge, over its stay.
+    fn charts(&self, car: usize, locale: &Locale) -> Option<[Chart; 2]> {
+        let (session, kw, all) = (self.sessions.get(car)?, &self.plan.cars.get(car)?.kw, &self.plan.slots);
+        let ((slots, shown), battery) = (around_stay(all, session), session.battery());
         let name = if matches!(session.need, Need::Battery(_)) { "Stored" } else { "Received" };
-        let (battery, stay) = (session.battery(), slots.touched(session.arrival, session.departure));
-        let levels = std::iter::once(battery.start_kwh).chain(session.levels_kwh(&plan.kw, slots));
-        let points = levels.enumerate().filter(|(edge, _)| (stay.start..=stay.end).contains(edge));
-        chart(name)
-            .with(Series::line(name, Colour::Green, points.map(|(edge, kwh)| (edge as f64, kwh))))
-            .limit("Target", battery.target_kwh)
+        let levels = std::iter::once(battery.start_kwh).chain(session.levels_kwh(kw, all));
+        let power = locale.power_chart("The car’s power", &slots, &self.price[shown.clone()]);
+        let charge = locale.chart("The car’s charge", &slots, Axis::new(name, "kWh", 1).including(0.0));
+        Some([
+            power.with(Series::steps("Power", Colour::Blue, kw[shown.clone()].iter().copied())),
+            charge
+                .with(Series::values(name, Colour::Green, levels.skip(shown.start).take(shown.len() + 1)))
+                .limit("Target", battery.target_kwh),
+        ])
     }
+}
+
+/// The slots of a stay with one more on each side, and their positions among all `slots`.
+pub fn around_stay(slots: &Slots, session: &Session) -> (Slots, Range<usize>) {
+    let stay = slots.touched(session.arrival, session.departure);
+    let shown = stay.start.saturating_sub(1)..slots.count.min(stay.end + 1);
+    (Slots { start: slots.start_of(shown.start), count: shown.len(), ..*slots }, shown)
 }
 
 /// To a tenth of a kWh, unless that would show a small amount as nothing.

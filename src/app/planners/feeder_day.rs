@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use steadycharge::grid::Feeder;
 use steadycharge::schedule::{Outcome, SlotFlow, Slots, VoltageBand};
 
-use super::cars::{energy, share_of};
+use super::cars::share_of;
 use super::locale::Locale;
 use super::time_slider::{TimeSlider, position_of_greatest, use_slot};
 use crate::kit::format::quantity;
@@ -56,13 +56,12 @@ impl Beside {
     /// Cost, peak, lowest voltage and energy delivered.
     pub fn on_feeder(plan: &Outcome, uncoordinated: &Outcome, locale: &Locale) -> Vec<Self> {
         let delivered = |outcome: &Outcome| share_of(outcome.wanted_kwh - outcome.shortfall_kwh, outcome.wanted_kwh);
-        let mut delivered = Self::new("Energy delivered", plan, uncoordinated, delivered);
-        delivered.note = format!("of {}; {}", energy(plan.wanted_kwh), delivered.note);
+
         vec![
             Self::new("Cost", plan, uncoordinated, |outcome| locale.money(outcome.cost)),
             Self::new("Peak demand", plan, uncoordinated, |outcome| quantity(outcome.peak_kw, 0, "kW")),
             Self::new("Lowest voltage", plan, uncoordinated, lowest_voltage),
-            delivered,
+            Self::new("Energy delivered", plan, uncoordinated, delivered),
         ]
     }
 }
@@ -160,7 +159,7 @@ pub fn VoltageMap(day: Memo<VoltageDay>, #[prop(into, optional)] on_pick: Option
             <span class="moment">{reading}</span>
         </div>
         {match on_pick {
-            Some(on_pick) => view! { <DiagramView diagram on_pick /> }.into_any(),
+            Some(on_pick) => view! { <DiagramView diagram on_pick markers_are="Station" /> }.into_any(),
             None => view! { <DiagramView diagram /> }.into_any(),
         }}
     }

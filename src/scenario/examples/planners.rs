@@ -73,12 +73,12 @@ pub fn site_day(zone: &TimeZone) -> Result<Site> {
 
 /// 22 streets and four stations on 1197 buses, with a car at 31% of homes.
 pub fn district_31(zone: &TimeZone) -> Result<District> {
-    district(include_str!("../data/district-31.csv"), 2000.0, zone)
+    district(include_str!("../data/district-31.csv"), 1850.0, zone)
 }
 
 /// The same district with a car at 62% of homes.
 pub fn district_62(zone: &TimeZone) -> Result<District> {
-    district(include_str!("../data/district-62.csv"), 2400.0, zone)
+    district(include_str!("../data/district-62.csv"), 2150.0, zone)
 }
 
 fn homes(sessions: &str, zone: &TimeZone) -> Result<Homes> {

@@ -6,6 +6,7 @@
 mod baseline;
 mod chargers;
 mod day;
+mod flows;
 mod inputs;
 mod optimize;
 mod problem;

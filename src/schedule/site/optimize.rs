@@ -1,7 +1,8 @@
 //! The two optimizing policies. Both plan the rest of the day for the cars they know of.
 
 use super::day::{Day, Dispatch, MAX_ONLINE_CAR_SLOTS};
-use super::problem::{Answer, Problem};
+use super::flows::Powers;
+use super::problem::{Answer, Outlook, Problem};
 use super::store::{Room, Store};
 use crate::error::ensure;
 use crate::{Progress, Result};
@@ -13,7 +14,7 @@ pub(super) fn foresight(day: &Day, progress: Progress) -> Result<Dispatch> {
     progress.report(0.0, "Planning with foresight");
     let cars = (0..day.stays.len()).filter(|&car| !day.stays[car].share.is_empty()).collect();
     let mut dispatch = day.idle();
-    let solved = replan(day, &mut dispatch, 0, cars, vec![0.0; day.slots.count]);
+    let solved = replan(day, &mut dispatch, 0, cars, Outlook { expected_kw: vec![0.0; day.slots.count] });
     ensure!(solved, "{NO_PLAN}");
     Ok(dispatch)
 }
@@ -29,11 +30,11 @@ pub(super) fn online(day: &Day, progress: Progress) -> Result<Dispatch> {
     for now in 0..day.slots.count {
         progress.report(now as f64 / day.slots.count as f64, "Planning at each arrival");
         if now >= good_until || day.present(now).any(|car| day.stays[car].first == now) {
-            let expected_kw = expected_kw(day, now);
-            let quiet_slots = expected_kw.iter().take_while(|&&kw| kw == 0.0).count();
+            let outlook = outlook(day, now);
+            let good_for = outlook.good_for();
             // If no new plan is found the last one still holds, and the next slot tries again.
-            let solved = replan(day, &mut dispatch, now, day.present(now).collect(), expected_kw);
-            good_until = now + if solved { quiet_slots } else { 1 };
+            let solved = replan(day, &mut dispatch, now, day.present(now).collect(), outlook);
+            good_until = now + if solved { good_for } else { 1 };
         }
     }
     ensure!(!dispatch.solves.is_empty(), "{NO_PLAN}");
@@ -45,19 +46,19 @@ pub(super) fn online(day: &Day, progress: Progress) -> Result<Dispatch> {
 /// The next k slots are taken to bring as much as the last k did: the mean power of the cars that
 /// came in them and are still here. Without it, charging that is put off meets them in a peak.
 /// The plan's very first arrivals do not count, since one event shows no rate.
-fn expected_kw(day: &Day, now: usize) -> Vec<f64> {
+fn outlook(day: &Day, now: usize) -> Outlook {
     let opening = day.stays.iter().filter(|stay| !stay.share.is_empty()).map(|stay| stay.first).min();
     let mut expected_kw = vec![0.0; day.slots.count - now];
     for stay in day.present(now).map(|car| &day.stays[car]).filter(|stay| Some(stay.first) != opening) {
         let mean_kw = (stay.reachable_kwh() - stay.battery.start_kwh) / (stay.gain() * stay.share.len() as f64);
         expected_kw.iter_mut().skip(now - stay.first + 1).for_each(|kw| *kw += mean_kw);
     }
-    expected_kw
+    Outlook { expected_kw }
 }
 
 /// Replaces the powers of `cars`, the battery and the panels from `now` on, if a plan is found.
-fn replan(day: &Day, dispatch: &mut Dispatch, now: usize, cars: Vec<usize>, expected_kw: Vec<f64>) -> bool {
-    let problem = Problem::new(day, dispatch, now, &cars, expected_kw);
+fn replan(day: &Day, dispatch: &mut Dispatch, now: usize, cars: Vec<usize>, outlook: Outlook) -> bool {
+    let problem = Problem::new(day, dispatch, now, &cars, outlook);
     let Some(relaxed) = problem.solve() else { return false };
     let Some(answer) = [false, true].into_iter().find_map(|cautious| followable(&problem, &relaxed, cautious)) else {
         return false;
@@ -80,7 +81,7 @@ fn replan(day: &Day, dispatch: &mut Dispatch, now: usize, cars: Vec<usize>, expe
 fn followable(problem: &Problem, relaxed: &Answer, cautious: bool) -> Option<Answer> {
     let (mut problem, mut answer) = (problem.clone(), relaxed.clone());
     for last in [false, false, true] {
-        let fine = |(store, powers): (&Store, &_)| Answer::is_followable(store, powers);
+        let fine = |(store, powers): (&Store, &Powers)| !powers.wasteful && store.keeps_least_rate(&powers.kw);
         if problem.stores.iter().zip(&answer.powers).all(fine) {
             break;
         }

@@ -4,12 +4,14 @@
 //! bill + smoothing·Σ|change in a car's energy| + peak·Σ(energy imported)² + v2g·Σ(energy from cars)² + shortfall
 //! ```
 
-use super::day::{Day, Dispatch};
-use super::program::{Affine, Program, Solution};
-use super::store::{NOISE, Store};
-use crate::schedule::{Battery, Convergence, SHORTFALL_PRICE};
+use std::ops::Range;
 
-const UNBOUNDED: f64 = f64::INFINITY;
+use super::day::{Day, Dispatch};
+use super::flows::{Flows, Powers};
+use super::program::{Affine, Program};
+use super::store::Store;
+use crate::schedule::{Convergence, SHORTFALL_PRICE};
+
 /// A limited connection keeps room for this many times the load expected, since cars come in bursts.
 const RESERVE: f64 = 2.0;
 
@@ -25,6 +27,20 @@ pub(super) struct Problem<'a> {
     peak_kw: f64,
     /// The load of cars yet to come, in each slot from `now` on.
     expected_kw: Vec<f64>,
+    /// Runs of slots that are planned as one. A run's variables are sums over its slots.
+    periods: Vec<Range<usize>>,
+}
+
+/// The load of cars yet to come, in each slot from now on.
+pub(super) struct Outlook {
+    pub expected_kw: Vec<f64>,
+}
+
+impl Outlook {
+    /// For how many slots a plan is followed if no car arrives: until one was expected to.
+    pub fn good_for(&self) -> usize {
+        self.expected_kw.iter().take_while(|&&kw| kw == 0.0).count()
+    }
 }
 
 /// What a car's past means for its future.
@@ -42,24 +58,9 @@ pub(super) struct Answer {
     pub convergence: Convergence,
 }
 
-#[derive(Clone)]
-pub(super) struct Powers {
-    /// One way in each slot, storing as much as the program's charging and discharging together.
-    pub kw: Vec<f64>,
-    /// Whether the program went both ways at once to burn energy.
-    pub wasteful: bool,
-}
-
-/// The variables of one store.
-struct Flows {
-    charge: Vec<Affine>,
-    discharge: Vec<Affine>,
-    end_kwh: Affine,
-}
-
 impl<'a> Problem<'a> {
     /// What is left to decide for `cars` once `dispatch` has been followed up to `now`.
-    pub fn new(day: &'a Day, dispatch: &Dispatch, now: usize, cars: &[usize], expected_kw: Vec<f64>) -> Self {
+    pub fn new(day: &'a Day, dispatch: &Dispatch, now: usize, cars: &[usize], outlook: Outlook) -> Self {
         let (mut stores, mut histories) = (Vec::new(), Vec::new());
         for &car in cars {
             let stay = &day.stays[car];
@@ -71,35 +72,41 @@ impl<'a> Problem<'a> {
         }
         stores.push(Store::site(day.site.battery, day.slots.count, day.slots.hours(), &dispatch.battery_kw[..now]));
         let peak_kw = dispatch.grid_kw(day)[..now].iter().copied().fold(0.0, f64::max);
-        Self { day, now, stores, cars: histories, peak_kw, expected_kw }
+        // A mean over several slots says nothing of a limit or a least rate in each.
+        let slot_by_slot = day.site.connection_kw.is_some() || stores.iter().any(Store::has_least_rate);
+        let exact_until = if slot_by_slot { day.slots.count } else { now + outlook.good_for() };
+        let periods = periods(&day.price, now, exact_until);
+        Self { day, now, stores, cars: histories, peak_kw, expected_kw: outlook.expected_kw, periods }
     }
 
     pub fn solve(&self) -> Option<Answer> {
         let mut program = Program::default();
-        // Only a connection limit can keep a car from what its charger could give it.
-        let may_fall_short = |k: usize| k < self.cars.len() && self.day.site.connection_kw.is_some();
-        let stores = self.stores.iter().enumerate();
-        let flows: Vec<Flows> = stores.map(|(k, store)| Flows::new(&mut program, store, may_fall_short(k))).collect();
-        let count = self.day.slots.count - self.now;
-        let (mut load, mut given_back) = (vec![Affine::default(); count], vec![Affine::default(); count]);
-        for (k, (store, flows)) in self.stores.iter().zip(&flows).enumerate() {
-            let first = store.first - self.now;
-            load[first..].iter_mut().zip(flows.net()).for_each(|(load, kw)| *load += &kw);
+        let mut load = vec![Affine::default(); self.periods.len()];
+        let (mut given_back, mut all_flows) = (load.clone(), Vec::new());
+        for (k, store) in self.stores.iter().enumerate() {
+            // Only a connection limit can keep a car from what its charger could give it.
+            let may_fall_short = k < self.cars.len() && self.day.site.connection_kw.is_some();
+            let flows = Flows::new(&mut program, store, &self.periods, may_fall_short);
+            flows.runs.iter().for_each(|run| load[run.period] += &run.net());
             if let Some(&history) = self.cars.get(k) {
-                given_back[first..].iter_mut().zip(&flows.discharge).for_each(|(sum, kw)| *sum += kw);
-                self.serve_car(&mut program, store, history, flows);
+                flows.runs.iter().for_each(|run| given_back[run.period] += &run.discharge);
+                self.serve_car(&mut program, store, history, &flows);
             }
+            all_flows.push(flows);
         }
-        for kw in given_back {
-            program.pay_square(self.day.site.weights.v2g_per_kwh2, kw * self.day.slots.hours());
+        for (period, kw) in self.periods.iter().zip(given_back) {
+            program.pay_square(self.day.site.weights.v2g_per_kwh2 / period.len() as f64, kw * self.day.slots.hours());
         }
-        let solar = self.supply(&mut program, load);
+        let solar_shares = self.supply(&mut program, load);
 
         let solution = program.solve()?;
-        let available = &self.day.solar_kw[self.now..];
+        let solar_kw = self.periods.iter().zip(&solar_shares).flat_map(|(period, share)| {
+            let share = solution.of(share).clamp(0.0, 1.0);
+            self.day.solar_kw[period.clone()].iter().map(move |kw| share * kw)
+        });
         Some(Answer {
-            powers: self.stores.iter().zip(&flows).map(|(store, flows)| flows.powers(store, &solution)).collect(),
-            solar_kw: solar.iter().zip(available).map(|(used, &most)| solution.of(used).clamp(0.0, most)).collect(),
+            powers: self.stores.iter().zip(&all_flows).map(|(store, flows)| flows.powers(store, &solution)).collect(),
+            solar_kw: solar_kw.collect(),
             convergence: solution.convergence,
         })
     }
@@ -114,7 +121,8 @@ impl<'a> Problem<'a> {
                 program.pay_greatest(self.shortfall_price(), [Affine::from(level) - &flows.end_kwh, 0.0.into()]);
             }
         }
-        let rates: Vec<Affine> = history.last_kw.map(Affine::from).into_iter().chain(flows.net()).collect();
+        let rates = flows.runs.iter().map(|run| run.net() * (run.steps.len() as f64).recip());
+        let rates: Vec<Affine> = history.last_kw.map(Affine::from).into_iter().chain(rates).collect();
         for pair in rates.windows(2) {
             let change = pair[1].clone() - &pair[0];
             program
@@ -122,28 +130,31 @@ impl<'a> Problem<'a> {
         }
     }
 
-    /// Meets each slot's load from the panels and the grid, and prices it. Returns the solar used.
+    /// Meets each period's load from the panels and the grid, and prices it. Returns the shares of solar used.
     fn supply(&self, program: &mut Program, load: Vec<Affine>) -> Vec<Affine> {
         let (day, hours) = (self.day, self.day.slots.hours());
-        let (mut solar, mut imports) = (Vec::new(), vec![Affine::from(self.peak_kw)]);
-        for ((slot, load), &expected_kw) in (self.now..).zip(load).zip(&self.expected_kw) {
-            let used = program.variable(0.0, day.solar_kw[slot]);
+        let (mut solar_shares, mut imports) = (Vec::new(), vec![Affine::from(self.peak_kw)]);
+        for (period, load) in self.periods.iter().zip(load) {
+            let (slot, count) = (period.start, period.len() as f64);
+            let solar_kw: f64 = day.solar_kw[period.clone()].iter().sum();
+            let expected_kw: f64 = self.expected_kw[slot - self.now..period.end - self.now].iter().sum();
+            let used = program.variable(0.0, solar_kw);
             let net = program.named(load - &used, -day.connection_kw, day.connection_kw);
-            let import = program.variable(0.0, UNBOUNDED);
+            let import = program.variable(0.0, f64::INFINITY);
             program.at_least(import.clone() - &net, expected_kw);
             program.pay(hours * day.export_price[slot], &net);
             program.pay(hours * (day.price[slot] - day.export_price[slot]), &import);
-            program.pay_square(day.site.weights.peak_per_kwh2, import.clone() * hours);
+            program.pay_square(day.site.weights.peak_per_kwh2 / count, import.clone() * hours);
             if expected_kw > 0.0 && day.connection_kw.is_finite() {
                 let crowding = net + &Affine::from(RESERVE * expected_kw - day.connection_kw);
                 let price = self.crowding_price(hours * (slot - self.now) as f64);
                 program.pay_greatest(price * hours, [crowding, 0.0.into()]);
             }
-            solar.push(used);
-            imports.push(import);
+            solar_shares.push(used * solar_kw.max(f64::MIN_POSITIVE).recip());
+            imports.push(import * count.recip());
         }
         program.pay_greatest(day.site.demand_charge_per_kw.unwrap_or(0.0), imports);
-        solar
+        solar_shares
     }
 
     /// For a kWh of the room kept for cars yet to come. It is just below the shortfall's price, so
@@ -159,55 +170,15 @@ impl<'a> Problem<'a> {
     }
 }
 
-impl Answer {
-    pub fn is_followable(store: &Store, powers: &Powers) -> bool {
-        !powers.wasteful && store.keeps_least_rate(&powers.kw)
+/// Single slots up to `exact_until`. What lies beyond will be planned again before its time comes,
+/// so the periods there grow with their distance from `now`, but never span a change of price.
+fn periods(price: &[f64], now: usize, exact_until: usize) -> Vec<Range<usize>> {
+    let (mut periods, mut start) = (Vec::new(), now);
+    while start < price.len() {
+        let longest = if start < exact_until { 1 } else { (3 * (start - now) / 4).max(1) };
+        let end = start + price[start..].iter().take(longest).take_while(|&&other| other == price[start]).count();
+        periods.push(start..end);
+        start = end;
     }
-}
-
-impl Flows {
-    /// The level gets a variable only after the steps in which it could reach a limit.
-    fn new(program: &mut Program, store: &Store, may_fall_short: bool) -> Self {
-        let Battery { start_kwh, min_kwh, max_kwh, charge_efficiency, discharge_efficiency, .. } = store.battery;
-        let (mut charge, mut discharge, mut level) = (Vec::new(), Vec::new(), Affine::from(start_kwh));
-        let (mut lowest, mut highest) = (start_kwh, start_kwh);
-        let mut sheddable: f64 = store.steps.iter().map(|step| -store.gain_kwh(step.low_kw)).sum();
-        for (k, step) in store.steps.iter().enumerate() {
-            let up = program.variable(step.low_kw.max(0.0), step.high_kw.max(0.0));
-            let down = program.variable((-step.high_kw).max(0.0), (-step.low_kw).max(0.0));
-            level += &((up.clone() * charge_efficiency - &(down.clone() * discharge_efficiency.recip())) * store.hours);
-            charge.push(up);
-            discharge.push(down);
-
-            (lowest, highest) = (lowest + store.gain_kwh(step.low_kw), highest + store.gain_kwh(step.high_kw));
-            sheddable += store.gain_kwh(step.low_kw);
-            let least = if lowest < min_kwh { min_kwh } else { -UNBOUNDED };
-            if k + 1 == store.steps.len() {
-                level = program.named(level, if may_fall_short { least } else { store.goal_kwh() }, store.ceiling_kwh);
-            } else {
-                let most =
-                    if highest.min(store.ceiling_kwh + sheddable) > max_kwh + NOISE { max_kwh } else { UNBOUNDED };
-                if least.is_finite() || most.is_finite() {
-                    level = program.named(level, least, most);
-                }
-            }
-        }
-        Self { charge, discharge, end_kwh: level }
-    }
-
-    fn net(&self) -> impl Iterator<Item = Affine> {
-        self.charge.iter().zip(&self.discharge).map(|(up, down)| up.clone() - down)
-    }
-
-    fn powers(&self, store: &Store, solution: &Solution) -> Powers {
-        let mut powers = Powers { kw: Vec::new(), wasteful: false };
-        for ((up, down), step) in self.charge.iter().zip(&self.discharge).zip(&store.steps) {
-            let (up, down) = (solution.of(up), solution.of(down));
-            let round_trip = store.battery.charge_efficiency * store.battery.discharge_efficiency;
-            let kw = if up * round_trip >= down { up - down / round_trip } else { up * round_trip - down };
-            powers.wasteful |= up - down - kw > 20.0 * NOISE;
-            powers.kw.push(if kw.abs() < NOISE { 0.0 } else { kw.clamp(step.low_kw, step.high_kw) });
-        }
-        powers
-    }
+    periods
 }

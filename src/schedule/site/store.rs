@@ -74,8 +74,7 @@ impl Store {
         self.first += past_kw.len();
         self.steps.drain(..past_kw.len());
         // Rounding must not leave it where no plan can start from.
-        let sheddable_kwh: f64 = self.steps.iter().map(|step| -self.gain_kwh(step.low_kw)).sum();
-        let most = self.battery.max_kwh.min(self.ceiling_kwh + sheddable_kwh);
+        let most = self.battery.max_kwh.min(self.ceiling_kwh + self.sheddable_kwh());
         self.battery.start_kwh = level.min(most).max(self.battery.min_kwh);
         self
     }
@@ -83,6 +82,11 @@ impl Store {
     /// The change in level over a slot at this power.
     pub fn gain_kwh(&self, kw: f64) -> f64 {
         self.hours * self.battery.stored_kw(kw)
+    }
+
+    /// By how much the lowest power in every step would lower the level.
+    pub fn sheddable_kwh(&self) -> f64 {
+        self.steps.iter().map(|step| -self.gain_kwh(step.low_kw)).sum()
     }
 
     /// Its target, or as near to it as its steps allow.

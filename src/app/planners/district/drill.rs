@@ -10,10 +10,8 @@ use steadycharge::schedule::district::{ControllerKind, ControllerReport};
 use steadycharge::study::district::PlanDistrict;
 
 use super::figures::Figures;
-use crate::kit::{
-    Bound, Card, Cell, Chart, ChartView, Colour, Diagram, Latest, Marker, Select, Series, Table, TableView, Toggle,
-};
-use crate::planners::cars::{Cars, Fleet};
+use crate::kit::{Bound, Card, Cell, Chart, Colour, Diagram, Latest, Marker, Select, Series, Table, TableView, Toggle};
+use crate::planners::cars::{Cars, Fleet, chart_pair};
 use crate::planners::feeder_day::{VoltageDay, VoltageMap};
 use crate::planners::locale::use_locale;
 
@@ -55,18 +53,11 @@ pub fn DrillDown(result: Latest<PlanDistrict>, fleet: Memo<Fleet>) -> impl IntoV
             report.controllers.iter().enumerate().map(|(k, controller)| (Some(k), controller.name.clone()));
         [(None, "The whole feeder".to_owned())].into_iter().chain(controllers).collect::<Vec<_>>()
     });
-    let details = move || match open.get() {
-        None => view! { <TableView table=figure!(controllers()) on_pick=move |k| picked.set(Some(k)) /> }.into_any(),
-        Some(k) => {
-            let [power, voltage] = untrack(|| [figure!(power_of(k)).get(), figure!(voltage_of(k)).get()]);
-            view! {
-                <div class="columns">
-                    <ChartView chart=power help="Its cars together: first its own proposal, then the feeder’s answers." />
-                    <ChartView chart=voltage help="At the weakest of its buses." />
-                </div>
-            }
-            .into_any()
-        }
+    let charts = figure!(charts_of(open.get()));
+    let details = move || {
+        let table =
+            || view! { <TableView table=figure!(controllers()) on_pick=move |k| picked.set(Some(k)) /> }.into_any();
+        charts.get().map_or_else(table, chart_pair)
     };
     view! {
         <Card title="From feeder to street to car" help="Pick a street or station in the diagram, the list or the table. On the feeder, each street is one node with its lowest voltage.">
@@ -77,7 +68,7 @@ pub fn DrillDown(result: Latest<PlanDistrict>, fleet: Memo<Fleet>) -> impl IntoV
                 </Show>
             </div>
             <VoltageMap day=Memo::new(move |_| day.get()) on_pick=pick_node />
-            {move || (result.with(|_, _| ()), details()).1}
+            {details}
         </Card>
         <Cars fleet among=result.map(move |_, report| Some(report.controllers.get(open.get()?)?.cars.clone())) />
     }
@@ -151,6 +142,10 @@ impl Figures<'_> {
             ]
         };
         Table::new("Streets and stations", header, self.report.controllers.iter().enumerate().map(row))
+    }
+
+    fn charts_of(&self, controller: Option<usize>) -> Option<[Chart; 2]> {
+        controller.map(|controller| [self.power_of(controller), self.voltage_of(controller)])
     }
 
     fn power_of(&self, controller: usize) -> Chart {

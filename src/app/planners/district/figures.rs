@@ -1,7 +1,7 @@
 //! The District screen's sentences, tables and charts of the whole feeder.
 
 use steadycharge::schedule::SlotFlow;
-use steadycharge::schedule::district::{DistrictOutcome, DistrictReport, PriorityReport, Round};
+use steadycharge::schedule::district::{ControllerKind, DistrictOutcome, DistrictReport, PriorityReport, Round};
 use steadycharge::study::district::PlanDistrict;
 
 use crate::kit::format::{count, percent, quantity};
@@ -48,7 +48,11 @@ impl<'a> Figures<'a> {
         let saved = before.yearly_loss_cost - planned.yearly_loss_cost;
         let loss = match planned.loss_cut {
             Some(cut) if cut >= 0.0 => {
-                format!("cuts the loss they add by {}, worth {} a year", percent(cut, 0), self.locale.money(saved))
+                format!(
+                    "cuts the loss they add by {}, worth {} a year",
+                    percent(cut, 0),
+                    self.locale.money(saved.round()).replace(".00", "")
+                )
             }
             _ => format!("leaves {} of loss", quantity(planned.outcome.loss_kwh, 0, "kWh")),
         };
@@ -122,7 +126,7 @@ impl<'a> Figures<'a> {
 
     pub fn voltage_of(&self, controller: usize) -> Chart {
         let (district, report) = (&self.request.district, &self.report.controllers[controller]);
-        let is_street = report.kind == steadycharge::schedule::district::ControllerKind::Street;
+        let is_street = report.kind == ControllerKind::Street;
         let band = if is_street { district.low_voltage } else { district.medium_voltage };
         let chart =
             voltage_chart(format!("{}: lowest voltage", report.name), &self.report.plan.slots, band, 0.0, self.locale);
@@ -160,9 +164,13 @@ impl<'a> Figures<'a> {
         let rounds = &self.report.rounds;
         let x = Axis::named("Round", (1..=rounds.len()).map(|round| round.to_string()));
         let peaks = Series::values("Peak demand", Colour::Red, rounds.iter().map(|round| round.peak_kw)).dashed();
-        Chart::new("Loss and peak after each round", x, Axis::new("Loss", "kWh", 1))
-            .with(Series::values("Loss", Colour::Blue, rounds.iter().map(|round| round.loss_kwh)))
-            .with_right(Axis::new("Peak", "kW", 0), peaks)
+        Chart::new(
+            "Loss and peak after each round",
+            x,
+            Axis::new("Loss", "kWh", 1).including(0.99 * self.planned().outcome.loss_kwh),
+        )
+        .with(Series::values("Loss", Colour::Blue, rounds.iter().map(|round| round.loss_kwh)))
+        .with_right(Axis::new("Peak", "kW", 0), peaks)
     }
 
     pub fn priorities(&self) -> Table {

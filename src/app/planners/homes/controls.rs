@@ -18,13 +18,12 @@ const EXAMPLES: &[(Example, &str)] = &[(Example::Homes600, "600 cars"), (Example
 
 #[component]
 pub fn Controls(homes: Section<Homes>, empty: Memo<bool>) -> impl IntoView {
-    let methods =
-        [(Method::Network, "Network aware"), (Method::Price, "Price only"), (Method::Uncoordinated, "Uncoordinated")];
+    let methods = [Method::Network, Method::Price, Method::Uncoordinated];
     let models = vec![(VoltageModel::Ac, "AC power flow"), (VoltageModel::Linear, "Linear")];
     let solar = solar_peak(homes, |homes| (&homes.solar_kw, &homes.tariff), |homes, solar| homes.solar_kw = solar);
     view! {
         <Card title="Plan">
-            <Select label="Method" value=field!(homes, method) options=methods.map(|(method, name)| (method, name.to_owned())).to_vec()
+            <Select label="Method" value=field!(homes, method) options=methods.map(|method| (method, method.name().to_owned())).to_vec()
                 help="Network aware is the least cost that keeps voltages and ratings within their limits." />
             <Toggle label="Let cars give energy back (V2G)" value=field!(homes, v2g) />
             <BandFields label="Voltage" band=field!(homes, voltage_band) />
@@ -41,7 +40,7 @@ pub fn Controls(homes: Section<Homes>, empty: Memo<bool>) -> impl IntoView {
             <FleetControls homes />
             <Examples examples=EXAMPLES empty />
         </Card>
-        <Card title="Your own files"><Import target=Target::Planner(Planner::Homes) /></Card>
+        <Card title="Data"><Import target=Target::Planner(Planner::Homes) /></Card>
     }
 }
 

@@ -5,6 +5,7 @@ mod figures;
 mod receding;
 
 use leptos::prelude::*;
+use steadycharge::schedule::Homes;
 use steadycharge::study::homes::PlanHomes;
 
 use super::cars::{Cars, Fleet, PlanDownloads, PlanNotices};
@@ -23,7 +24,7 @@ pub fn HomesScreen() -> impl IntoView {
     let job = use_study(move || {
         homes.store.with(|scenario| {
             // The errors play no part in this plan, so changing them must not make it run again.
-            let homes = steadycharge::schedule::Homes { errors: Default::default(), ..scenario.homes.clone()? };
+            let homes = Homes { errors: Default::default(), ..scenario.homes.clone()? };
             Some(PlanHomes { feeder: scenario.feeder.clone(), homes, compare: true })
         })
     });
@@ -31,17 +32,14 @@ pub fn HomesScreen() -> impl IntoView {
         <Page controls=move || view! { <Controls homes empty /> }>
             <Loading empty />
             <Outcome job let:result>
-                <Results result />
-                <Card title="When the day differs from the forecast" help="A receding horizon plans again in every slot, with the cars then present. A day-ahead plan cannot.">
-                    <Fold title="Compare the two under forecast errors"><Receding homes /></Fold>
-                </Card>
+                <Results result homes />
             </Outcome>
         </Page>
     }
 }
 
 #[component]
-fn Results(result: Latest<PlanHomes>) -> impl IntoView {
+fn Results(result: Latest<PlanHomes>, homes: Section<Homes>) -> impl IntoView {
     let locale = use_locale();
     macro_rules! figure {
         ($name:ident) => {
@@ -73,6 +71,9 @@ fn Results(result: Latest<PlanHomes>) -> impl IntoView {
         <Card title="Who pays for holding the voltage">
             <p>{figure!(fairness)}</p>
             <ChartView chart=figure!(cost_by_bus) help="The drivers’ bills at each bus, over the energy they asked for. Selling at the peak can make it negative." />
+        </Card>
+        <Card title="When the day differs from the forecast" help="A receding horizon plans again in every slot, with the cars then present. A day-ahead plan cannot.">
+            <Fold title="Compare the two under forecast errors"><Receding homes /></Fold>
         </Card>
         <Cars fleet />
         <PlanDownloads fleet />

@@ -164,9 +164,11 @@ impl Figures<'_> {
 
     pub fn delivery(&self) -> Chart {
         let SiteReport { plans, wanted_kwh, possible_kwh, .. } = self.report;
-        let names = plans
-            .iter()
-            .map(|plan| if plan.policy == Policy::EarliestDeadline { "Deadline" } else { plan.policy.name() });
+        let names = plans.iter().map(|plan| match plan.policy {
+            Policy::EarliestDeadline => "Deadline",
+            Policy::Uncoordinated => "At once",
+            other => other.name(),
+        });
         Chart::new("Energy delivered", Axis::named("Policy", names), Axis::new("Energy", "kWh", 1).including(0.0))
             .with(Series::bars("Asked", Colour::Grey, plans.iter().map(|_| *wanted_kwh)))
             .with(Series::bars("Possible", Colour::Sky, plans.iter().map(|_| *possible_kwh)))

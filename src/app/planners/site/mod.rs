@@ -65,7 +65,7 @@ fn Results(result: Latest<PlanSite>, policy: Memo<Policy>) -> impl IntoView {
         <Card title="Play the day back"><Playback fleet flows=Memo::new(move |_| flows.get()) /></Card>
         <Card title="What drivers get">
             <div class="columns">
-                <ChartView chart=figure!(delivery) help="Possible is what full power for each whole stay would give." />
+                <ChartView chart=figure!(delivery) help="Possible is what full power for each whole stay would give. At once is uncoordinated." />
                 <ChartView chart=figure!(bills) help="Each driver pays the tariff for energy taken, and earns it for energy given back." />
             </div>
         </Card>

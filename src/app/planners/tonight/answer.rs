@@ -1,10 +1,11 @@
 //! The night's plan in a driver's words.
 
 use steadycharge::schedule::homes::TonightReport;
-use steadycharge::schedule::{Cause, Session, Slots};
+use steadycharge::schedule::{Cause, Session};
 
 use crate::kit::format::percent;
 use crate::kit::{Chart, Colour, Series};
+use crate::planners::cars::around_stay;
 use crate::planners::locale::Locale;
 
 /// A smaller power is not worth a mention.
@@ -80,8 +81,7 @@ impl Answer<'_> {
 
     pub fn chart(&self) -> Chart {
         let TonightReport { slots, price, planned, at_once, .. } = self.report;
-        let stay = slots.touched(self.session.arrival, self.session.departure);
-        let shown = Slots { start: slots.start_of(stay.start), count: stay.len(), ..*slots };
+        let (shown, stay) = around_stay(slots, self.session);
         self.locale
             .power_chart("Charging and price", &shown, &price[stay.clone()])
             .with(Series::steps("Right away", Colour::Grey, at_once.kw[stay.clone()].iter().copied()))

@@ -5,11 +5,12 @@ use jiff::tz::TimeZone;
 use jiff::{SignedDuration, Timestamp};
 use leptos::prelude::window;
 use serde::{Deserialize, Serialize};
+use steadycharge::scenario::{Days, Horizon, TimeOfUse, Window};
 use steadycharge::schedule::{Battery, Need, Series, Session};
 use steadycharge::study::homes::Tonight;
 
 const STORAGE_KEY: &str = "steadycharge.night";
-const STEP_MINUTES: u32 = 30;
+
 /// A car that sells keeps this share of its battery.
 const RESERVE: f64 = 0.2;
 const EFFICIENCY: f64 = 0.9;
@@ -96,21 +97,16 @@ impl Night {
 
     /// Two days of them. Only clock times are shown, so any date without a change of clocks serves.
     fn own_prices(&self, zone: &TimeZone) -> Option<Series> {
-        let span = |from: &str, to: &str| Some((from.parse::<Time>().ok()?, to.parse::<Time>().ok()?));
-        let windows = [
-            (span(&self.peak_from, &self.peak_to)?, self.peak_price),
-            (span(&self.night_from, &self.night_to)?, self.night_price),
+        let window = |from: &str, to: &str, price| {
+            Some(Window { from: from.parse().ok()?, to: to.parse().ok()?, days: Days::All, price })
+        };
+        let windows = vec![
+            window(&self.night_from, &self.night_to, self.night_price)?,
+            window(&self.peak_from, &self.peak_to, self.peak_price)?,
         ];
         let start = zone.to_timestamp(date(2026, 7, 7).at(0, 0, 0, 0)).ok()?;
-        let mut prices = Series::regular(start, STEP_MINUTES, [self.other_price; (48 * 60 / STEP_MINUTES) as usize]);
-        for period in &mut prices.periods {
-            let time = zone.to_datetime(period.start).time();
-            let holds = |(from, to): (Time, Time)| {
-                if from <= to { from <= time && time < to } else { from <= time || time < to }
-            };
-            period.value = windows.iter().find(|(window, _)| holds(*window)).map_or(period.value, |(_, price)| *price);
-        }
-        Some(prices)
+        let horizon = Horizon::new(start, start + SignedDuration::from_hours(48), zone);
+        Some(TimeOfUse { other_price: self.other_price, windows }.over(&horizon))
     }
 }
 
@@ -123,6 +119,7 @@ fn next(time: &str, earliest: Timestamp, zone: &TimeZone) -> Option<Timestamp> {
 
 #[cfg(test)]
 mod tests {
+    use steadycharge::schedule::Slots;
     use wasm_bindgen_test::wasm_bindgen_test;
 
     use super::*;
@@ -131,8 +128,9 @@ mod tests {
     fn the_stay_and_the_night_price_cross_midnight() {
         let Tonight { session, tariff } = Night::default().request(None, &TimeZone::UTC).unwrap();
         assert_eq!(session.departure.duration_since(session.arrival).as_mins(), 13 * 60 + 30);
-        let at_hours = [13, 14, 20, 22, 30, 31].map(|hour| tariff.periods[2 * hour].value);
-        assert_eq!(at_hours, [0.25, 0.55, 0.25, 0.15, 0.15, 0.25]);
+        let hourly = tariff.resample(&Slots { start: tariff.periods[0].start, minutes: 60, count: 48 }).unwrap();
+        let at_hours = [13, 14, 20, 22, 30, 31].map(|hour| (100.0 * hourly[hour]).round());
+        assert_eq!(at_hours, [25.0, 55.0, 25.0, 15.0, 15.0, 25.0]);
         assert!(Night { leave: String::new(), ..Night::default() }.request(None, &TimeZone::UTC).is_err());
     }
 }
