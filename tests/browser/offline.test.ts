@@ -56,7 +56,7 @@ test("a half-uploaded version is refused, and a whole one takes over every tab a
 
     await appendFile(path.join(folder, "driver.css"), "body { --version: 2; }");
     stamp();
-    await appendFile(path.join(folder, "start.js"), "// Not the file that was stamped.");
+    await appendFile(path.join(folder, "driver.css"), "/* Not the file that was stamped. */");
     assert.equal(await checkForUpdate(driver), "redundant");
     stamp();
     assert.equal(await checkForUpdate(driver), "installed");

@@ -127,7 +127,7 @@ fn CarFields(port_kw: Signal<f64>) -> impl IntoView {
     let listed = COMMON_CARS
         .iter()
         .map(|car| (Some(car.name), format!("{} ({} kWh, {} kW)", car.name, car.battery_kwh, car.top_kw)));
-    let models: Vec<_> = std::iter::once((None, "Any car, by battery size".to_owned())).chain(listed).collect();
+    let models: Vec<_> = std::iter::once((None, "Any car".to_owned())).chain(listed).collect();
     let battery = device.bind(|need| need.battery_kwh, |need, kwh| need.battery_kwh = kwh);
     let now = device.bind(|need| need.now_percent, |need, percent| need.now_percent = percent);
     let wanted = device.bind(|need| need.wanted_percent, |need, percent| need.wanted_percent = percent);

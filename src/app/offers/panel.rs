@@ -87,8 +87,18 @@ impl Desk {
 
 fn table(scenario: &Scenario, offers: &[Offer], answers: &[Option<Answer>]) -> Table {
     let [incentive, price] = ["Incentive", "Price"].map(|name| format!("{name} ({})", scenario.currency));
-    let header =
-        ["Station", "Asked (kW)", "Rate (kW)", "Takes (min)", "Wait (min)", &incentive, &price, "Driver", "Answer"];
+    let header = [
+        "Station",
+        "Bus",
+        "Asked (kW)",
+        "Rate (kW)",
+        "Takes (min)",
+        "Wait (min)",
+        &incentive,
+        &price,
+        "Driver",
+        "Answer",
+    ];
     let rows = scenario.fast_charging.requests.iter().zip(offers).zip(answers).map(|((request, offer), answer)| {
         let status = match answer {
             Some(answer) if answer.accepted => "accepted",
@@ -96,9 +106,11 @@ fn table(scenario: &Scenario, offers: &[Offer], answers: &[Option<Answer>]) -> T
             None if asks_to_wait(offer) => "open",
             None => "no wait asked",
         };
+        let station = scenario.fast_charging.stations.iter().find(|station| station.name == request.station);
         let terms = answer.as_ref().map_or(*offer, Answer::terms);
         vec![
             Cell::from(&request.station),
+            station.map_or(Cell::Empty, |station| Cell::from(&station.bus)),
             Cell::Number(terms.demand_kw, 1),
             Cell::Number(terms.power_kw, 1),
             Cell::Number(terms.minutes, 1),

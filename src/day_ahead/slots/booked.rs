@@ -75,17 +75,16 @@ impl<'a> Booked<'a> {
 
     /// Every car in its own slot at its full rate.
     pub fn as_booked(&self) -> Vec<Visit> {
-        let visit = |(k, car): (usize, &Car)| self.visit(k, car.station, car.slot);
+        let visit = |(k, car): (usize, &Car)| self.visit(k, car.slot);
         self.cars.iter().enumerate().map(visit).collect()
     }
 
-    /// The car there at the fastest rate it may have. The station is too slow if that is below the least.
-    pub fn visit(&self, car: usize, station: usize, slot: usize) -> Visit {
-        let Car { booking, full_kw, agreed, .. } = self.cars[car];
+    /// The car at its own station at its full rate.
+    pub fn visit(&self, car: usize, slot: usize) -> Visit {
+        let Car { booking, station, full_kw, agreed, .. } = self.cars[car];
         let floor = if agreed.is_some() { 1.0 } else { self.inputs.day.settings.floor };
         let least_kw = (floor * full_kw).max(booking.energy_kwh / self.clock.slot_hours()).min(full_kw);
-        let most_kw = full_kw.min(self.inputs.day.stations[station].port_kw());
-        Visit { car, station, slot, kw: most_kw, least_kw, most_kw }
+        Visit { car, station, slot, kw: full_kw, least_kw, most_kw: full_kw }
     }
 
     /// All rewards for a visit, which never pass the list price.

@@ -118,7 +118,11 @@ impl Estimate {
     /// What a slot with these visits adds to the objective.
     pub fn cost(&self, booked: &Booked, objective: &Objective, visits: &[Visit]) -> f64 {
         let incentives = visits.iter().map(|visit| booked.incentive(visit)).sum();
-        objective.of_slot(self.h2(visits), self.weakest(visits).1, incentives)
+        objective.of_slot(self.h2(visits), self.vsi_min(visits), incentives)
+    }
+
+    pub fn vsi_min(&self, visits: &[Visit]) -> f64 {
+        self.weakest(visits).1
     }
 
     /// Sets the rates that cost least, by Newton steps on one car at a time.

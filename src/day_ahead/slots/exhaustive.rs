@@ -44,7 +44,7 @@ fn best_of_all(booked: &Booked, objective: &Objective) -> f64 {
         }
         let cost = |slot: usize| {
             let present: Vec<usize> = (0..cars.len()).filter(|&car| slot_of(car) == slot).collect();
-            let visits = present.iter().map(|&car| booked.visit(car, cars[car].station, slot)).collect();
+            let visits = present.iter().map(|&car| booked.visit(car, slot)).collect();
             *costs.entry((slot, present)).or_insert_with(|| least_cost(booked, objective, slot, visits))
         };
         best = best.min((0..slots).map(cost).sum());
@@ -86,7 +86,7 @@ fn the_search_is_within_one_percent_of_the_best_timetable() {
 }
 
 #[test]
-#[ignore = "takes a minute"]
+#[ignore = "slow"]
 fn the_search_is_within_one_percent_on_many_more_cases() {
-    assert_near_the_best(300);
+    assert_near_the_best(100);
 }

@@ -10,6 +10,8 @@ use crate::Progress;
 
 /// Nobody is asked to change plans for less than this share of one slot's cost as booked.
 const LEAST_GAIN: f64 = 1e-4;
+/// Nor to drive elsewhere for less than this rise in the least VSI.
+const LEAST_VSI_GAIN: f64 = 1e-4;
 /// Cars further apart than this many slots do not swap, which bounds the work on a long day.
 const SWAP_REACH: usize = 4;
 const MAX_PASSES: usize = 12;
@@ -93,22 +95,28 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// `visits`, with cars sent to another free station in the same slot wherever that is worth
-    /// its reward. The other cars keep their rates.
+    /// `visits`, with cars sent to another free station at the same time and rate, wherever that
+    /// lifts the weakest bus and is worth its reward.
     pub fn other_stations(&mut self, visits: &[Visit]) -> Vec<Visit> {
-        let held = |visit: &Visit| Visit { least_kw: visit.kw, most_kw: visit.kw, ..*visit };
-        let mut slots = self.by_slot(&visits.iter().map(held).collect::<Vec<_>>());
-        let offered = self.booked.inputs.day.settings.other_station_reward.is_some();
-        for car in self.movable.clone().into_iter().filter(|_| offered) {
-            let (home, index) = (self.booked.cars[car].station, self.booked.cars[car].slot);
-            let free = (0..self.spare.len()).filter(|&station| station != home && self.spare[station][index] > 0);
-            let possible =
-                free.map(|station| self.booked.visit(car, station, index)).filter(|v| v.least_kw <= v.most_kw);
-            let changed = possible.map(|visit| (visit.station, self.changed(&slots[index], Some(car), Some(visit))));
-            let best = changed.min_by(|a, b| a.1.cost.total_cmp(&b.1.cost));
-            if let Some((station, slot)) = best.filter(|(_, slot)| slot.cost < slots[index].cost - self.least_gain()) {
-                self.spare[station][index] -= 1;
-                slots[index] = Slot { visits: slot.visits.iter().map(held).collect(), ..slot };
+        if self.booked.inputs.day.settings.other_station_reward.is_none() {
+            return visits.to_vec();
+        }
+        let mut slots = self.by_slot(visits);
+        for visit in self.movable.iter().map(|&car| visits[car]) {
+            let now = &slots[visit.slot];
+            let is_free = |&station: &usize| station != visit.station && self.spare[station][visit.slot] > 0;
+            let is_fast_enough = |&station: &usize| self.booked.inputs.day.stations[station].port_kw() >= visit.kw;
+            let sent_to = |station| {
+                let others = now.visits.iter().copied().filter(|other| other.car != visit.car);
+                (station, self.priced(visit.slot, others.chain([Visit { station, ..visit }]).collect()))
+            };
+            let vsi = |slot: &Slot| self.estimates[visit.slot].vsi_min(&slot.visits);
+            let helps = |slot: &Slot| slot.cost < now.cost - self.least_gain() && vsi(slot) > vsi(now) + LEAST_VSI_GAIN;
+            let candidates = (0..self.spare.len()).filter(is_free).filter(is_fast_enough).map(sent_to);
+            let best = candidates.filter(|(_, slot)| helps(slot)).min_by(|a, b| a.1.cost.total_cmp(&b.1.cost));
+            if let Some((station, slot)) = best {
+                self.spare[station][visit.slot] -= 1;
+                slots[visit.slot] = slot;
             }
         }
         in_order(&slots)
@@ -117,7 +125,7 @@ impl<'a> Search<'a> {
     fn move_to_best_slot(&mut self, car: usize) {
         let from = self.slot_of[car];
         let open = (0..self.slots.len()).filter(|&to| to != from && self.may_enter(car, to, None));
-        let entered = open.map(|to| self.changed(&self.slots[to], None, Some(self.arriving(car, to))));
+        let entered = open.map(|to| self.changed(&self.slots[to], None, Some(self.booked.visit(car, to))));
         if let Some(entered) = entered.min_by(|a, b| self.rise(a).total_cmp(&self.rise(b))) {
             self.keep_if_better([self.changed(&self.slots[from], Some(car), None), entered]);
         }
@@ -128,8 +136,8 @@ impl<'a> Search<'a> {
         let near = (1..=SWAP_REACH).contains(&at_a.abs_diff(at_b));
         if near && self.may_enter(a, at_b, Some(b)) && self.may_enter(b, at_a, Some(a)) {
             self.keep_if_better([
-                self.changed(&self.slots[at_a], Some(a), Some(self.arriving(b, at_a))),
-                self.changed(&self.slots[at_b], Some(b), Some(self.arriving(a, at_b))),
+                self.changed(&self.slots[at_a], Some(a), Some(self.booked.visit(b, at_a))),
+                self.changed(&self.slots[at_b], Some(b), Some(self.booked.visit(a, at_b))),
             ]);
         }
     }
@@ -159,10 +167,6 @@ impl<'a> Search<'a> {
             let index = slot.index;
             self.slots[index] = Slot { changed_at: self.changes, ..slot };
         }
-    }
-
-    fn arriving(&self, car: usize, slot: usize) -> Visit {
-        self.booked.visit(car, self.booked.cars[car].station, slot)
     }
 
     fn changed(&self, slot: &Slot, leaving: Option<usize>, arriving: Option<Visit>) -> Slot {

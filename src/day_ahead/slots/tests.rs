@@ -85,9 +85,10 @@ fn another_station_is_offered_only_for_a_reward_that_is_worth_paying() {
         day.settings.other_station_reward = reward;
         plan(&example(day))
     };
-    let report = with_reward(Some(1.0));
+    let report = with_reward(Some(2.0));
     let (slower, fourth) = (&report.options[1], report.other_station.as_ref().unwrap());
     assert!(fourth.objective < slower.objective && fourth.vsi_worst > slower.vsi_worst);
+    assert!(fourth.slots.iter().zip(&slower.slots).all(|(moved, stayed)| moved.vsi_min >= stayed.vsi_min));
     assert_eq!(report.offers.iter().filter(|offer| offer.options.len() == 4).count(), fourth.moved);
     assert!(with_reward(None).other_station.is_none() && with_reward(Some(500.0)).other_station.is_none());
 }

@@ -15,7 +15,7 @@ pub fn bookings_20() -> DayAhead {
     let stations = plain::bookable_stations(include_str!("../data/slots-stations.csv"));
     let bookings = plain::bookings(include_str!("../data/slots-bookings.csv"), &TimeZone::UTC);
     let mut day = DayAhead::new(stations.expect("the stations are built in"), bookings.expect("so are the bookings"));
-    day.settings.other_station_reward = Some(1.0);
+    day.settings.other_station_reward = Some(2.0);
     day
 }
 

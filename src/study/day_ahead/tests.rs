@@ -101,8 +101,9 @@ fn each_round_shows_what_it_bought() {
     let effects = run(&Rounds { feeder: s.feeder, charging: s.fast_charging, answers, offers: second.clone() });
     let [before, one, two, rest] = &effects[..] else { panic!("{effects:?}") };
     assert!(before.h2 > one.h2 && one.h2 == two.h2 && two.h2 > rest.h2 && rest.vsi_min > before.vsi_min);
-    assert_eq!((before.payout, two.payout, two.accepted, two.rejected), (0.0, first[0].incentive, 1, 1));
-    assert_eq!(rest.payout, first[0].incentive + second[2].incentive);
+    assert_eq!((before.payout, two.accepted, two.rejected), (0.0, 1, 1));
+    assert!((two.payout - first[0].incentive).abs() < 1e-12);
+    assert!((rest.payout - two.payout - second[2].incentive).abs() < 1e-12);
 }
 
 #[test]
