@@ -119,7 +119,7 @@ pub fn StationEditor(day: Day) -> impl IntoView {
             <Select label="At bus" value=bus options=buses />
             <NumberField label="Rating" unit="kW" value=rating min=1.0 max=1e5 />
             <NumberField label="Ports" value=ports min=1.0 max=50.0 />
-            <NumberField label="Price per kWh" unit=day.currency value=price min=0.0 max=1e6 />
+            <NumberField label="Per kWh" unit=day.currency value=price min=0.0 max=1e6 />
         </div>
     }
 }

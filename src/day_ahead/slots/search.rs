@@ -14,6 +14,8 @@ const LEAST_GAIN: f64 = 1e-4;
 const LEAST_VSI_GAIN: f64 = 1e-4;
 /// Cars further apart than this many slots do not swap, which bounds the work on a long day.
 const SWAP_REACH: usize = 4;
+/// In a slot with more cars, single moves are fine enough and swaps cost too much to try.
+const SWAP_CROWD: usize = 30;
 const MAX_PASSES: usize = 12;
 
 pub(super) struct Search<'a> {
@@ -134,7 +136,8 @@ impl<'a> Search<'a> {
     fn swap(&mut self, a: usize, b: usize) {
         let (at_a, at_b) = (self.slot_of[a], self.slot_of[b]);
         let near = (1..=SWAP_REACH).contains(&at_a.abs_diff(at_b));
-        if near && self.may_enter(a, at_b, Some(b)) && self.may_enter(b, at_a, Some(a)) {
+        let crowded = [at_a, at_b].iter().any(|&slot| self.slots[slot].visits.len() > SWAP_CROWD);
+        if near && !crowded && self.may_enter(a, at_b, Some(b)) && self.may_enter(b, at_a, Some(a)) {
             self.keep_if_better([
                 self.changed(&self.slots[at_a], Some(a), Some(self.booked.visit(b, at_a))),
                 self.changed(&self.slots[at_b], Some(b), Some(self.booked.visit(a, at_b))),
