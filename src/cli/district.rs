@@ -58,9 +58,7 @@ impl Args {
             ..District::new(sessions, tariff, load_shape)
         };
         let study = PlanDistrict { feeder, district, compare: self.day.compare };
-        let t = std::time::Instant::now();
         let report = study.run(Progress::SILENT)?;
-        eprintln!("TIME {:?}", t.elapsed());
         self.ocpp.write(|| Profile::of_plan(&report.plan, &study.district.sessions))?;
         output.print(&json(&report, &self.files.zone()?), |_| text(&report))
     }

@@ -123,9 +123,7 @@ impl Args {
             return output.print(&receding_json(&report, &zone), |_| receding_text(&report));
         }
         let study = PlanHomes { feeder, homes, compare: self.day.compare };
-        let t = std::time::Instant::now();
         let report = study.run(Progress::SILENT)?;
-        eprintln!("TIME {:?}", t.elapsed());
         self.ocpp.write(|| Profile::of_plan(&report.plan, &study.homes.sessions))?;
         output.print(&json(&report, &zone), |_| text(&report))
     }

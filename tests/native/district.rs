@@ -24,10 +24,10 @@ fn assert_coordinated(sessions: &str, cap_kw: f64, uncoordinated_kwh: f64) {
 
 #[test]
 fn holds_its_limits_and_cuts_losses_with_a_car_at_31_percent_of_homes() {
-    assert_coordinated("district-31.csv", 2000.0, 993.0475);
+    assert_coordinated("district-31.csv", 1850.0, 993.0475);
 }
 
 #[test]
 fn holds_its_limits_and_cuts_losses_with_a_car_at_62_percent_of_homes() {
-    assert_coordinated("district-62.csv", 2400.0, 1765.4560);
+    assert_coordinated("district-62.csv", 2150.0, 1765.4560);
 }

@@ -5,9 +5,6 @@ use crate::schedule::network::Limits;
 use crate::schedule::solver::{Row, Tree};
 use crate::schedule::stay::Stay;
 
-/// As a share of the resistance to the street's far end.
-const SHORT_LINE: f64 = 0.05;
-
 /// In units in which nothing but shortfall costs more than about 1 for a kWh.
 pub(super) struct Goal {
     /// By node and slot, for a kW over the slot.
@@ -47,20 +44,19 @@ pub(super) fn least_loss(limits: &[Limits], nodes: &[usize], hours: f64, advice:
 }
 
 /// The street with resistance on as few lines as will do, and the number of cars that each carries.
-/// A line hands its resistance on to those below if one of them carries all its cars, or if it is short.
+/// A line hands its resistance on to one below that carries all its cars.
 fn lumped(street: &Tree, nodes: &[usize]) -> (Tree, Vec<f64>) {
     let mut cars = vec![0.0; street.len()];
     nodes.iter().for_each(|&node| cars[node] += 1.0);
     street.sum_up(&mut cars);
-    let short = crate::schedule::solver::knob("SHORT", SHORT_LINE) * street.distances().into_iter().fold(0.0, f64::max);
-    let (mut tree, mut handed_on) = (street.clone(), vec![false; street.len()]);
-    for (node, &parent) in street.parent.iter().enumerate().skip(1).filter(|&(node, _)| cars[node] > 0.0) {
-        if cars[node] == cars[parent] || tree.resistance[parent] < short {
-            tree.resistance[node] += tree.resistance[parent];
-            handed_on[parent] = true;
+    let mut tree = street.clone();
+    for (node, &parent) in street.parent.iter().enumerate().skip(1) {
+        if cars[node] == 0.0 {
+            tree.resistance[node] = 0.0;
+        } else if cars[node] == cars[parent] {
+            tree.resistance[node] += std::mem::take(&mut tree.resistance[parent]);
         }
     }
-    (0..tree.len()).filter(|&node| handed_on[node] || cars[node] == 0.0).for_each(|node| tree.resistance[node] = 0.0);
     (tree, cars)
 }
 

@@ -45,10 +45,10 @@ impl Layout {
         let heads = street_heads(feeder, radial);
         let (mut street_of, mut place) = (vec![None; feeder.buses.len()], vec![0; feeder.buses.len()]);
         let (mut streets, mut medium) = (Vec::<Vec<usize>>::new(), Vec::new());
-        for node in 1..radial.tree.len() {
+        for (node, &is_head) in heads.iter().enumerate().skip(1) {
             let bus = radial.bus(node);
             street_of[bus] = supply_of(radial, node).and_then(|above| street_of[above]);
-            if heads[node] && street_of[bus].is_none() {
+            if is_head && street_of[bus].is_none() {
                 street_of[bus] = Some(streets.len());
                 streets.push(Vec::new());
             }

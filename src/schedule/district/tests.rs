@@ -152,7 +152,7 @@ fn a_failed_controller_keeps_its_plan_and_the_others_make_room() {
 
 #[test]
 fn limits_hold_on_seeded_districts() {
-    for seed in 0..std::env::var("SEEDS").map_or(30, |s| s.parse().unwrap()) {
+    for seed in 0..30 {
         let rng = &mut Rng::with_seed(seed);
         let mut feeder = feeder();
         for branch in &mut feeder.branches {
@@ -165,18 +165,6 @@ fn limits_hold_on_seeded_districts() {
             ..district(random_fleet(rng, &feeder, 40))
         };
         let report = plan(&feeder, &district, false, Progress::SILENT).unwrap();
-        println!(
-            "district seed {seed}: rounds {} settled {} {:?} short {:.1} / {:.1} / {:.1} {:?} fail {} least {}",
-            report.rounds.len(),
-            report.settled,
-            report.plan.solver.unwrap().status,
-            report.outcomes[1].outcome.shortfall_kwh,
-            report.rounds.last().unwrap().shortfall_kwh,
-            report.plan.shortfall_kwh,
-            report.plan.warnings.iter().map(|w| &w[..20]).collect::<Vec<_>>(),
-            district.failure.is_some(),
-            district.sessions.iter().any(|s| s.min_kw.is_some())
-        );
         let (base, planned) = (&report.outcomes[0], &report.outcomes[report.chosen]);
         let lowest = |of: &DistrictOutcome| [of.low_voltage_pu, of.medium_voltage_pu].map(|range| range.unwrap().0);
         assert!(lowest(planned)[0] > lowest(base)[0].min(0.90) - 2e-6, "seed {seed}");

@@ -10,6 +10,7 @@ use super::{Errors, Homes, Method, RecedingReport};
 use crate::error::ensure;
 use crate::grid::Feeder;
 use crate::schedule::day::Day;
+use crate::schedule::generate::normal;
 use crate::schedule::network::{Effort, Limits, limiting_cause};
 use crate::schedule::stay::Stay;
 use crate::schedule::{Battery, CarPlan, Cause, Convergence, Need, Session};
@@ -154,8 +155,4 @@ fn recede(planner: &Planner, forecast: Forecast, progress: Progress) -> Result<(
         CarPlan::new(&day.sessions[k], &day.slots, kw, &day.price, cause)
     };
     Ok((applied.iter().enumerate().map(car).collect(), convergence))
-}
-
-fn normal(rng: &mut Rng, mean: f64, deviation: f64) -> f64 {
-    mean + deviation * (-2.0 * (1.0 - rng.f64()).ln()).sqrt() * (std::f64::consts::TAU * rng.f64()).cos()
 }

@@ -161,26 +161,18 @@ fn assert_no_worse(outcome: &Outcome, base: &Outcome, seed: u64) {
 #[test]
 fn limits_hold_in_ac_on_seeded_feeders() {
     let mut limited = 0;
-    for seed in 0..std::env::var("SEEDS").map_or(60, |s| s.parse().unwrap()) {
+    for seed in 0..60 {
         let rng = &mut Rng::with_seed(seed);
         let feeder = varied_feeder(rng);
         let homes = Homes {
             solar_kw: rng.bool().then(|| hourly(|_| 50.0 * rng.f64())),
             ..Homes::new(random_fleet(rng, &feeder, 40), hourly(|_| 0.6 * rng.f64() - 0.1), hourly(|_| 0.2 + rng.f64()))
         };
-        let Ok(base) = report(&feeder, &Homes { sessions: Vec::new(), ..homes.clone() }) else {
-            println!("seed {seed} collapses");
-            continue;
-        };
-        let base = &base.outcomes[0];
+        let base = &report(&feeder, &Homes { sessions: Vec::new(), ..homes.clone() }).unwrap().outcomes[0];
         let report = report(&feeder, &homes).unwrap();
         assert_no_worse(&report.outcomes[report.chosen], base, seed);
-        if report.plan.solver.unwrap().status != Status::Solved || report.plan.solver.unwrap().iterations > 200 {
-            println!("homes seed {seed}: {:?}", report.plan.solver);
-        }
-        if report.plan.cars.iter().any(|car| car.cause == Some(Cause::Price)) {
-            println!("homes seed {seed}: price");
-        }
+        assert_ne!(report.plan.solver.unwrap().status, Status::Stalled, "seed {seed}");
+        assert!(report.plan.cars.iter().all(|car| car.cause != Some(Cause::Price)), "seed {seed}");
         limited += usize::from(report.plan.shortfall_kwh > report.outcomes[0].shortfall_kwh + 0.1);
         if seed % 6 == 0 {
             assert_no_worse(&compare(&feeder, &homes, Progress::SILENT).unwrap().receding, base, seed);

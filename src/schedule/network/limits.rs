@@ -6,7 +6,7 @@ use crate::schedule::solver::{Interval, Quantity, Row};
 use crate::schedule::{Cause, VoltageBand};
 
 /// The most voltage limits of one slot that are handed to the solver at a time.
-const WATCHED_AT_ONCE: usize = 32;
+const WATCHED_AT_ONCE: usize = 96;
 /// A limit that the base load breaks counts as no worse within this, in pu or as a share.
 const NO_WORSE: f64 = 1e-6;
 /// Margins on power, as a share of the limit, are this many times those on voltage in pu.
@@ -211,6 +211,25 @@ impl<'a> Limits<'a> {
         over.map(|(value, within)| 1.0 - within.high.max(0.0) / value).fold(0.0, f64::max)
     }
 
+    /// For each node, whether the cars there bear directly on a bound that is broken.
+    pub fn culprits(&self) -> Vec<bool> {
+        let (tree, distances) = (&self.radial.tree, self.radial.tree.distances());
+        let mut blame = vec![0.0; tree.len()];
+        for (quantity, mut node) in self.places() {
+            if self.bound(quantity, node).excess(self.values[quantity as usize][node]) <= 0.0 {
+                continue;
+            }
+            // For a voltage, those that share at least half the resistance of the way there.
+            let half = distances[node] / 2.0;
+            while quantity == Quantity::Drop && distances[tree.parent[node]] > half {
+                node = tree.parent[node];
+            }
+            blame[node] = 1.0;
+        }
+        tree.sum_down(&mut blame);
+        blame.into_iter().map(|blame| blame > 0.0).collect()
+    }
+
     /// The watched bounds. `penalty` is what each kW beyond one costs, where idle cars would break it.
     pub fn rows(&self, penalty: f64) -> impl Iterator<Item = Row> {
         let distances = self.radial.tree.distances();
@@ -309,26 +328,25 @@ impl<'a> Limits<'a> {
         loosened
     }
 
-    /// Watches every broken bound on a flow, and those on drops that are worse than their neighbours'.
+    /// Watches every broken bound on a flow, and those on drops that are near breaking and worse than their neighbours'.
     fn watch(&mut self, values: &[Vec<f64>; 2]) {
         let excess = |quantity: usize, node: usize| self.within[quantity][node].excess(values[quantity][node]);
         let tree = &self.radial.tree;
-        let mut worst: Vec<bool> = (0..tree.len()).map(|node| excess(DROP, node) > 1e-9).collect();
+        // Mending the worst by some amount may well push others that far.
+        let most = (0..tree.len()).map(|node| excess(DROP, node)).fold(0.0, f64::max);
+        let mut worst: Vec<bool> = (0..tree.len()).map(|node| most > 1e-9 && excess(DROP, node) > -most).collect();
         for (node, &parent) in tree.parent.iter().enumerate().skip(1) {
             self.watched[FLOW][node] |= excess(FLOW, node) > 1e-6;
             worst[if excess(DROP, node) > excess(DROP, parent) { parent } else { node }] = false;
         }
         let mut new: Vec<usize> = (1..tree.len()).filter(|&node| worst[node] && !self.watched[DROP][node]).collect();
         new.sort_by(|&a, &b| excess(DROP, b).total_cmp(&excess(DROP, a)));
-        new.into_iter()
-            .take(crate::schedule::solver::knob("WATCH", WATCHED_AT_ONCE as f64) as usize)
-            .for_each(|node| self.watched[DROP][node] = true);
+        new.into_iter().take(WATCHED_AT_ONCE).for_each(|node| self.watched[DROP][node] = true);
     }
 }
 
-static STEEP: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| crate::schedule::solver::knob("STEEP", 1.2));
 /// How many times faster than LinDistFlow says an AC quantity is changing, given that it has
 /// changed by `change` where LinDistFlow gives `linear`. It curves, so this is above their ratio.
 fn steepness(change: f64, linear: f64) -> f64 {
-    if linear.abs() < 1e-9 { 1.0 } else { (1.0 + *STEEP * (change / linear - 1.0)).clamp(1.0, 2.0) }
+    if linear.abs() < 1e-9 { 1.0 } else { (1.0 + 1.5 * (change / linear - 1.0)).clamp(1.0, 2.0) }
 }

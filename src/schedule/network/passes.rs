@@ -1,7 +1,7 @@
 //! Solve, make followable, observe; and again until the limits hold.
 
 use super::Limits;
-use crate::schedule::solver::{Car, Powers, Precision, Problem, Row, knob};
+use crate::schedule::solver::{Car, Powers, Precision, Problem, Row};
 use crate::schedule::stay::Stay;
 use crate::schedule::{Cause, Convergence};
 use crate::{Progress, Result};
@@ -9,6 +9,8 @@ use crate::{Progress, Result};
 /// From this pass on, a plan that holds is taken even if it could use a little more of the
 /// feeder, and one that does not doubles the margin.
 const PATIENT_PASSES: usize = 5;
+/// The gaps at which rough solutions are observed.
+const REHEARSALS: [f64; 3] = [3e-2, 3e-3, 3e-4];
 /// What a kW beyond a limit costs, in kW of shortfall, where even idle cars would break it.
 const PENALTY: f64 = 100.0;
 
@@ -32,7 +34,7 @@ pub(crate) struct Effort<'a> {
 impl<'a> Effort<'a> {
     /// Enough for every slot to hold on all but perverse feeders.
     pub fn full(progress: Progress<'a>) -> Self {
-        Self { passes: 16, firm_slots: usize::MAX, rehearse: false, progress }
+        Self { passes: 12, firm_slots: usize::MAX, rehearse: false, progress }
     }
 }
 
@@ -46,10 +48,7 @@ pub(crate) fn plan_within(problem: Problem, limits: &mut [Limits], effort: Effor
         let bounds = limits.iter().flat_map(|limits| limits.rows(penalty));
         let rows: Vec<Row> = problem.rows.iter().copied().chain(bounds).collect();
         let from = restart.take().filter(|_| same_cars);
-        let solution = Problem { cars, rows: &rows, ..problem }.solve(precision, from.as_ref())?;
-        if knob("PASS", 0.0) > 0.0 {
-            eprintln!("pass rows {} {:?}", rows.len(), solution.convergence);
-        }
+        let solution = Problem { cars, rows: &rows, ..problem }.solve(precision, from)?;
         (iterations, restart) = (iterations + solution.convergence.iterations, solution.restart);
         let followable = |(car, powers): (&Car, &Powers)| car.stay.followable(&powers.charge, &powers.discharge);
         let kw = cars.iter().zip(&solution.cars).map(followable).collect();
@@ -60,9 +59,7 @@ pub(crate) fn plan_within(problem: Problem, limits: &mut [Limits], effort: Effor
     };
 
     // Most of the AC error shows long before the optimum, and the solver then carries on from there.
-    for gap in
-        [knob("R1", 3e-3), knob("R2", 1e-4), knob("R3", 0.0)].into_iter().filter(|gap| *gap > 0.0 && effort.rehearse)
-    {
+    for gap in REHEARSALS.into_iter().filter(|_| effort.rehearse) {
         let (Schedule { kw, .. }, _) = solve(&cars, limits, Precision::Rough(gap), true)?;
         for limits in limits.iter_mut() {
             limits.observe(&drawn_in(limits, placed(&cars), &kw), 1.0);

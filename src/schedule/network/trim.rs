@@ -8,57 +8,78 @@ use crate::schedule::stay::Stay;
 const GENTLE_SWEEPS: usize = 10;
 const HALVINGS: usize = 16;
 
+/// Which powers a cut applies to, given whether the car bears directly on a broken limit.
+type Cut = fn(f64, bool) -> bool;
+/// From the narrowest to the widest.
+const CUTS: [Cut; 5] =
+    [|kw, near| near && kw > 0.0, |kw, near| near && kw < 0.0, |kw, _| kw > 0.0, |kw, _| kw < 0.0, |_, _| true];
+
 /// Moves powers toward zero until all `limits` hold, and leaves those observed. Tells whether it had to.
 pub(crate) fn trim(stays: &[Stay], nodes: &[usize], kw: &mut [Vec<f64>], limits: &mut [Limits]) -> bool {
-    for sweep in 0.. {
+    let mut sweeps = 0;
+    loop {
         let mut changed = false;
         for limits in limits.iter_mut() {
-            let drawn = drawn_in(limits, stays.iter().zip(nodes), kw);
-            if !limits.observe(&drawn, 1.0).holds {
-                if crate::schedule::solver::knob("PASS", 0.0) > 0.0 {
-                    eprintln!("trim sweep {sweep} slot {}", limits.slot);
-                }
-                let shares =
-                    if sweep < GENTLE_SWEEPS { shares_that_hold(limits, stays, nodes, kw) } else { (0.0, 0.0) };
-                changed |= scale(limits.slot, stays, kw, shares);
+            if !limits.observe(&drawn_in(limits, stays.iter().zip(nodes), kw), 1.0).holds {
+                let cars = stays.iter().zip(nodes).zip(kw.iter_mut());
+                let present = cars
+                    .filter_map(|((stay, &node), kw)| Some((node, kw.get_mut(limits.slot.wrapping_sub(stay.first))?)));
+                changed |= turn_down(limits, present.collect(), sweeps < GENTLE_SWEEPS);
             }
         }
         if !changed {
-            return sweep > 0;
+            return sweeps > 0;
         }
+        sweeps += 1;
         // Less in one slot may mean that a battery can give or take less in another.
         stays.iter().zip(kw.iter_mut()).for_each(|(stay, kw)| stay.make_followable(kw));
     }
-    true
 }
 
-/// How much of the charging and of the discharging can stay, cutting only one if that will do.
-fn shares_that_hold(limits: &Limits, stays: &[Stay], nodes: &[usize], kw: &[Vec<f64>]) -> (f64, f64) {
-    let part = |side: fn(f64, f64) -> f64| {
-        let kw: Vec<Vec<f64>> = kw.iter().map(|kw| kw.iter().map(|&kw| side(kw, 0.0)).collect()).collect();
-        drawn_in(limits, stays.iter().zip(nodes), &kw)
+/// Scales the powers at their nodes, `gently` by the narrowest and least cut that will do, or else
+/// to zero. Tells whether any changed.
+fn turn_down(limits: &Limits, powers: Vec<(usize, &mut f64)>, gently: bool) -> bool {
+    let culprits = limits.culprits();
+    let scaled = |cut: Cut, share: f64, node: usize, kw: f64| if cut(kw, culprits[node]) { share * kw } else { kw };
+    let holds = |cut: Cut, share: f64| {
+        let mut drawn = vec![0.0; culprits.len()];
+        powers.iter().for_each(|(node, kw)| drawn[*node] += scaled(cut, share, *node, **kw));
+        gently && limits.would_hold(&drawn)
     };
-    let (charging, discharging) = (part(f64::max), part(f64::min));
-    let holds = |(of_charging, of_discharging): (f64, f64)| {
-        let drawn = charging.iter().zip(&discharging).map(|(c, d)| of_charging * c + of_discharging * d);
-        limits.would_hold(&drawn.collect::<Vec<_>>())
-    };
-    let cuts: [fn(f64) -> (f64, f64); 3] = [|share| (share, 1.0), |share| (1.0, share), |share| (share, share)];
-    let cut = cuts.into_iter().find(|cut| holds(cut(0.0))).unwrap_or(cuts[2]);
+    let cut = CUTS.into_iter().find(|&cut| holds(cut, 0.0)).unwrap_or(|_, _| true);
     let (mut enough, mut too_much) = (0.0, 1.0);
     for _ in 0..HALVINGS {
         let share = f64::midpoint(enough, too_much);
-        *if holds(cut(share)) { &mut enough } else { &mut too_much } = share;
+        *if holds(cut, share) { &mut enough } else { &mut too_much } = share;
     }
-    cut(enough)
-}
-
-/// Tells whether any power changed.
-fn scale(slot: usize, stays: &[Stay], kw: &mut [Vec<f64>], (of_charging, of_discharging): (f64, f64)) -> bool {
     let mut changed = false;
-    for kw in stays.iter().zip(kw).filter_map(|(stay, kw)| kw.get_mut(slot.wrapping_sub(stay.first))) {
-        let scaled = *kw * if *kw > 0.0 { of_charging } else { of_discharging };
-        changed |= scaled != std::mem::replace(kw, scaled);
+    for (node, kw) in powers {
+        let lowered = scaled(cut, enough, node, *kw);
+        changed |= lowered != std::mem::replace(kw, lowered);
     }
     changed
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::grid::{Branch, Bus, Complex};
+    use crate::schedule::VoltageBand;
+    use crate::schedule::network::{Bounds, Radial};
+    use crate::schedule::testing::{SLOTS, one_line, session};
+
+    #[test]
+    fn only_the_car_behind_the_broken_limit_is_turned_down() {
+        let mut feeder = one_line(0.1, 0.0);
+        feeder.buses.push(Bus::new("2", 1.0));
+        feeder.branches.push(Branch::new("0", "2", 0.01, 0.0));
+        let radial = Radial::new(&feeder).unwrap();
+        let bands = vec![VoltageBand { min_pu: 0.95, max_pu: 1.05 }; 3];
+        let bounds = Bounds { bands, cap_kw: None, ac: true, margin: 1e-6 };
+        let mut limits = [Limits::new(&radial, 0, vec![Complex::ZERO; 3], 1.0, bounds).unwrap()];
+        let stays = vec![Stay::new(&session(0.0, 1.0, 900.0, 900.0), &SLOTS); 2];
+        let mut kw = vec![vec![900.0]; 2];
+        assert!(trim(&stays, &[radial.node(1), radial.node(2)], &mut kw, &mut limits));
+        assert!((474.9..475.0).contains(&kw[0][0]) && kw[1][0] == 900.0, "{kw:?}");
+    }
 }

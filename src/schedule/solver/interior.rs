@@ -17,6 +17,10 @@ const TOLERANCE: f64 = 1e-7;
 const LOOSE_TOLERANCE: f64 = 1e-5;
 /// How much of the way to the nearest bound a step may go.
 const STEP_SHARE: f64 = 0.995;
+/// The most of the gap that a step aims to leave.
+const CENTRING: f64 = 0.3;
+/// So many steps in a row, each going less than this share of the way, are a jam.
+const JAM: (usize, f64) = (3, 0.1);
 /// The method gives up after so many steps near the optimum that bring it no nearer.
 const PATIENCE: usize = 8;
 /// The curvature, relative to the costs, that every variable is given within a step.
@@ -46,6 +50,8 @@ pub(super) struct Iterate {
     weights: f64,
     /// The last step went backward.
     setback: bool,
+    /// How many steps in a row were short.
+    short_steps: usize,
     theta: Vec<f64>,
     /// The predictor's step, and then the corrector's.
     predicted: Vec<f64>,
@@ -56,9 +62,9 @@ pub(super) struct Iterate {
 }
 
 impl Snapshot {
-    /// On the central path of the problem without its equalities.
-    pub fn centred(program: &Program, variables: &[Variable]) -> Self {
-        let mu = knob("MU", 1.0) * program.cost_scale / variables.len() as f64;
+    /// On the central path of the problem without its equalities, with a gap about the size of `costs`.
+    pub fn centred(program: &Program, variables: &[Variable], costs: f64) -> Self {
+        let mu = costs / variables.len() as f64;
         let points = variables.iter().map(|variable| Point::centred(variable, 0.0, mu)).collect();
         Self { points, y: vec![0.0; program.equalities()], mu }
     }
@@ -71,6 +77,7 @@ impl Iterate {
             iterations: 0,
             weights: 2.0 * at.points.iter().map(|point| point.weight).sum::<f64>(),
             setback: false,
+            short_steps: 0,
             theta: zeros(),
             predicted: zeros(),
             dx: zeros(),
@@ -84,15 +91,20 @@ impl Iterate {
         self.at.points.iter().map(|point| point.x).collect()
     }
 
-    /// Steps until the gap is about `share` of the costs in play.
-    pub fn approach(&mut self, program: &mut Program, share: f64) {
-        while self.at.mu * self.weights > share * program.cost_scale && self.step(program) {}
+    /// Steps until the gap is about `gap`, or, unless it is to `persist`, until it jams. Tells whether it got there.
+    pub fn approach(&mut self, program: &mut Program, gap: f64, persist: bool) -> bool {
+        while self.at.mu * self.weights > gap {
+            if (self.short_steps >= JAM.0 && !persist) || !self.step(program) {
+                return false;
+            }
+        }
+        true
     }
 
     /// Steps to the optimum, and returns the best values found and how good they are.
     pub fn finish(&mut self, program: &mut Program, variables: &[Variable]) -> (Vec<f64>, Convergence) {
         // Measuring costs a third of a step, so it waits until the end may be near.
-        self.approach(program, LOOSE_TOLERANCE);
+        self.approach(program, LOOSE_TOLERANCE * program.cost_scale, true);
         let (mut best, mut best_error, mut best_gap, mut fruitless) = (Vec::new(), f64::MAX, 1.0, 0);
         loop {
             let values = self.values();
@@ -101,7 +113,7 @@ impl Iterate {
             if gap.max(residual) < best_error || best.is_empty() {
                 (best, best_error, best_gap, fruitless) = (values, gap.max(residual), gap.min(1.0), 0);
             }
-            if best_error <= knob("TOL", TOLERANCE) || fruitless == PATIENCE || !self.step(program) {
+            if best_error <= TOLERANCE || fruitless == PATIENCE || !self.step(program) {
                 break;
             }
         }
@@ -136,16 +148,14 @@ impl Iterate {
             complementarity += point.complementarity();
         }
         let mu = complementarity / self.weights;
+        self.short_steps = if primal < JAM.1 { self.short_steps + 1 } else { 0 };
         self.setback = mu > std::mem::replace(&mut self.at.mu, mu);
-        if knob("TRACE", 0.0) > 0.0 {
-            eprintln!("{} {:.2e} {primal:.3} {dual:.3}", self.iterations, complementarity / program.cost_scale);
-        }
         true
     }
 
     /// Finds the Newton step to the optimum, and from how far it can be followed, what to aim for.
     fn predict(&mut self, program: &mut Program) -> Target {
-        let (points, damping) = (&self.at.points, knob("DAMP", DAMPING) * program.cost_scale / self.theta.len() as f64);
+        let (points, damping) = (&self.at.points, DAMPING * program.cost_scale / self.theta.len() as f64);
         for ((point, theta), unbound) in points.iter().zip(&mut self.theta).zip(&mut self.predicted) {
             *theta = point.theta(damping);
             *unbound = point.x - *theta * point.gradient;
@@ -164,7 +174,7 @@ impl Iterate {
         let length = fastest.recip();
         let left = (1.0 - length + length * length * second_order / now).clamp(0.0, 1.0);
         // Mehrotra's steps can cycle on a quadratic objective. A plain step toward the centre breaks out.
-        let (share, second_order) = if self.setback { (0.3, 0.0) } else { (left.powi(3).min(knob("SIGMA", 1.0)), 1.0) };
+        let (share, second_order) = if self.setback { (CENTRING, 0.0) } else { (left.powi(3).min(CENTRING), 1.0) };
         Target { product: share * now / self.weights, second_order }
     }
 
@@ -180,8 +190,7 @@ impl Iterate {
         }
         program.project(&self.dx, &mut self.dy, &mut self.pull);
 
-        let step_share = knob("STEP", STEP_SHARE);
-        let (mut primal, mut dual) = (step_share, step_share);
+        let (mut primal, mut dual) = (STEP_SHARE, STEP_SHARE);
         for ((((point, theta), &predicted), dx), pull) in points().zip(&mut self.dx).zip(&self.pull) {
             *dx = theta * (push(point, predicted) + pull);
             let ((low, high), (dz_low, dz_high)) =
@@ -189,11 +198,11 @@ impl Iterate {
             primal = larger(primal, larger(-low, -high));
             dual = larger(dual, larger(-dz_low * point.z_high, -dz_high * point.z_low) / (point.z_low * point.z_high));
         }
-        if self.setback || knob("SPLIT", 1.0) == 0.0 {
+        if self.setback {
             primal = primal.max(dual);
             dual = primal;
         }
-        (step_share / primal, step_share / dual)
+        (STEP_SHARE / primal, STEP_SHARE / dual)
     }
 
     /// The gap between the objective and the Lagrangian bound, and the largest residual of an equality.
@@ -210,10 +219,6 @@ impl Iterate {
         // Shortfall can dwarf the costs, which must still come out right.
         (gap.abs() / objective.abs().clamp(1e-3 * program.cost_scale, program.cost_scale), residual)
     }
-}
-
-pub(crate) fn knob(n: &str, d: f64) -> f64 {
-    std::env::var(n).map_or(d, |s| s.parse().unwrap())
 }
 
 /// One instruction, where `f64::max` takes several to handle NaN.

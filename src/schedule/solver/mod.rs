@@ -17,7 +17,6 @@ mod restart;
 mod tests;
 mod tree;
 
-pub(crate) use interior::knob;
 pub(crate) use tree::Tree;
 
 use super::stay::Stay;
@@ -28,7 +27,10 @@ use program::Program;
 pub(crate) use restart::Restart;
 
 /// A full solve leaves its restart where the gap is about this share of the costs.
-const RESTART_GAP: f64 = 1e-5;
+const RESTART_GAP: f64 = 3e-5;
+/// Where limits leave cars short, multipliers grow to the price of shortfall, and a start sized
+/// for ordinary costs jams. The next start is sized for costs this many times larger.
+const TIGHT: f64 = 200.0;
 
 /// Minimize what cars and rows cost, plus `shortfall_price` for each kWh a car misses.
 #[derive(Clone, Copy)]
@@ -98,7 +100,7 @@ pub(crate) struct Solution {
 }
 
 /// How far to solve.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Precision {
     /// Until the gap is about this share of the costs in play. The cars may still break their limits.
     Rough(f64),
@@ -107,7 +109,7 @@ pub(crate) enum Precision {
 
 impl Problem<'_> {
     /// `restart` must come from the same cars. Fails only if the problem is too large.
-    pub fn solve(&self, precision: Precision, restart: Option<&Restart>) -> Result<Solution> {
+    pub fn solve(&self, precision: Precision, restart: Option<Restart>) -> Result<Solution> {
         let (mut program, variables) = Program::new(self)?;
         if variables.is_empty() {
             return Ok(Solution {
@@ -116,25 +118,32 @@ impl Problem<'_> {
                 restart: None,
             });
         }
-        let carried_over = restart.map(|restart| restart.carried_over(&program, &variables));
-        let mut iterate = Iterate::new(carried_over.unwrap_or_else(|| Snapshot::centred(&program, &variables)));
-        let gap = if let Precision::Rough(gap) = precision { gap } else { knob("CK", RESTART_GAP) };
-        iterate.approach(&mut program, gap);
-        let snapshot = iterate.at.clone();
-        let (values, convergence) = match precision {
-            Precision::Rough(gap) => {
-                (iterate.values(), Convergence { status: Status::Stalled, gap, iterations: iterate.iterations })
+        let mut tight = restart.as_ref().is_some_and(|restart| restart.tight);
+        let mut start = restart.and_then(|restart| restart.carried_over(&program, &variables));
+        let mut iterations = 0;
+        loop {
+            let (costs, last_try) = (program.cost_scale * if tight { TIGHT } else { 1.0 }, tight && start.is_none());
+            let mut iterate =
+                Iterate::new(start.take().unwrap_or_else(|| Snapshot::centred(&program, &variables, costs)));
+            let gap = if let Precision::Rough(gap) = precision { gap } else { RESTART_GAP };
+            let arrived = iterate.approach(&mut program, gap * costs, last_try) || last_try;
+            let snapshot = iterate.at.clone();
+            let (values, convergence) = match precision {
+                Precision::Full if arrived => iterate.finish(&mut program, &variables),
+                _ => (iterate.values(), Convergence { status: Status::Stalled, gap, iterations: iterate.iterations }),
+            };
+            iterations += convergence.iterations;
+            if last_try || convergence.status == Status::Solved || (arrived && precision != Precision::Full) {
+                let (cars, convergence) =
+                    (program.powers(self.cars, &values), Convergence { iterations, ..convergence });
+                return Ok(Solution {
+                    cars,
+                    convergence,
+                    restart: Some(Restart::new(snapshot, tight, &program, variables)),
+                });
             }
-            Precision::Full => iterate.finish(&mut program, &variables),
-        };
-        if restart.is_some() && matches!(precision, Precision::Full) && convergence.status != Status::Solved {
-            drop(iterate);
-            let mut afresh = self.solve(precision, None)?;
-            afresh.convergence.iterations += convergence.iterations;
-            return Ok(afresh);
+            tight = true;
         }
-        let cars = program.powers(self.cars, &values);
-        Ok(Solution { cars, convergence, restart: Some(Restart::new(snapshot, &program, variables)) })
     }
 }
 

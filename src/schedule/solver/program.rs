@@ -17,6 +17,9 @@ const MAX_ROW_SLOTS: f64 = 1e7;
 /// Limits give way by this share of what the cars can do, so that the problem has an interior.
 const LEEWAY: f64 = 1e-10;
 
+/// The weight of all limits together in the barrier, as a share of the cars'.
+const LIMITS_WEIGHT: f64 = 0.12;
+
 pub(super) struct Program {
     /// In the order of their nodes.
     chains: Vec<Chain>,
@@ -105,7 +108,7 @@ impl Program {
         // A limit holds back many cars. Weighing it like them keeps the number of steps from growing with the fleet.
         let limits = rows.iter().filter(|row| row.within != Interval::ALL).count();
         let (limit_weight, mut seen) =
-            ((super::knob("WEIGHT", 0.05) * variables.len() as f64 / limits.max(1) as f64).max(1.0), HashMap::new());
+            ((LIMITS_WEIGHT * variables.len() as f64 / limits.max(1) as f64).max(1.0), HashMap::new());
         for (row, reach) in rows.into_iter().zip(program.reaches(&all_rows, &variables)) {
             if reach.high > reach.low {
                 program.coupling.push(row, image[row.node]);

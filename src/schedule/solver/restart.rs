@@ -9,14 +9,15 @@ use super::program::{Part, Program, RowName};
 /// A point on the way to a solution, far enough from the bounds to set out for a nearby one.
 pub(crate) struct Restart {
     snapshot: Snapshot,
-    /// What each variable's gradient would be with no multipliers.
+    /// Whether it was sized for the price of shortfall.
+    pub(super) tight: bool,
     variables: Vec<Variable>,
     rows: HashMap<RowName, usize>,
     row_variables: HashMap<(RowName, Part), usize>,
 }
 
 impl Restart {
-    pub(super) fn new(snapshot: Snapshot, program: &Program, variables: Vec<Variable>) -> Self {
+    pub(super) fn new(snapshot: Snapshot, tight: bool, program: &Program, variables: Vec<Variable>) -> Self {
         let first_row = program.equalities() - program.row_names.len();
         let first_variable = variables.len() - program.row_variables.len();
         let named = program.row_variables.iter().map(|&(row, part)| (program.row_names[row], part));
@@ -24,16 +25,17 @@ impl Restart {
             rows: program.row_names.iter().copied().zip(first_row..).collect(),
             row_variables: named.zip(first_variable..).collect(),
             snapshot,
+            tight,
             variables,
         }
     }
 
-    /// The same point in a program for the same cars. New rows start with a multiplier of zero.
-    pub(super) fn carried_over(&self, program: &Program, variables: &[Variable]) -> Snapshot {
+    /// The same point in a program for the same cars. `None` if that has a new row, which the point may be far from meeting.
+    pub(super) fn carried_over(&self, program: &Program, variables: &[Variable]) -> Option<Snapshot> {
         let Snapshot { points, y, mu } = &self.snapshot;
         let car_equalities = program.equalities() - program.row_names.len();
-        let rows_y = program.row_names.iter().map(|name| self.rows.get(name).map_or(0.0, |&row| y[row]));
-        let y: Vec<f64> = y[..car_equalities].iter().copied().chain(rows_y).collect();
+        let rows_y = program.row_names.iter().map(|name| Some(y[*self.rows.get(name)?]));
+        let y: Vec<f64> = y[..car_equalities].iter().copied().map(Some).chain(rows_y).collect::<Option<_>>()?;
         let (cars, rows) = variables.split_at(variables.len() - program.row_variables.len());
         let row_point = |(variable, &(row, part)): (&Variable, &(usize, Part))| match self
             .row_variables
@@ -43,6 +45,6 @@ impl Restart {
             None => Point::centred(variable, part.coefficient() * y[car_equalities + row], *mu),
         };
         let rows = rows.iter().zip(&program.row_variables).map(row_point);
-        Snapshot { points: points[..cars.len()].iter().copied().chain(rows).collect(), y, mu: *mu }
+        Some(Snapshot { points: points[..cars.len()].iter().copied().chain(rows).collect(), y, mu: *mu })
     }
 }

@@ -163,10 +163,7 @@ fn random_rows(rng: &mut Rng, tree: &Tree) -> Vec<Row> {
 
 #[test]
 fn agrees_with_clarabel_on_seeded_problems() {
-    let mut nearly = 0;
-    let seeds = std::env::var("SEEDS").map_or(300, |s| s.parse().unwrap());
-    let mut its = 0;
-    for seed in 0..seeds {
+    for seed in 0..400 {
         let rng = &mut Rng::with_seed(seed);
         let tree = random_tree(rng);
         let rows = random_rows(rng, &tree);
@@ -178,31 +175,17 @@ fn agrees_with_clarabel_on_seeded_problems() {
             stays.iter().map(|stay| Car::new(stay, rng.usize(..tree.len()), &price[stay.slots()], wear)).collect();
         let problem = Problem { tree: &tree, cars: &cars, rows: &rows, shortfall_price: SHORTFALL_PRICE };
 
-        let solution = problem.solve(Precision::Full, None).unwrap();
-        its += solution.convergence.iterations;
-        if solution.convergence.status != Status::Solved {
-            println!("seed {seed} wear {wear}: {:?}", solution.convergence);
-        }
-        if solution.convergence.status == Status::Stalled {
-            continue;
-        }
-        nearly += usize::from(solution.convergence.status == Status::NearlySolved);
-        let halved: Vec<Row> = rows
-            .iter()
-            .skip(2)
-            .map(|row| Row::limit(row.quantity, row.node, row.slot, row.within.scaled(0.5), 1.0))
-            .collect();
-        let restart = Problem { rows: &halved, ..problem }.solve(Precision::Rough(1e-3), None).unwrap().restart;
-        let restarted = problem.solve(Precision::Full, restart.as_ref()).unwrap();
-        if (objective(&problem, &restarted) - objective(&problem, &solution)).abs() > 1e-4 {
-            println!("seed {seed}: restarted against {:?}", restarted.convergence);
-        }
-        let (ours, theirs) = (objective(&problem, &solution), Written::new(&problem).optimum());
-        if (ours - theirs).abs() > 1e-6 * (100.0 + theirs.abs()) {
-            println!("seed {seed}: {ours} against {theirs}");
+        let halve = |row: &Row| Row::limit(row.quantity, row.node, row.slot, row.within.scaled(0.5), 1.0);
+        let tighter: Vec<Row> = rows.iter().map(halve).collect();
+        let restart = Problem { rows: &tighter, ..problem }.solve(Precision::Rough(1e-3), None).unwrap().restart;
+        let theirs = Written::new(&problem).optimum();
+        for restart in [None, restart] {
+            let solution = problem.solve(Precision::Full, restart).unwrap();
+            let ours = objective(&problem, &solution);
+            assert_eq!(solution.convergence.status, Status::Solved, "seed {seed}");
+            assert!((ours - theirs).abs() <= 1e-6 * (100.0 + theirs.abs()), "seed {seed}: {ours} against {theirs}");
         }
     }
-    println!("{nearly} nearly, {its} iterations");
 }
 
 #[test]
