@@ -135,6 +135,7 @@ impl Files {
             };
             match (self.tariff_day, self.day) {
                 (Some(day), _) => Ok(horizon.fit(&tariff, Some(day))?.0),
+                _ if reader.notes.is_daily => Ok(horizon.fit(&tariff, None)?.0),
                 _ if !sessions.iter().any(is_near) => Err(Error::new(format!(
                     "the prices run from {first} to {last}, but the sessions begin on {}: choose a day of sessions \
                      with --day, or borrow another day's prices with --tariff-day",
@@ -158,7 +159,7 @@ impl Files {
             }
             let (fitted, borrowed) = horizon.fit(&series, None)?;
             let warning = |day| format!("it has no values for {}, so those of {day} were used", horizon.day());
-            reader.notes.warnings.extend(borrowed.map(warning));
+            reader.notes.warnings.extend(borrowed.filter(|_| !reader.notes.is_daily).map(warning));
             Ok(fitted)
         })
     }

@@ -70,7 +70,11 @@ impl Kind {
         };
         let visits = Columns::find(table, sessions::FIELDS, options)?;
         let dates: Vec<Column> = (visits.get_all([sessions::ARRIVAL, sessions::DEPARTURE]).into_iter().flatten())
-            .chain(visits.free(&sessions::ARRIVAL).filter(|column| column.holds(Holds::Date)))
+            .chain(
+                visits
+                    .free(&sessions::ARRIVAL)
+                    .filter(|column| column.holds(Holds::Date) && !column.heading.key.contains("local")),
+            )
             .collect();
         let has_end =
             dates.len() > 1 || [sessions::DEPARTURE_CLOCK, sessions::DURATION].iter().any(|end| visits.has(end));
@@ -82,7 +86,10 @@ impl Kind {
             Self::Feeder
         } else if dates.is_empty() && has(stations::FIELDS, &[stations::BUS])? {
             if has(stations::FIELDS, &[stations::DEMAND])? { Self::Stations } else { Self::BookableStations }
-        } else if dates.is_empty() && !has(series::PRICE_FIELDS, &[series::TIME])? {
+        } else if dates.is_empty()
+            && !has(series::PRICE_FIELDS, &[series::TIME])?
+            && !has(series::PRICE_FIELDS, &[series::CLOCK])?
+        {
             ensure!(!table.rows.is_empty(), "the table has a header but no rows");
             let headings = listed(table.headings.iter().map(|heading| quoted(&heading.text)));
             return Err(Error::new(format!(

@@ -95,6 +95,8 @@ pub struct Notes {
     pub areas: Vec<String>,
     /// The days on which cars arrive, and how many.
     pub days: Vec<(Date, usize)>,
+    /// Whether a series has times of day and no dates.
+    pub is_daily: bool,
     /// The time zone that the file names.
     pub time_zone: Option<String>,
 }

@@ -36,10 +36,12 @@ pub(super) fn folded(text: &str) -> String {
     plain(text).chars().flat_map(char::to_lowercase).map(bare).collect()
 }
 
-/// The [`folded`] words of a text. A unit that has come apart, as in `k Wh` or `kW·h`, is one word.
+/// The [`folded`] words of a text. A unit that has come apart, as in `k Wh` or `kW·h`, is one word,
+/// and so is the sign of a currency.
 pub(super) fn words(text: &str) -> Vec<String> {
     let mut words: Vec<String> = Vec::new();
-    for word in folded(text).split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()) {
+    let text = folded(text).replace('€', " eur ").replace('$', " usd ").replace('£', " gbp ");
+    for word in text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()) {
         match words.last_mut() {
             Some(last) if among("k m", last) && among("w wh v va var", word) => last.push_str(word),
             Some(last) if among("w kw mw", last) && word == "h" => last.push_str(word),

@@ -167,7 +167,7 @@ pub(super) mod sessions {
         stems: "delivered totalenergy energ kwh verbrauch verbruik forbruk forbrug forbrukning consum consom geladen \
             lademenge volume kulutus wh",
         unless: "capacit kapazit price preis prix prijs precio prezzo pris cost kost fee tarif meter request perkwh \
-            perm start stop target",
+            perm eurmwh usdmwh gbpmwh eurkwh ctkwh start stop target",
         ..field("energy", "the energy delivered or wanted", Amount(Energy), "energy kwh")
     };
     pub const METER_START: Field = field(
@@ -252,7 +252,9 @@ pub(super) mod series {
     };
     pub const AREA: Field = field("area", "tells apart the rows of several areas", Text, "");
     pub const PRICE: Field = Field {
-        stems: "dayahead spot price preis prijs prix precio prezzo preco pris hinta cena lmp lbmp tarif eurmwh",
+        stems: "dayahead spot totallmp price preis prijs prix precio prezzo preco pris hinta cena lmp lbmp tarif eurmwh \
+            usdmwh gbpmwh eurkwh ctkwh",
+        unless: "load generation volume",
         ..field("price", "the price", Amount(Price), "price rrp tariff lmp preis prijs prix precio prezzo pris hinta")
     };
     pub const LOAD: Field = Field {

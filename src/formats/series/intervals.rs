@@ -31,6 +31,10 @@ pub(super) fn find_by_content(columns: &mut Columns) {
         columns.release(&END);
     }
     columns.assign(&TIME, |column| column.holds(Holds::Date));
+    if !columns.has(&TIME) {
+        columns.release(&CLOCK);
+        columns.assign(&TIME, |column| column.holds(Holds::Clock));
+    }
     columns.assign(&CLOCK, |column| column.holds(Holds::Clock));
     let (time, rows) = (columns.get_all([TIME, CLOCK]), &columns.table.rows);
     let when = |row| time.each_ref().map(|column| column.as_ref().and_then(|column| column.cell(row)));
@@ -62,6 +66,7 @@ pub(super) fn read(columns: &Columns, values: &Column, notes: &mut Notes) -> Res
         let (start, end) = match end {
             Some(end) => (at, placed.get(k + 1).map_or(end, |next| end.min(next.0))),
             None if marks_end => (at - length, at),
+            None if notes.is_daily && k + 1 == placed.len() => (at, placed[0].0 + 24 * HOUR),
             None => (at, at + length),
         };
         Some(Period { start, end, value: value? })
@@ -106,6 +111,10 @@ fn entries(columns: &Columns, values: &Column, notes: &mut Notes) -> Result<Vec<
         .then(|| TimeColumn::new(columns, [&END, &END, &ZONE], time.stated_zone, notes))
         .transpose()?;
     let calendar = Calendar::of(&[&time], columns, notes)?;
+    if time.is_daily {
+        notes.is_daily = true;
+        notes.warn("the times have no dates, so they stand for every day");
+    }
     let area = chosen_area(columns, notes)?;
     let mut blank = Vec::new();
     let entries = columns.table.read_all(notes, |row| {

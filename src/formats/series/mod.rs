@@ -118,7 +118,10 @@ fn settle_unit(values: &mut Column, kind: SeriesKind, table: &Table, notes: &mut
         SeriesKind::Prices => {
             let per_mwh = ["mwh".to_owned()];
             values.assume_unit(&field, if among(PER_MWH, key) { &per_mwh } else { &table.title }, notes);
-            if !values.has_unit() && values.typical() > DEAR_PER_KWH {
+            let is_dear = !values.has_unit() && values.typical() > DEAR_PER_KWH;
+            if is_dear && values.heading.words.iter().any(|word| among("eur usd gbp chf aud", word)) {
+                values.guess_unit(&field, "MWh", notes);
+            } else if is_dear {
                 notes.warn(format!(
                     "{} names no unit and was read per kWh, though {} is typical of it; if it is per MWh or in cents, set the unit",
                     quoted(&values.heading.text),

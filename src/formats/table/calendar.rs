@@ -6,7 +6,7 @@ use jiff::{SignedDuration, Timestamp};
 
 use super::number::Written;
 use super::stamp::{Spelling, WrittenDate, parse_offset};
-use super::{Column, Columns, Field, Row, Stamp, split_range};
+use super::{Column, Columns, Field, Holds, Row, Stamp, split_range};
 use crate::formats::spelling::quoted;
 use crate::formats::{DateOrder, Decimal, Notes, zone_named};
 use crate::{Error, Result};
@@ -22,6 +22,9 @@ const HEADING_ZONES: [(&str, &str); 7] = [
     ("wet", "Europe/Lisbon"),
 ];
 
+/// The date given to times of day that have none.
+const ANY_DAY: WrittenDate = WrittenDate { year: 2000, first: 1, second: 1, spelling: Spelling::Certain };
+
 /// The zone of a fixed offset, an abbreviation or an IANA name.
 fn zone_or_offset(name: &str) -> Result<TimeZone> {
     parse_offset(name).map(TimeZone::fixed).map_or_else(|| zone_named(name), Ok)
@@ -33,6 +36,8 @@ pub(in crate::formats) struct TimeColumn<'a> {
     clock: Option<Column<'a>>,
     zones: Option<Column<'a>>,
     zone: TimeZone,
+    /// Whether it holds times of day alone, which stand for any day.
+    pub is_daily: bool,
     /// The zone that the user, the heading or the publisher names.
     pub stated_zone: Option<&'a str>,
 }
@@ -73,7 +78,14 @@ impl<'a> TimeColumn<'a> {
         }
         let zone = stated.map_or_else(|| options.zone(), |name| zone_named(name).or_else(|_| zone_or_offset(name)))?;
         let clock = columns.get(clock).filter(|clock| clock.index != date.index && !date.has_times_of_day());
-        Ok(Self { date, clock, zones: zones.filter(|_| stated.is_none()), zone, stated_zone: stated })
+        Ok(Self {
+            is_daily: date.holds(Holds::Clock),
+            date,
+            clock,
+            zones: zones.filter(|_| stated.is_none()),
+            zone,
+            stated_zone: stated,
+        })
     }
 
     pub fn is_given(&self, row: &Row) -> bool {
@@ -84,7 +96,9 @@ impl<'a> TimeColumn<'a> {
     pub fn stamps(&self, row: &Row) -> Result<(Stamp, Option<Stamp>)> {
         let unreadable = || self.date.refuse(row, "a date");
         let (start, end) = split_range(self.date.cell(row).ok_or_else(unreadable)?);
-        let start = Stamp::parse(start).or_else(|| counted(start)).filter(|start| start.date.is_some());
+        let dated =
+            |start: Stamp| Some(Stamp { date: Some(start.date.or(self.is_daily.then_some(ANY_DAY))?), ..start });
+        let start = Stamp::parse(start).or_else(|| counted(start)).and_then(dated);
         let start = start.ok_or_else(unreadable)?;
         let Some(clock) = &self.clock else {
             let end = end.map(|end| Stamp::parse(end).ok_or_else(unreadable)).transpose()?;
@@ -127,7 +141,7 @@ fn time_of_day(text: &str) -> Option<Stamp> {
 }
 
 /// A spreadsheet's count of days, or Unix seconds or milliseconds. Their ranges since 1990 do not overlap.
-fn counted(text: &str) -> Option<Stamp> {
+pub(super) fn counted(text: &str) -> Option<Stamp> {
     let count = Written::parse(text)?.value(|| Some(Decimal::Point))?;
     let (epoch, seconds, offset) = match count {
         32_874.0..80_000.0 => (date(1899, 12, 30), count * 86_400.0, None),

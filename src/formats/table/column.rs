@@ -2,6 +2,7 @@
 
 use std::cell::OnceCell;
 
+use super::calendar::counted;
 use super::number::{Written, shown_decimal};
 use super::stamp::parse_duration;
 use super::unit::Unit;
@@ -95,6 +96,10 @@ impl<'a> Column<'a> {
         let stamp = |cell| Stamp::parse(split_range(cell).0);
         let fits = |cell: &&'a str| match holds {
             Holds::Text => true,
+            // Counts of seconds or days are times only under a heading that says so.
+            Holds::Date if counted(cell).is_some() => {
+                ["time", "date"].iter().any(|word| self.heading.key.contains(word))
+            }
             Holds::Date => stamp(cell).is_some_and(|stamp| stamp.date.is_some()),
             Holds::Clock => stamp(cell).is_some_and(|stamp| stamp.date.is_none()),
             Holds::Amount(Quantity::Duration) if parse_duration(cell).is_some() => true,

@@ -69,7 +69,9 @@ impl Quantity {
             Self::Voltage => const { &[unit("kV", "kv", 1.0), unit("V", "v volt volts", 1e-3)] },
             Self::Impedance => const { &[unit("ohm", "ohm ohms ω", 1.0), unit("mohm", "mohm mω", 1e-3)] },
             Self::Admittance => const { &[unit("µS", "us", 1.0), unit("mS", "ms", 1e3)] },
-            Self::Price => const { &[unit("per kWh", "kwh", 1.0), unit("per MWh", "mwh", 1e-3), CENTS_PER_KWH] },
+            Self::Price => {
+                const { &[unit("per kWh", "kwh", 1.0), unit("per MWh", "mwh mwhe mwhr", 1e-3), CENTS_PER_KWH] }
+            }
             Self::Duration => {
                 const {
                     &[

@@ -1,4 +1,5 @@
 use super::*;
+use crate::formats::Kind;
 use crate::formats::SeriesKind::{self, Load, Prices, Solar};
 use crate::schedule::{Series, Slots};
 
@@ -19,10 +20,15 @@ fn publishers_layouts_give_the_same_prices() {
         "Date,Hour,Price ($/MWh)\n03/25/2024,23,50\n03/25/2024,24,-2",
         "time,price\n,EUR/MWh\n2024-03-25T22:00,50\n2024-03-25T23:00,-2\nSource: the exchange",
         "time,price_mwh\n-,MWh\n2024-03-25T22:00,50\n2024-03-25T23:00,-2",
+        "Datum von;Datum bis;Belgien [€/MWh]\n25.03.2024 22:00;25.03.2024 23:00;50\n25.03.2024 23:00;26.03.2024 00:00;-2",
+        "Datetime (UTC),Datetime (Local),Price (EUR/MWhe)\n2024-03-25 22:00,2024-03-25 23:00,50\n2024-03-25 23:00,2024-03-26 00:00,-2",
+        "Delivery Start (CET);NO1 Price (EUR)\n25.03.2024 23:00;50\n26.03.2024 00:00;-2",
+        r#"[{"start_timestamp": 1711404000000, "marketprice": 50}, {"start_timestamp": 1711407600000, "marketprice": -2}]"#,
         r#"{"data": [{"start_timestamp": "2024-03-25T22:00Z", "end_timestamp": "2024-03-25T23:00Z", "marketprice": 50},
             {"start_timestamp": "2024-03-25T23:00Z", "end_timestamp": "2024-03-26T00:00Z", "marketprice": -2}]}"#,
     ] {
         assert_eq!(series(text, Prices, &Options::default()), Ok(expected.clone()), "{text}");
+        assert_eq!(Reader::open(text.as_bytes(), &Options::default()).unwrap().kind(), Ok(Kind::Prices), "{text}");
     }
 }
 
@@ -56,6 +62,12 @@ fn a_missing_row_is_a_gap_but_a_list_of_changes_has_none() {
     };
     assert_eq!(minutes(&[0, 1, 2, 4, 5, 6]), [60; 6]);
     assert_eq!(minutes(&[0, 7, 17, 21])[..3], [420, 600, 240]);
+}
+
+#[test]
+fn times_of_day_alone_cover_a_whole_day() {
+    let read = series("time,price\n07:00,0.3\n22:00,0.1", Prices, &Options::default()).unwrap();
+    assert_eq!(read.span(), Some((at("2000-01-01T07:00Z"), at("2000-01-02T07:00Z"))));
 }
 
 #[test]
