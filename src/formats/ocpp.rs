@@ -66,8 +66,9 @@ impl Profile {
         self.steps.iter().any(|(_, kw)| *kw < -1e-3)
     }
 
-    fn schedule(&self, rate: Rate) -> Value {
-        let mut limits: Vec<(i64, f64)> = self.steps.iter().map(|&(second, kw)| (second, rate.limit(kw))).collect();
+    fn schedule(&self, version: Version, rate: Rate) -> Value {
+        let mut limits: Vec<(i64, f64)> =
+            self.steps.iter().map(|&(second, kw)| (second, rate.limit(kw, version))).collect();
         limits.dedup_by_key(|(_, limit)| *limit);
         let period = |(second, limit): (i64, f64)| match rate {
             Rate::Watts => json!({ "startPeriod": second, "limit": limit }),
@@ -82,7 +83,7 @@ impl Profile {
 
     /// A default profile, since the transaction that a `TxProfile` must name does not exist yet.
     fn request(&self, id: usize, version: Version, rate: Rate) -> Value {
-        let mut schedule = self.schedule(rate);
+        let mut schedule = self.schedule(version, rate);
         let kind = if self.start.is_some() { "Absolute" } else { "Relative" };
         let mut profile =
             json!({ "stackLevel": 0, "chargingProfilePurpose": "TxDefaultProfile", "chargingProfileKind": kind });
@@ -107,16 +108,16 @@ impl Profile {
 
 impl Rate {
     /// Rounded down to one decimal; discharging becomes 0.
-    fn limit(self, kw: f64) -> f64 {
+    fn limit(self, kw: f64, version: Version) -> f64 {
         let exact = match self {
             Self::Watts => 1e3 * kw,
             Self::Amperes { phases, volts } => 1e3 * kw / volts / f64::from(phases),
         };
         let tenths = (10.0 * exact + 1e-6).floor().max(0.0);
-        // Validators that divide in binary refuse some tenths as "no multiple of 0.1". Whole numbers
-        // always pass, and a fraction of a watt costs nothing.
-        let is_refused = self == Self::Watts && (tenths / 10.0 / 0.1).fract() != 0.0;
-        if is_refused { (tenths / 10.0).floor() } else { tenths / 10.0 }
+        // The 1.6 schema asks for multiples of 0.1, and the many validators that divide in binary
+        // refuse some, such as 2.8. A tenth less is better than a request that is turned away.
+        let passes = |limit: &f64| version != Version::V16 || (limit / 0.1).fract() == 0.0;
+        (0..10).map(|less| (tenths - f64::from(less)) / 10.0).find(passes).unwrap_or(tenths / 10.0)
     }
 }
 
@@ -174,9 +175,10 @@ mod tests {
     fn watts_never_exceed_the_plan_and_pass_a_binary_validator() {
         let mut rng = fastrand::Rng::with_seed(1);
         for kw in std::iter::repeat_with(|| 350.0 * rng.f64()).take(10_000) {
-            let limit = Rate::Watts.limit(kw);
+            let limit = Rate::Watts.limit(kw, Version::V16);
+            assert_eq!(Rate::Watts.limit(kw, Version::V201), (1e4 * kw).floor() / 10.0);
             assert!(
-                (0.0..1.0).contains(&(1e3 * kw - limit + 1e-6)) && (limit / 0.1).fract() == 0.0,
+                (0.0..0.3).contains(&(1e3 * kw - limit + 1e-6)) && (limit / 0.1).fract() == 0.0,
                 "{kw} kW gave {limit} W"
             );
         }
