@@ -1,15 +1,18 @@
 //! Text to rows of cells.
 
-use super::{HEADER_WITHIN, Heading, MAX_COLUMNS, Row, Rows, is_value};
+use super::{HEADER_WITHIN, Heading, MAX_COLUMNS, MAX_ROWS, Row, Rows, is_value};
+use crate::error::ensure;
 use crate::formats::{line, text, vocabulary};
 use crate::{Error, Result};
 
+const MAX_LINE_BYTES: usize = 1 << 20;
 /// Where two split a file equally well, the later wins.
 const SEPARATORS: [u8; 4] = *b"|,;\t";
 
 /// The rows, and the separator that was found.
 pub(super) fn split(text: &str) -> Result<(Vec<Row>, u8)> {
     let text = text::tidy(text);
+    check_lines(&text)?;
     let separator = declared_separator(&text).unwrap_or_else(|| likeliest_separator(&text));
     // A quote opens a cell only directly after the separator.
     let mark = char::from(separator);
@@ -23,6 +26,15 @@ pub(super) fn split(text: &str) -> Result<(Vec<Row>, u8)> {
         rows.push(row)?;
     }
     Ok((rows.rows, separator))
+}
+
+/// Refuses at once what would be slow to refuse row by row. Blank lines are not rows, so there may be more lines.
+fn check_lines(text: &str) -> Result<()> {
+    for (text, number) in text.split('\n').zip(1..) {
+        ensure!(text.len() <= MAX_LINE_BYTES, "line {number} is longer than the limit of {} MB", MAX_LINE_BYTES >> 20);
+        ensure!(number <= 3 * MAX_ROWS, "the table has more than the limit of {MAX_ROWS} rows");
+    }
+    Ok(())
 }
 
 /// Whether a cell holds whole lines that look like rows, as it does after a stray quote.

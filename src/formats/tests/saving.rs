@@ -137,6 +137,7 @@ fn what_is_written_is_read_back() {
 fn files_beyond_the_limits_are_refused() {
     assert_refused(content(&vec![b'a'; MAX_FILE_BYTES + 1]), &["limit of 64 MB"]);
     assert_refused(content("a,b\n".repeat(MAX_ROWS + 2).as_bytes()), &["limit of 500000 rows"]);
+    assert_refused(content(&vec![b','; 2 << 20]), &["line 1", "limit of 1 MB"]);
     assert_refused(content("a,".repeat(100_000).as_bytes()), &["limit of 500 columns"]);
     assert_refused(content(format!("[{{\"a\":{}", "[".repeat(100_000)).as_bytes()), &["line 1", "recursion limit"]);
     assert_refused(
