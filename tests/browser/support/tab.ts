@@ -46,7 +46,7 @@ export class Tab {
       if (["error", "warn"].includes(message.type())) tab.complaints.push(message.text());
     });
     page.on("request", (request) => {
-      if (new URL(request.url()).origin !== new URL(url).origin) tab.complaints.push(`request to ${request.url()}`);
+      if (!request.url().startsWith("data:") && new URL(request.url()).origin !== new URL(url).origin) tab.complaints.push(`request to ${request.url()}`);
     });
     // tsx wraps named functions in a helper, which functions sent to the page then need.
     await page.evaluateOnNewDocument("globalThis.__name = (named) => named");
