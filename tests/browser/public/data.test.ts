@@ -31,9 +31,10 @@ for (const [sessions, day, prices, area] of [
     await tab.click("Use this file");
     await tab.sees(`Prices: ${prices}`);
     // Only Nord Pool's file has prices for the day of its sessions.
-    assert.equal((await tab.text(".import")).includes("stand in"), !area);
+    assert.equal((await tab.text(".import")).includes(`Prices for ${day}: values of`), !area);
 
     const headline = await tab.text(".headline");
+    await tab.click("Charging profiles for OCPP");
     const exported = (await tab.download("OCPP requests")).text;
     assert.equal((JSON.parse(exported) as unknown[]).length, cars);
     assert.ok(exported.includes(`"startSchedule":"${day}T`));
@@ -41,6 +42,7 @@ for (const [sessions, day, prices, area] of [
     await tab.reload();
     await tab.sees(`Prices: ${prices}`);
     assert.equal(await tab.text(".headline"), headline);
+    await tab.click("Charging profiles for OCPP");
     assert.equal((await tab.download("OCPP requests")).text, exported);
   });
 }
