@@ -25,7 +25,7 @@ async function rates(tab: Tab): Promise<number[]> {
 test("the site opens on a solved example", async (open) => {
   const tab = await open("");
   await tab.sees("Slowing 10 of 10 cars", ".headline");
-  assert.match(await tab.text(".stats"), /149\.0\s+788\.4 under PI.*0\.7100\s+0\.7065/s);
+  assert.match(await tab.text(".stats"), /149\.0\s+172\.2.*788\.4 under PI.*0\.7100\s+0\.7065/s);
   assert.match((await tab.download("SVG")).text, /^<svg.*Disturbance from plugging in/s);
   const gain = await tab.download("K");
   assert.equal(gain.text.trim().split("\r\n").length, 1 + 30);
@@ -88,9 +88,9 @@ test("bad inputs are explained and kept, and the last result looks stale", async
 test("transients, eigenvalues, the trade-off and robustness", async (open) => {
   const tab = await open("fast-charging");
   await tab.click("Eigenvalues");
-  await tab.sees("0.1293 under PI");
+  await tab.sees("among 120 states");
   await tab.click("Check with the full model");
-  await tab.sees("0.1291 under PI");
+  await tab.sees("among 184 states");
   await tab.sees("Fast line modes", ".legend");
   const first = await tab.text(".notice");
   await (await tab.find(".plot", "Eigenvalues")).press("End");

@@ -30,7 +30,7 @@ pub fn ModeMap(dispatch: Signal<Dispatch>) -> impl IntoView {
             <p>{move || result.with(|_, report| verdict(report))}</p>
             <ChartView chart=result.map(move |_, report| map(report, chosen.get()))
                 help="One dot for each mode; click one. Left is faster decay, up is faster oscillation, and ζ is the damping ratio. The scales are logarithmic."
-                on_pick=move |stop: (usize, usize)| if stop.0 < result.with(|_, report| groups(report).len()) { chosen.set(stop) } />
+                on_pick=move |stop| chosen.set(stop) />
             <div class="notice" role="status"><div class="stack tight">
                 {move || result.with(|study, report| describe(study, report, chosen.get())).into_iter().map(|line| view! { <p>{line}</p> }).collect_view()}
             </div></div>
@@ -106,8 +106,8 @@ fn describe(study: &Modes, report: &ModesReport, chosen: (usize, usize)) -> Vec<
     };
     let shares = |what: &str, shares: &[Share], name: &dyn Fn(usize) -> String| {
         let parts: Vec<_> =
-            shares.iter().map(|part| format!("{} {}", name(part.index), percent(part.share, 0))).collect();
-        (!parts.is_empty()).then(|| format!("{what}: {}.", parts.join(", ")))
+            shares.iter().map(|part| format!("{} {}", percent(part.share, 0), name(part.index))).collect();
+        (!parts.is_empty()).then(|| format!("{what}: {}.", parts.join("; ")))
     };
     let stations = &study.dispatch.charging.stations;
     let lines = [
@@ -117,7 +117,7 @@ fn describe(study: &Modes, report: &ModesReport, chosen: (usize, usize)) -> Vec<
             number(mode.damping_ratio, 4)
         )),
         shares("States", &mode.states, &|k| format!("{} ({})", STATES[k].meaning, STATES[k].symbol)),
-        shares("Stations", &mode.stations, &|k| format!("{} at bus {}", stations[k].name, stations[k].bus)),
+        shares("Stations", &mode.stations, &|k| format!("station {} (bus {})", stations[k].name, stations[k].bus)),
         study.full_model.then(|| format!("Line currents: {}.", percent(mode.line_share, 0))),
     ];
     lines.into_iter().flatten().collect()

@@ -42,8 +42,8 @@ fn longest_wait(plan: &Plan) -> f64 {
 }
 
 fn before_control(plan: &Plan) -> String {
-    plan.h2_pi_demand
-        .map_or("Unstable under PI control alone".into(), |h2| format!("{} under PI control alone", number(h2, 1)))
+    let under_pi = plan.h2_pi_demand.map_or("unstable".into(), |h2| number(h2, 1));
+    format!("{} at the rates asked for, {under_pi} under PI alone", number(plan.h2_lqr_demand, 1))
 }
 
 fn headline(plan: &Plan, currency: &str) -> String {

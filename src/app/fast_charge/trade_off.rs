@@ -71,7 +71,7 @@ impl Measure {
         };
         let dots = families(curve).zip(COLOURS.into_iter().cycle()).map(|(points, colour)| {
             let name = format!("Voltage weight {}", points[0].voltage_weight);
-            Series::dots(&name, colour, points.iter().map(|point| (point.incentive, of(point))))
+            Series::dots(&name, colour, points.iter().map(|point| (point.incentive, of(point)))).joined()
         });
         let chart = dots.fold(Chart::new(title, Axis::new("Incentives", currency, 2), axis), Chart::with);
         chart.with(Series::rings("Now", Colour::Red, [(plan.incentive, now)]))

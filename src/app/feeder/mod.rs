@@ -45,7 +45,6 @@ pub fn FeederScreen() -> impl IntoView {
 
     let controls = move || {
         view! {
-            <stations::AtBus selected />
             <Card title="Your own files">
                 <Import target=Target::Feeder />
                 <Import target=Target::Stations />
@@ -61,6 +60,7 @@ pub fn FeederScreen() -> impl IntoView {
                     <Choice label="Colour by" bare=true value=colour_by
                         options=vec![(ColourBy::Voltage, "Voltage"), (ColourBy::Vsi, "Stability index"), (ColourBy::Room, "Room left")] />
                     <Map result room colour_by selected />
+                    <stations::AtBus selected />
                 </Card>
                 <Card title="Along the feeder">
                     <div class="columns">

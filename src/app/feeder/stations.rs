@@ -37,18 +37,16 @@ pub fn AtBus(selected: RwSignal<Option<String>>) -> impl IntoView {
         edit_here(&|charging, bus| station.map_or((), |k| charging.stations[k].bus = bus));
     });
     view! {
-        <Card title="Place a station">
-            <div class="fields">
-                <TextField label="Bus" value=typed />
-                <NumberField label="Rating" unit="kW" value=rating_kw min=1.0 max=1e5 />
-            </div>
-            <p class="help">{about}</p>
+        <div class="placing">
+            <TextField label="Bus" value=typed />
+            <NumberField label="Rating" unit="kW" value=rating_kw min=1.0 max=1e5 />
             <button class="primary" disabled=move || bus.read().is_none()
                 on:click=move |_| edit_here(&|charging, bus| add(charging, bus, rating_kw.get()))>"Add a station here"</button>
             <Show when=move || bus.read().is_some() && !movable.read().is_empty()>
                 <Select label="Or move one here" value=move_here options=movable />
             </Show>
-        </Card>
+        </div>
+        <p class="help">{about}</p>
     }
 }
 

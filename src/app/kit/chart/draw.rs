@@ -120,6 +120,9 @@ fn marks(area: &Area, series: &Series, frame: &Frame, (bar_start, bar_end): (f64
     let own_scale = frame.right_y.as_ref().filter(|_| series.on_right_axis);
     let at = |(x, y): (f64, f64)| fine(frame.pixel((x, own_scale.map_or(y, |scale| frame.y.at(scale.share(y))))));
     let step = |&(x, y): &(f64, f64)| [at((x, y)), at((x + 1.0, y))];
+    if series.joined {
+        path(area, series.points.iter().copied().map(at).collect(), colour, 1.0, false)?;
+    }
     let mut runs = series.points.split(|point| !point.1.is_finite()).filter(|run| !run.is_empty());
     match &series.shape {
         Shape::Line => runs.try_for_each(|run| match run {
@@ -149,8 +152,8 @@ fn marks(area: &Area, series: &Series, frame: &Frame, (bar_start, bar_end): (f64
         Shape::Guide => {
             let in_view = series.points.iter().filter(|(x, y)| frame.x.contains(*x) && frame.y.contains(*y));
             let points: Vec<_> = in_view.copied().map(at).collect();
-            if let Some(&end) = points.last() {
-                area.draw_text(&series.name, &font(11.0, HPos::Left, VPos::Bottom), end)?;
+            if let Some(&near_end) = points.get(points.len() * 9 / 10) {
+                area.draw_text(&series.name, &font(11.0, HPos::Left, VPos::Bottom), near_end)?;
             }
             path(area, points, colour, 0.75, true)
         }

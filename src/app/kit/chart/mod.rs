@@ -77,6 +77,7 @@ pub struct Series {
     shape: Shape,
     points: Vec<(f64, f64)>,
     dashed: bool,
+    joined: bool,
     on_right_axis: bool,
 }
 
@@ -95,7 +96,7 @@ enum Shape {
 
 impl Series {
     fn new(name: &str, colour: Colour, shape: Shape, points: Vec<(f64, f64)>) -> Self {
-        Self { name: name.into(), colour, shape, points, dashed: false, on_right_axis: false }
+        Self { name: name.into(), colour, shape, points, dashed: false, joined: false, on_right_axis: false }
     }
 
     /// Joins points given in order of x. A value that is not finite leaves a gap.
@@ -128,17 +129,23 @@ impl Series {
         Self::new(name, colour, Shape::Dots, points.into_iter().collect())
     }
 
+    /// Rings that single out some of the dots.
     pub fn rings(name: &str, colour: Colour, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
         Self::new(name, colour, Shape::Rings, points.into_iter().collect())
     }
 
-    /// A faint line to judge the data against, named at its last point in view.
+    /// A faint line to judge the data against, named near its end.
     pub fn guide(name: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
         Self::new(name, Colour::Grey, Shape::Guide, points.into_iter().collect())
     }
 
     pub fn dashed(self) -> Self {
         Self { dashed: true, ..self }
+    }
+
+    /// Draws a thin line from each dot to the next.
+    pub fn joined(self) -> Self {
+        Self { joined: true, ..self }
     }
 
     fn is_scattered(&self) -> bool {

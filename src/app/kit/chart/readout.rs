@@ -18,7 +18,7 @@ impl Chart {
     pub(super) fn stops(&self) -> Vec<Stop> {
         let of = |(k, series): (usize, &Series)| (0..series.points.len()).map(move |point| (k, point));
         if self.is_scatter() {
-            self.data().filter(|(_, series)| series.is_scattered()).flat_map(of).collect()
+            self.data().filter(|(_, series)| series.shape == Shape::Dots).flat_map(of).collect()
         } else {
             self.data()
                 .min_by_key(|(_, series)| std::cmp::Reverse(series.points.len()))

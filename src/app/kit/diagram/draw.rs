@@ -96,16 +96,26 @@ fn write_svg(svg: &mut String, diagram: &Diagram, spacing: Spacing) -> std::fmt:
         write!(svg, r##"<path fill="#D55E00" d="M{x} {:.1}l-6-11h12z"/>"##, y - radius - 1.0)?;
     }
 
-    let fitting = ((spacing.column / 6.5) as usize).min(LONGEST_LABEL);
-    if fitting >= 2 && spacing.row >= 26.0 {
+    // Where columns are narrow, only every second or third one is labelled.
+    let longest = diagram.ids.iter().map(|id| id.chars().count()).max().unwrap_or(0).min(LONGEST_LABEL);
+    let stride = ((6.5 * longest as f64 + 6.0) / spacing.column).ceil() as u32;
+    if stride <= 3 && spacing.row >= 26.0 {
         svg.push_str(r##"<g fill="#4A5563" font-family="sans-serif" font-size="10.5">"##);
-        // Labels sit to the right of centre, clear of a lateral that drops from the bus.
-        for (id, (x, y)) in diagram.ids.iter().zip(&places).filter(|(id, _)| id.chars().count() <= fitting) {
-            write!(svg, r#"<text x="{}" y="{:.0}">{}</text>"#, x + 2.0, y + radius + 11.0, escaped(id))?;
+        for bus in (0..places.len()).filter(|&bus| layout.cells[bus].0.is_multiple_of(stride.max(1))) {
+            // Labels sit to the right of centre, clear of a lateral that drops from the bus.
+            let (x, y) = (places[bus].0 + 2.0, places[bus].1 + radius + 11.0);
+            write!(svg, r#"<text x="{x}" y="{y:.0}">{}</text>"#, escaped(&shortened(&diagram.ids[bus])))?;
         }
         svg.push_str("</g>");
     }
     svg.write_str("</svg>")
+}
+
+fn shortened(id: &str) -> String {
+    match id.chars().count() {
+        ..=LONGEST_LABEL => id.into(),
+        _ => id.chars().take(LONGEST_LABEL - 1).chain(['…']).collect(),
+    }
 }
 
 fn escaped(text: &str) -> String {
