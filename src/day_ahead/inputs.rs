@@ -272,7 +272,7 @@ impl SlotSettings {
 
 impl Terms {
     /// Whether a driver could not tell the two apart.
-    pub fn is_like(&self, other: &Self) -> bool {
+    pub(crate) fn is_like(&self, other: &Self) -> bool {
         (&self.station, self.start) == (&other.station, other.start)
             && (self.minutes - other.minutes).abs() < super::negotiation::LEAST_WAIT_MINUTES
     }

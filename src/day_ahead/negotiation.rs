@@ -93,7 +93,7 @@ impl Negotiation {
     }
 
     /// The rate of each request that earlier rounds have settled. The others are to be optimized.
-    pub fn fixed_kw(&self, feeder: &Feeder, inputs: &FastCharging) -> Vec<Option<f64>> {
+    pub(crate) fn fixed_kw(&self, feeder: &Feeder, inputs: &FastCharging) -> Vec<Option<f64>> {
         let settled = if self.answers.is_empty() { 0 } else { self.round(feeder, inputs).settled };
         let rate = |found: Option<usize>| found.filter(|&k| k < settled).map(|k| self.answers[k].terms().power_kw);
         self.matches(inputs).into_iter().map(rate).collect()
@@ -145,7 +145,7 @@ impl Negotiation {
     }
 
     /// Puts a car that turns up in the place of a request that has no answer, and tells where.
-    pub fn make_room(&self, inputs: &mut FastCharging, request: Request) -> Result<usize> {
+    pub(crate) fn make_room(&self, inputs: &mut FastCharging, request: Request) -> Result<usize> {
         let station = &inputs.stations[inputs.station_index(&request.station)?];
         let ports: Vec<usize> =
             (0..inputs.requests.len()).filter(|&k| inputs.requests[k].station == request.station).collect();
@@ -166,7 +166,7 @@ impl Negotiation {
     }
 
     /// Adds a car that turned up, with its answer. Nothing changes if there is no room for it.
-    pub fn seat(
+    pub(crate) fn seat(
         &mut self,
         inputs: &mut FastCharging,
         request: Request,

@@ -15,7 +15,7 @@ const SHAPES: [[u8; 24]; 3] = [
 
 impl Sector {
     /// The share of the peak load at an hour of the day, from 0 up to 24.
-    pub fn share(self, hour: f64) -> f64 {
+    pub(crate) fn share(self, hour: f64) -> f64 {
         let Some(shape) = SHAPES.get(self as usize) else { return 1.0 };
         let at = |hour: usize| f64::from(shape[hour % 24]) / 100.0;
         let before = hour as usize % 24;

@@ -78,14 +78,14 @@ impl StationSheet {
     }
 
     /// The feeder as the station sees it. At 1 kV an ohm is one per unit.
-    pub fn feeder(&self) -> Feeder {
+    pub(crate) fn feeder(&self) -> Feeder {
         let source = Bus { role: Role::Source { v_pu: self.v_pu, angle_deg: 0.0 }, ..Bus::new("grid", 1.0) };
         let line = Branch::new("grid", "station", self.r_pu, self.x_pu);
         Feeder { name: self.name.clone(), buses: vec![source, Bus::new("station", 1.0)], branches: vec![line] }
     }
 
     /// The station with one car at it, to be optimized on [`Self::feeder`].
-    pub fn with_car(&self, demand_kw: f64, energy_kwh: f64) -> Result<FastCharging> {
+    pub(crate) fn with_car(&self, demand_kw: f64, energy_kwh: f64) -> Result<FastCharging> {
         ensure!(demand_kw >= 0.0 || self.buys, "this station does not buy energy from cars");
         ensure!(demand_kw.abs() <= self.port_kw, "this station gives one car at most {} kW", self.port_kw);
         let request = Request { price_per_kwh: self.price_per_kwh, ..Request::new(&self.name, demand_kw, energy_kwh) };

@@ -73,7 +73,7 @@ impl Slots {
 
     /// The feeder in the slot that begins at `start`, and the stations with that slot's cars,
     /// each asking for the rate that it has in `cars`.
-    pub fn in_slot(&self, cars: &[Placed], start: Timestamp) -> Result<(Feeder, FastCharging)> {
+    pub(crate) fn in_slot(&self, cars: &[Placed], start: Timestamp) -> Result<(Feeder, FastCharging)> {
         let feeder = self.feeder_in(&Clock::new(self)?, start);
         let request =
             |Placed { terms, energy_kwh, .. }: &Placed| Request::new(&terms.station, terms.power_kw, *energy_kwh);

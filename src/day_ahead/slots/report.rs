@@ -127,14 +127,14 @@ impl Placed {
 
 impl BookingOptions {
     /// The option that the driver took.
-    pub fn taken(&self, day: &DayAhead) -> Option<Placed> {
+    pub(crate) fn taken(&self, day: &DayAhead) -> Option<Placed> {
         let terms = day.agreed(&self.booking)?;
         let option = self.options.iter().find(|option| option.terms.choice == terms.choice)?;
         Some(Placed { terms: terms.clone(), ..option.clone() })
     }
 
     /// The options without those that a driver could not tell from an earlier one.
-    pub fn distinct(&self) -> Vec<Terms> {
+    pub(crate) fn distinct(&self) -> Vec<Terms> {
         let mut distinct: Vec<Terms> = Vec::new();
         for Placed { terms, .. } in &self.options {
             if !distinct.iter().any(|other| other.is_like(terms)) {
