@@ -63,7 +63,7 @@ impl<'a> Local<'a> {
         self.stays.iter().zip(&self.schedule.kw).map(|(stay, kw)| stay.shortfall_kwh(kw))
     }
 
-    /// Plans for its own ends alone, within the restriction.
+    /// Plans for its own ends alone.
     pub fn propose(&mut self, advice: &[Advice]) -> Result<()> {
         self.heed(advice);
         self.plan(advice, false)

@@ -38,7 +38,9 @@ pub(super) struct Agreement {
 /// feeder in turn, so that each hears what those before it have done.
 pub(super) fn coordinate(planner: &Planner, stays: &[Stay], progress: Progress) -> Result<Agreement> {
     let (mut locals, mut feeder) = controllers(planner, stays)?;
-    let mut advice: Vec<Vec<Advice>> = (0..locals.len()).map(|k| feeder.advise(k)).collect();
+    let unrestricted = |advice| Advice { restricted_kw: Interval::ALL, ..advice };
+    let first = |k| feeder.advise(k).into_iter().map(unrestricted).collect();
+    let mut advice: Vec<Vec<Advice>> = (0..locals.len()).map(first).collect();
     for (k, local) in locals.iter_mut().enumerate() {
         local.propose(&advice[k])?;
         feeder.hear(k, local.totals());

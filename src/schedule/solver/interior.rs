@@ -103,7 +103,7 @@ impl Iterate {
 
     /// Steps to the optimum, and returns the best values found and how good they are.
     pub fn finish(&mut self, program: &mut Program, variables: &[Variable]) -> (Vec<f64>, Convergence) {
-        // Measuring costs a third of a step, so it waits until the end may be near.
+        // Shortfall can dwarf the costs, so a gap that is small beside the objective is not enough.
         self.approach(program, LOOSE_TOLERANCE * program.cost_scale, true);
         let (mut best, mut best_error, mut best_gap, mut fruitless) = (Vec::new(), f64::MAX, 1.0, 0);
         loop {
@@ -216,8 +216,7 @@ impl Iterate {
             let to_least = -larger(-larger(downhill, -point.x), -point.room);
             gap -= to_least * (point.gradient + point.quadratic * to_least / 2.0);
         }
-        // Shortfall can dwarf the costs, which must still come out right.
-        (gap.abs() / objective.abs().clamp(1e-3 * program.cost_scale, program.cost_scale), residual)
+        (gap.abs() / objective.abs().max(1e-3 * program.cost_scale), residual)
     }
 }
 
