@@ -59,7 +59,8 @@ test("homes: the slider draws a fleet, down to no cars at all", async (open) => 
 test("homes: a limit that the homes alone break is told, and a wrong one keeps the inputs", async (open) => {
   const tab = await open("homes");
   await tab.fill("Voltage from", "0.97");
-  await tab.sees("alone", ".notice.warning");
+  await tab.sees("the base load already breaks the voltage limit at bus 652 (0.9473 pu), in 19 of 48 slots", ".notice.warning");
+  await tab.sees("in all: a voltage limit", ".notice.warning");
   await tab.fill("Voltage from", "1.2");
   await tab.sees("Your inputs are kept", ".notice.bad");
   assert.equal(await tab.value("Voltage from"), "1.2");
@@ -94,7 +95,9 @@ test("district: drills from the feeder to a street to a car, and survives a fail
   assert.ok((await figure(tab, "Peak demand")) <= Number(await tab.value("Demand cap")));
   await assertFits(tab);
 
-  await tab.click("Street 32");
+  await tab.click("Street 774");
+  await tab.sees("Street 774: power");
+  await tab.select("Look at", "Street 32");
   await tab.sees("Street 32: power");
   await tab.click("ev3");
   await tab.sees("ev3 stays", ".car-story");

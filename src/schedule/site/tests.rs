@@ -112,10 +112,11 @@ fn prices_in_a_small_currency_leave_no_car_short() {
 }
 
 #[test]
-fn behind_a_tight_connection_deadlines_beat_arrival_order() {
+fn behind_a_tight_connection_deadlines_beat_arrival_order_and_a_surprise_catches_online_out() {
     let cars = vec![car("patient", 0, 180, Need::EnergyKwh(20.0)), car("hurried", 60, 120, Need::EnergyKwh(10.0))];
+    // Online has seen one car only, and so has put it off to the two cheap hours.
     let plans = all(&Site { connection_kw: Some(10.0), ..bare(cars, &[0.3, 0.2, 0.1]) });
-    assert_close(&plans.iter().map(|plan| plan.plan.shortfall_kwh).collect::<Vec<_>>(), &[0.0, 0.0, 0.0, 10.0]);
+    assert_close(&plans.iter().map(|plan| plan.plan.shortfall_kwh).collect::<Vec<_>>(), &[10.0, 0.0, 0.0, 10.0]);
     assert_eq!(plans[3].plan.cars[1].cause, Some(Cause::Connection));
 }
 
