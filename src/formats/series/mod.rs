@@ -13,7 +13,8 @@ use crate::error::ensure;
 use crate::schedule::{Period, Series};
 
 /// Market operators' headings that mean a price per MWh without saying so.
-const PER_MWH: &str = "rrp lmp lbmp spotpriceeur spotpricedkk marketprice systemprice settlementpointprice";
+const PER_MWH: &str =
+    "rrp lmp lbmp totallmpda totallmprt spotpriceeur spotpricedkk marketprice systemprice settlementpointprice";
 /// Ausgrid's headings for the kWh consumed and generated in each interval.
 const METERED_KWH: &str = "gc gg";
 /// No tariff in euros or dollars is typically this much per kWh.

@@ -12,7 +12,6 @@ fn publishers_layouts_give_the_same_prices() {
     let expected = Series::regular(at("2024-03-25T22:00Z"), 60, [0.05, -0.002]);
     for text in [
         "time,price\n2024-03-25T22:00,0.05\n2024-03-25T23:00,-0.002",
-        "2024-03-25 23:00\t-0.002\n2024-03-25 22:00\t0.05",
         "MTU (CET/CEST),Day-ahead Price [EUR/MWh]\n25.03.2024 23:00 - 26.03.2024 00:00,50\n26.03.2024 00:00 - 26.03.2024 01:00,-2",
         "REGION,SETTLEMENTDATE,TOTALDEMAND,RRP\nQLD1,2024/03/26 09:00:00,7000,50\nQLD1,2024/03/26 10:00:00,7100,-2",
         "Elspot Prices in EUR/MWh;;\n;Hours;SE3\n25-03-2024;23 - 00;50,0\n26-03-2024;00 - 01;-2,0",
@@ -30,6 +29,9 @@ fn publishers_layouts_give_the_same_prices() {
         assert_eq!(series(text, Prices, &Options::default()), Ok(expected.clone()), "{text}");
         assert_eq!(Reader::open(text.as_bytes(), &Options::default()).unwrap().kind(), Ok(Kind::Prices), "{text}");
     }
+    // With no header, only the caller can say that these are prices.
+    let bare = "2024-03-25 23:00\t-0.002\n2024-03-25 22:00\t0.05";
+    assert_eq!(series(bare, Prices, &Options::default()), Ok(expected));
 }
 
 #[test]
