@@ -36,9 +36,9 @@ pub trait Study: Serialize + DeserializeOwned {
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Worker {
-    /// Power flow, fast charging and day-ahead slots.
+    /// Power flow, fast charging and its offers.
     Grid,
-    /// The planners, time simulation and file readers.
+    /// The planners, day-ahead slots, time simulation and file readers.
     Planner,
 }
 
@@ -53,6 +53,7 @@ pub fn serve_grid(name: &str, request: &str, progress: Progress) -> Result<Strin
 pub fn serve_planner(name: &str, request: &str, progress: Progress) -> Result<String> {
     let handlers = [
         dynamics::HANDLERS,
+        day_ahead::SLOT_HANDLERS,
         homes::HANDLERS,
         site::HANDLERS,
         district::HANDLERS,

@@ -68,25 +68,26 @@ fn gaps(seed: u64) -> (f64, f64) {
     (greedy.objective / best - 1.0, report.options[2].objective / best - 1.0)
 }
 
-fn assert_near_the_best(cases: u64) {
-    let gaps: Vec<_> = (0..cases).map(gaps).collect();
+fn assert_near_the_best(seeds: Vec<u64>) {
+    let (cases, gaps): (_, Vec<_>) = (seeds.len(), seeds.iter().copied().map(gaps).collect());
     let greedy = gaps.iter().filter(|gap| gap.0 <= 0.01).count();
     let worst = gaps.iter().map(|gap| gap.1).fold(f64::MIN, f64::max);
     println!(
         "greedy alone is within 1% in {greedy} of {cases} cases; the search is at most {:.3}% above",
         100.0 * worst
     );
-    let far: Vec<_> = gaps.iter().map(|gap| gap.1).enumerate().filter(|(_, gap)| gap.abs() > 0.01).collect();
+    let far: Vec<_> = seeds.iter().zip(gaps.iter().map(|gap| gap.1)).filter(|(_, gap)| gap.abs() > 0.01).collect();
     assert!(far.is_empty(), "seeds and gaps: {far:?}");
 }
 
 #[test]
 fn the_search_is_within_one_percent_of_the_best_timetable() {
-    assert_near_the_best(12);
+    // In the last four, no single move or swap leads from the greedy timetable to the best.
+    assert_near_the_best((0..8).chain([20, 37, 44, 95]).collect());
 }
 
 #[test]
 #[ignore = "slow"]
 fn the_search_is_within_one_percent_on_many_more_cases() {
-    assert_near_the_best(100);
+    assert_near_the_best((0..100).collect());
 }

@@ -1,5 +1,6 @@
 //! The search over timetables: greedy assignment, then moves and swaps until none improves.
 //!
+//! The result is then shaken and improved again, for gains that need several cars to move at once.
 //! Every candidate is judged with the rates of its slots optimized afresh.
 
 use super::Booked;
@@ -17,7 +18,12 @@ const SWAP_REACH: usize = 4;
 /// In a slot with more cars, single moves are fine enough and swaps cost too much to try.
 const SWAP_CROWD: usize = 30;
 const MAX_PASSES: usize = 12;
+const MAX_SHAKES: usize = 300;
+/// The moves and swaps of one pass after each shake add up to about this many. A large day needs
+/// no shaking, since single cars are fine steps in it.
+const SHAKE_WORK: usize = 25_000;
 
+#[derive(Clone)]
 pub(super) struct Search<'a> {
     booked: &'a Booked<'a>,
     estimates: &'a [Estimate],
@@ -76,6 +82,35 @@ impl<'a> Search<'a> {
     }
 
     pub fn improve(&mut self, progress: Progress) {
+        self.descend(progress);
+        let cars = self.movable.len();
+        let shakes = SHAKE_WORK.checked_div(cars * (cars + self.slots.len())).unwrap_or(0).min(MAX_SHAKES);
+        let mut rng = fastrand::Rng::with_seed(0);
+        for _ in 0..shakes {
+            let mut trial = self.clone();
+            trial.shake(&mut rng);
+            trial.descend(Progress::SILENT);
+            if trial.cost() < self.cost() - self.least_gain() {
+                *self = trial;
+            }
+        }
+    }
+
+    /// Moves a few cars at random, whatever that costs.
+    fn shake(&mut self, rng: &mut fastrand::Rng) {
+        for _ in 0..rng.u32(2..8) {
+            // Drawn as `u32`, so that browsers and 64-bit builds agree.
+            let car = self.movable[rng.u32(..self.movable.len() as u32) as usize];
+            let (from, to) = (self.slot_of[car], rng.u32(..self.slots.len() as u32) as usize);
+            if to != from && self.may_enter(car, to, None) {
+                let entered = self.changed(&self.slots[to], None, Some(self.booked.visit(car, to)));
+                self.keep([self.changed(&self.slots[from], Some(car), None), entered]);
+            }
+        }
+    }
+
+    /// Moves and swaps until none improves.
+    fn descend(&mut self, progress: Progress) {
         let movable = self.movable.clone();
         let mut tried_until = 0;
         for pass in 0..MAX_PASSES {
@@ -154,9 +189,12 @@ impl<'a> Search<'a> {
     }
 
     fn keep_if_better(&mut self, slots: [Slot; 2]) {
-        if slots.iter().map(|slot| self.rise(slot)).sum::<f64>() >= -self.least_gain() {
-            return;
+        if slots.iter().map(|slot| self.rise(slot)).sum::<f64>() < -self.least_gain() {
+            self.keep(slots);
         }
+    }
+
+    fn keep(&mut self, slots: [Slot; 2]) {
         self.changes += 1;
         for slot in slots {
             let is_guest = |visit: &&Visit| self.booked.cars[visit.car].slot != slot.index;
@@ -194,6 +232,10 @@ impl<'a> Search<'a> {
     /// By how much the objective rises if a slot takes this shape.
     fn rise(&self, slot: &Slot) -> f64 {
         slot.cost - self.slots[slot.index].cost
+    }
+
+    fn cost(&self) -> f64 {
+        self.slots.iter().map(|slot| slot.cost).sum()
     }
 
     fn least_gain(&self) -> f64 {

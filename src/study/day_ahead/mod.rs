@@ -18,14 +18,11 @@ use crate::grid::Feeder;
 use crate::scenario::Scenario;
 use crate::{Progress, Result};
 
-pub(super) const HANDLERS: &[Handler] = &[
-    Handler::of::<Slots>(),
-    Handler::of::<SlotFigures>(),
-    Handler::of::<Rounds>(),
-    Handler::of::<Quote>(),
-    Handler::of::<StationSheets>(),
-    Handler::of::<WalkInQuote>(),
-];
+pub(super) const HANDLERS: &[Handler] =
+    &[Handler::of::<Rounds>(), Handler::of::<Quote>(), Handler::of::<StationSheets>(), Handler::of::<WalkInQuote>()];
+
+/// Slots need the time zones, which are too large for the first download.
+pub(super) const SLOT_HANDLERS: &[Handler] = &[Handler::of::<Slots>(), Handler::of::<SlotFigures>()];
 
 impl Slots {
     /// The scenario's day of bookings, if it has one.
@@ -44,7 +41,7 @@ impl Slots {
 impl Study for Slots {
     type Output = SlotsReport;
     const NAME: &'static str = "slots";
-    const WORKER: Worker = Worker::Grid;
+    const WORKER: Worker = Worker::Planner;
 
     fn run(&self, progress: Progress) -> Result<SlotsReport> {
         self.plan(progress)
@@ -61,7 +58,7 @@ pub struct SlotFigures {
 impl Study for SlotFigures {
     type Output = Vec<SlotState>;
     const NAME: &'static str = "slot figures";
-    const WORKER: Worker = Worker::Grid;
+    const WORKER: Worker = Worker::Planner;
 
     fn run(&self, progress: Progress) -> Result<Vec<SlotState>> {
         self.slots.evaluate(&self.cars, progress)
