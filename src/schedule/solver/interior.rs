@@ -103,7 +103,7 @@ impl Iterate {
 
     /// Steps to the optimum, and returns the best values found and how good they are.
     pub fn finish(&mut self, program: &mut Program, variables: &[Variable]) -> (Vec<f64>, Convergence) {
-        // Shortfall can dwarf the costs, so a gap that is small beside the objective is not enough.
+        // Measuring costs a third of a step, so it waits until the end may be near.
         self.approach(program, LOOSE_TOLERANCE * program.cost_scale, true);
         let (mut best, mut best_error, mut best_gap, mut fruitless) = (Vec::new(), f64::MAX, 1.0, 0);
         loop {
@@ -113,7 +113,9 @@ impl Iterate {
             if gap.max(residual) < best_error || best.is_empty() {
                 (best, best_error, best_gap, fruitless) = (values, gap.max(residual), gap.min(1.0), 0);
             }
-            if best_error <= TOLERANCE || fruitless == PATIENCE || !self.step(program) {
+            // Shortfall can dwarf the costs, so a gap that is small beside the objective is not enough.
+            let done = best_error <= TOLERANCE && self.at.mu * self.weights <= TOLERANCE / 10.0 * program.cost_scale;
+            if done || fruitless == PATIENCE || !self.step(program) {
                 break;
             }
         }

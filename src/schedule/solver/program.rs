@@ -17,6 +17,8 @@ const MAX_ROW_SLOTS: f64 = 1e7;
 /// Limits give way by this share of what the cars can do, so that the problem has an interior.
 const LEEWAY: f64 = 1e-10;
 
+/// Added to each row's pivot, relative to its size. It keeps the multipliers of rows that repeat one another finite.
+const ROW_DAMPING: f64 = 1e-13;
 /// The weight of all limits together in the barrier, as a share of the cars'.
 const LIMITS_WEIGHT: f64 = 0.12;
 
@@ -198,7 +200,8 @@ impl Program {
     /// Factors E·Θ·Eᵀ.
     pub fn factor(&mut self, theta: &[f64]) {
         self.chains.iter_mut().for_each(|chain| chain.factor(theta));
-        let mut diagonal = vec![0.0; self.rows.len()];
+        let mut diagonal: Vec<f64> =
+            self.rows.iter().map(|(_, span)| ROW_DAMPING * span * span / self.cost_scale).collect();
         for (&(row, _), theta) in self.row_variables.iter().zip(&theta[theta.len() - self.row_variables.len()..]) {
             diagonal[row] += theta;
         }
