@@ -48,6 +48,8 @@ pub(super) struct Iterate {
     pub iterations: usize,
     /// Of all bounds.
     weights: f64,
+    /// Multipliers step no further than variables. That is slower, and keeps them from running away.
+    cautious: bool,
     /// The last step went backward.
     setback: bool,
     /// How many steps in a row were short.
@@ -71,11 +73,12 @@ impl Snapshot {
 }
 
 impl Iterate {
-    pub fn new(at: Snapshot) -> Self {
+    pub fn new(at: Snapshot, cautious: bool) -> Self {
         let zeros = || vec![0.0; at.points.len()];
         Self {
             iterations: 0,
             weights: 2.0 * at.points.iter().map(|point| point.weight).sum::<f64>(),
+            cautious,
             setback: false,
             short_steps: 0,
             theta: zeros(),
@@ -200,7 +203,7 @@ impl Iterate {
             primal = larger(primal, larger(-low, -high));
             dual = larger(dual, larger(-dz_low * point.z_high, -dz_high * point.z_low) / (point.z_low * point.z_high));
         }
-        if self.setback {
+        if self.setback || self.cautious {
             primal = primal.max(dual);
             dual = primal;
         }

@@ -124,7 +124,7 @@ impl Problem<'_> {
         loop {
             let (costs, last_try) = (program.cost_scale * if tight { TIGHT } else { 1.0 }, tight && start.is_none());
             let mut iterate =
-                Iterate::new(start.take().unwrap_or_else(|| Snapshot::centred(&program, &variables, costs)));
+                Iterate::new(start.take().unwrap_or_else(|| Snapshot::centred(&program, &variables, costs)), last_try);
             let gap = if let Precision::Rough(gap) = precision { gap } else { RESTART_GAP };
             let arrived = iterate.approach(&mut program, gap * costs, last_try) || last_try;
             let snapshot = iterate.at.clone();
