@@ -7,6 +7,7 @@ use crate::day_ahead::DayAheadScreen;
 use crate::driver::DriverScreen;
 use crate::fast_charge::FastChargingScreen;
 use crate::feeder::FeederScreen;
+use crate::kit::lazy;
 use crate::offers::ReplyScreen;
 use crate::offline::UpdateNotice;
 use crate::planners::{DistrictScreen, HomesScreen, SiteScreen};
@@ -40,15 +41,15 @@ pub fn Shell() -> impl IntoView {
                 <div class="toolbar"><Guide /><ScenarioBar /></div>
             </Show>
             {move || match screen.get() {
-                Screen::Feeder => FeederScreen().into_any(),
+                Screen::Feeder => lazy!(analysis, || FeederScreen()),
                 Screen::FastCharging => FastChargingScreen().into_any(),
-                Screen::DayAhead => DayAheadScreen().into_any(),
-                Screen::Homes => HomesScreen().into_any(),
-                Screen::Site => SiteScreen().into_any(),
-                Screen::District => DistrictScreen().into_any(),
-                Screen::Data => DataScreen().into_any(),
-                Screen::Driver => DriverScreen().into_any(),
-                Screen::Reply => ReplyScreen().into_any(),
+                Screen::DayAhead => lazy!(booking, || DayAheadScreen()),
+                Screen::Homes => lazy!(planners, || HomesScreen()),
+                Screen::Site => lazy!(planners, || SiteScreen()),
+                Screen::District => lazy!(planners, || DistrictScreen()),
+                Screen::Data => lazy!(files, || DataScreen()),
+                Screen::Driver => lazy!(driver, || DriverScreen()),
+                Screen::Reply => lazy!(booking, || ReplyScreen()),
                 Screen::Unknown => view! { <h1>"There is no screen at this address"</h1><Questions /> }.into_any(),
             }}
         </main>

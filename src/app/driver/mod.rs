@@ -13,7 +13,7 @@ use device::Device;
 use leptos::prelude::*;
 use link::LinkPage;
 
-use crate::kit::{Notice, Tone};
+use crate::kit::{Notice, Tone, lazy};
 use crate::planners::TonightAtHome;
 use crate::route::use_route;
 
@@ -30,7 +30,7 @@ pub fn DriverScreen() -> impl IntoView {
     let page = move |rest: String| match rest.as_str() {
         "" => AskHere().into_any(),
         "charges" => Charges().into_any(),
-        "home" => view! { <h1>"Tonight at home"</h1> <TonightAtHome /> }.into_any(),
+        "home" => lazy!(planners, || view! { <h1>"Tonight at home"</h1> <TonightAtHome /> }),
         _ => view! { <LinkPage address=rest /> }.into_any(),
     };
     view! {

@@ -14,7 +14,7 @@ use leptos::prelude::*;
 use steadycharge::fast_charge::Plan;
 use steadycharge::study::fast_charge::{Dispatch, Optimize};
 
-use crate::kit::{Card, Choice, Latest, Outcome, Page, use_study};
+use crate::kit::{Card, Choice, Latest, Outcome, Page, lazy, use_study};
 use crate::offers;
 use crate::store::use_store;
 
@@ -71,10 +71,10 @@ fn CloserLook(result: Latest<Optimize>) -> impl IntoView {
             <Choice label="View" bare=true value=look options />
             {move || match look.get() {
                 Look::Gains => view! { <gains::Gains result /> }.into_any(),
-                Look::Transients => view! { <transients::Transients dispatch /> }.into_any(),
-                Look::Modes => view! { <modes::ModeMap dispatch /> }.into_any(),
-                Look::TradeOff => view! { <trade_off::TradeOffView result /> }.into_any(),
-                Look::Robustness => view! { <robustness::RobustnessView dispatch /> }.into_any(),
+                Look::Transients => lazy!(analysis, |dispatch: Signal<Dispatch>| view! { <transients::Transients dispatch /> }),
+                Look::Modes => lazy!(analysis, |dispatch: Signal<Dispatch>| view! { <modes::ModeMap dispatch /> }),
+                Look::TradeOff => lazy!(analysis, |result: Latest<Optimize>| view! { <trade_off::TradeOffView result /> }),
+                Look::Robustness => lazy!(analysis, |dispatch: Signal<Dispatch>| view! { <robustness::RobustnessView dispatch /> }),
             }}
         </Card>
     }

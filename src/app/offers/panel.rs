@@ -12,7 +12,7 @@ use super::rounds::RoundsView;
 use super::{ReplyBox, ShareDialog, Shared, random_number};
 use crate::data::OcppExport;
 use crate::kit::format::sentence;
-use crate::kit::{Card, Cell, Fold, Notice, Outcome, Table, TableView, Tone, use_study};
+use crate::kit::{Card, Cell, Fold, Notice, Outcome, Table, TableView, Tone, lazy, use_study};
 use crate::store::{Store, use_store};
 
 #[derive(Clone, Copy)]
@@ -30,7 +30,8 @@ pub fn Panel(#[prop(into)] offers: Signal<Vec<Offer>>, #[prop(into)] current: Si
     let store = use_store();
     let answers = store
         .select(|s| s.negotiation.answers_to(&s.fast_charging).into_iter().map(Option::<&Answer>::cloned).collect());
-    let desk = Desk { store, offers, answers, shared: RwSignal::new(None), problem: RwSignal::new(None) };
+    let shared = RwSignal::new(None);
+    let desk = Desk { store, offers, answers, shared, problem: RwSignal::new(None) };
     let table = Signal::derive(move || store.with(|scenario| table(scenario, &offers.read(), &answers.read())));
     let profiles = Signal::derive(move || answers.with(|answers| answers.iter().flatten().map(profile).collect()));
     let actions = move |position| {
@@ -43,10 +44,10 @@ pub fn Panel(#[prop(into)] offers: Signal<Vec<Offer>>, #[prop(into)] current: Si
             <RoundsView offers answers current />
             <ReplyBox />
             <div>
-                <Fold title="Links to post at the stations"><StationLinks shared=desk.shared /></Fold>
-                <Fold title="Send the agreed rates to the chargers (OCPP)"><OcppExport profiles /></Fold>
+                <Fold title="Links to post at the stations">{lazy!(booking, |shared: RwSignal<Option<Shared>>| view! { <StationLinks shared /> })}</Fold>
+                <Fold title="Send the agreed rates to the chargers (OCPP)">{lazy!(files, |profiles: Signal<Vec<Profile>>| view! { <OcppExport profiles /> })}</Fold>
             </div>
-            <ShareDialog shared=desk.shared />
+            <ShareDialog shared />
         </Card>
     }
 }

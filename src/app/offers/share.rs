@@ -8,7 +8,7 @@ use leptos::task::spawn_local;
 use steadycharge::day_ahead::{Link, Reply};
 use wasm_bindgen_futures::JsFuture;
 
-use crate::kit::DownloadButton;
+use crate::kit::{DownloadButton, lazy};
 
 /// A link that the operator is about to hand out.
 #[derive(Clone, PartialEq)]
@@ -72,7 +72,7 @@ pub fn ShareDialog(shared: RwSignal<Option<Shared>>) -> impl IntoView {
                 "Post it at the station: drivers work out their own offer from it. It holds your prices and weights, but not your feeder or other cars."
             }
         };
-        view! { <h2>{title}</h2> <p class="help">{help}</p> <Share fragment=link.fragment() /> }
+        view! { <h2>{title}</h2> <p class="help">{help}</p> {lazy!(booking, |link: Link| view! { <Share fragment=link.fragment() /> })} }
     };
     view! {
         <dialog class="share card" aria-label="Link for the driver" node_ref=dialog on:close=move |_| shared.set(None)>

@@ -13,7 +13,7 @@ use wasm_bindgen_futures::{JsFuture, spawn_local};
 use web_sys::{File, FileList, HtmlInputElement};
 
 use super::sources::Sources;
-use crate::kit::{Notice, Tone, run_study};
+use crate::kit::{Notice, Tone, lazy, run_study};
 use crate::store::{Store, use_store};
 use findings::{Remarks, summary};
 use review::Review;
@@ -186,8 +186,8 @@ pub fn Import(target: Target) -> impl IntoView {
         <div class="stack import" aria-busy=move || (intake.being_read.get() > 0).to_string()>
             <DropZone intake />
             {move || intake.receipts.get().into_iter().map(|receipt| receipt_view(receipt, intake)).collect_view()}
-            {move || next.get().map(|file| view! { <Review intake file /> })}
-            {target.planner().map(|planner| view! { <Sources planner /> })}
+            {move || next.get().map(|file| lazy!(files, |intake: Intake, file: Picked| view! { <Review intake file /> }))}
+            {target.planner().map(|planner| lazy!(planners, |planner: Planner| view! { <Sources planner /> }))}
         </div>
     }
 }
