@@ -25,7 +25,10 @@ pub fn use_width(node: NodeRef<Div>) -> Memo<Option<f64>> {
         // Drawing changes the height, which an observer must not do within its own frame.
         let listener = Closure::<dyn Fn()>::new(move || {
             let now = measured.client_width();
-            request_animation_frame(move || _ = width.try_set(now));
+            // A hidden element keeps its last drawing.
+            if now > 0 {
+                request_animation_frame(move || _ = width.try_set(now));
+            }
         });
         let observer = ResizeObserver::new(listener.as_ref().unchecked_ref()).ok()?;
         observer.observe(&element);
