@@ -8,6 +8,7 @@ fn main() {
         if env::var("PROFILE").is_ok_and(|profile| profile == "release") {
             // Function names would add a fifth to the download.
             println!("cargo::rustc-link-arg-bins=--strip-all");
+            println!("cargo::rustc-link-arg-bins=--keep-section=target_features");
         }
         if env::var("CARGO_FEATURE_SPLIT").is_ok() {
             // The splitter follows relocations to tell which code belongs to which part.

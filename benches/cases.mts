@@ -60,7 +60,8 @@ async function fortyStations(): Promise<Case> {
 
 function slots(name: string): Case {
   const { feeder, day_ahead } = example(name);
-  return { name, worker: "grid-worker", study: "slots", request: { feeder, day_ahead } };
+  const request = { feeder, day: day_ahead, time_zone: "UTC", design: {}, gains: false };
+  return { name, worker: "planner-worker", study: "slots", request };
 }
 
 function homes(name: string, variant: "linear" | "ac" | "receding"): Case {

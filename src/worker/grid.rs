@@ -1,4 +1,4 @@
-//! The worker for power flow, fast charging and day-ahead slots.
+//! The worker for power flow, fast charging and offers.
 
 mod protocol;
 mod serve;

@@ -1,4 +1,4 @@
-//! The worker for the planners, time simulation and file readers.
+//! The worker for the planners, day-ahead slots, time simulation and file readers.
 
 mod protocol;
 mod serve;
