@@ -28,3 +28,7 @@ pub mod study;
 
 pub use error::{Error, Result};
 pub use progress::Progress;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/architecture.md")]
+struct ArchitectureExample;

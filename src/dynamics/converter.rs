@@ -70,7 +70,7 @@ pub(super) struct Battery {
 }
 
 impl Battery {
-    pub fn unlimited(kw: f64) -> Self {
+    pub(crate) fn unlimited(kw: f64) -> Self {
         Self { kw, least_kw: f64::NEG_INFINITY, most_kw: f64::INFINITY }
     }
 }

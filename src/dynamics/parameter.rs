@@ -39,7 +39,7 @@ impl<T: Copy + Default> Parameter<T> {
     }
 
     /// Refuses a value outside the range.
-    pub fn check(&self, value: f64) -> Result<()> {
+    pub(crate) fn check(&self, value: f64) -> Result<()> {
         let Self { label, unit, least, most, .. } = self;
         let range = format!("{least} to {most} {unit}");
         ensure!((*least..=*most).contains(&value), "\"{label}\" must be {}, not {value}", range.trim_end());

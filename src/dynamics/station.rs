@@ -38,7 +38,7 @@ impl Station {
     }
 
     /// Checks that the cars that charge fit within the rating together, and so do those that sell.
-    pub fn check_demands(&self, demands_kw: impl IntoIterator<Item = f64>) -> Result<()> {
+    pub(crate) fn check_demands(&self, demands_kw: impl IntoIterator<Item = f64>) -> Result<()> {
         let add = |(charging, selling): (f64, f64), kw: f64| (charging + kw.max(0.0), selling - kw.min(0.0));
         let (charging, selling) = demands_kw.into_iter().fold((0.0, 0.0), add);
         let (total, rating) = (charging.max(selling), self.rating_kw);

@@ -17,7 +17,7 @@ impl FastCharging {
     }
 
     /// As given, or else until the last event has died away.
-    pub fn seconds_to_simulate(&self) -> f64 {
+    pub(crate) fn seconds_to_simulate(&self) -> f64 {
         self.simulated_seconds.unwrap_or_else(|| self.event_seconds().fold(0.0, f64::max) + SETTLING_SECONDS)
     }
 

@@ -49,7 +49,7 @@ impl PriceList {
     ];
 
     /// The price for a car that asks to charge or discharge at this rate.
-    pub fn per_kwh(&self, period: Period, demand_kw: f64) -> f64 {
+    pub(crate) fn per_kwh(&self, period: Period, demand_kw: f64) -> f64 {
         match (demand_kw.abs() <= self.standard_up_to_kw, period) {
             (true, Period::OffPeak) => self.standard_off_peak,
             (true, Period::Peak) => self.standard_peak,

@@ -51,7 +51,7 @@ impl<'a> Reader<'a> {
     }
 
     /// A table's headings, and its first rows.
-    pub fn preview(&self, rows: usize) -> (Vec<String>, Vec<Vec<String>>) {
+    pub(crate) fn preview(&self, rows: usize) -> (Vec<String>, Vec<Vec<String>>) {
         let Source::Table(table) = &self.source else { return Default::default() };
         let cells = |row: &super::table::Row| {
             (0..table.headings.len()).map(|k| row.cell(k).chars().take(60).collect()).collect()

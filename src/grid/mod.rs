@@ -14,7 +14,8 @@ pub(crate) mod testing;
 #[cfg(test)]
 mod tests;
 
-pub use feeder::{Branch, Bus, Feeder, MAX_BRANCHES, MAX_BUSES, Role};
+pub use feeder::{Branch, Bus, Feeder, Role};
+pub(crate) use feeder::{MAX_BRANCHES, MAX_BUSES};
 pub use layout::Layout;
 pub(crate) use measures::least;
 pub(crate) use network::{BASE_KVA, Line, Network};

@@ -1,9 +1,9 @@
 //! Charging plans for parked cars.
 //!
 //! The [`homes`], [`site`] and [`district`] planners share one vocabulary: each turns [`Session`]s
-//! and [`Series`] into a [`Plan`] over [`Slots`], which [`check`] then verifies on its own.
+//! and [`Series`] into a [`Plan`] over [`Slots`], which `check` then verifies on its own.
 
-pub mod check;
+mod check;
 mod day;
 pub mod district;
 pub mod generate;

@@ -26,7 +26,8 @@ pub struct Period {
 
 impl Series {
     /// Values that follow one another at equal steps.
-    pub fn regular(start: Timestamp, minutes: u32, values: impl IntoIterator<Item = f64>) -> Self {
+    #[cfg(test)]
+    pub(crate) fn regular(start: Timestamp, minutes: u32, values: impl IntoIterator<Item = f64>) -> Self {
         let slots = Slots { start, minutes, count: 0 };
         let period = |(k, value)| Period { start: slots.start_of(k), end: slots.start_of(k + 1), value };
         Self { periods: values.into_iter().enumerate().map(period).collect() }

@@ -109,7 +109,7 @@ impl Session {
     }
 
     /// Its own priority, or else the most urgent one whose deadline its stay amounts to.
-    pub fn priority_in_effect(&self) -> Priority {
+    pub(crate) fn priority_in_effect(&self) -> Priority {
         let stay = self.departure.duration_since(self.arrival);
         let fits = |priority: &Priority| self.wanted_kwh() > 0.0 && priority.allows().is_some_and(|time| stay <= time);
         self.priority.or_else(|| Priority::ALL.into_iter().find(fits)).unwrap_or(Priority::Normal)

@@ -11,7 +11,11 @@ pub fn RequestTable() -> impl IntoView {
     let store = use_store();
     let requests = store.select(|s| s.fast_charging.requests.len());
     let stations = store.select(|s| {
-        s.fast_charging.stations.iter().map(|station| (station.name.clone(), format!("{} (bus {})", station.name, station.bus))).collect::<Vec<_>>()
+        s.fast_charging
+            .stations
+            .iter()
+            .map(|station| (station.name.clone(), format!("{} (bus {})", station.name, station.bus)))
+            .collect::<Vec<_>>()
     });
     let timed = RwSignal::new(untrack(|| {
         store.with(|s| s.fast_charging.requests.iter().any(|request| request.plug_in_seconds.is_some()))

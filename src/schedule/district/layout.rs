@@ -81,7 +81,7 @@ impl Layout {
     }
 
     /// The position in the medium-voltage part of the bus that supplies an area.
-    pub fn supply_place(&self, area: &Area) -> usize {
+    pub(crate) fn supply_place(&self, area: &Area) -> usize {
         self.place[area.supply]
     }
 }

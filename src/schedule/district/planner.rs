@@ -86,7 +86,7 @@ impl<'a> Planner<'a> {
         Ok((Self { district, day, layout, bounds, failure, no_cars }, warnings))
     }
 
-    pub fn base_v_pu(&self, slot: usize, bus: usize) -> f64 {
+    pub(crate) fn base_v_pu(&self, slot: usize, bus: usize) -> f64 {
         self.no_cars.flows[slot].as_ref().map_or(1.0, |flow| flow.v_pu[bus])
     }
 

@@ -81,7 +81,7 @@ impl<'a> Planner<'a> {
         })
     }
 
-    pub fn plan_by(
+    pub(crate) fn plan_by(
         &self,
         method: Method,
         v2g: bool,

@@ -81,7 +81,7 @@ impl<'a> Limits<'a> {
     }
 
     /// Replaces the base load, keeping what was learned about the cars. `None` if the voltage collapses.
-    pub fn change_load(&mut self, load: Vec<Complex>) -> Option<()> {
+    pub(crate) fn change_load(&mut self, load: Vec<Complex>) -> Option<()> {
         let mut drawn = self.values[FLOW].clone();
         for (&parent, flow) in self.radial.tree.parent.iter().zip(&self.values[FLOW]).skip(1) {
             drawn[parent] -= flow;
@@ -101,7 +101,7 @@ impl<'a> Limits<'a> {
     }
 
     /// In kW and kvar, as last observed.
-    pub fn supplied(&self) -> Complex {
+    pub(crate) fn supplied(&self) -> Complex {
         self.seen.power[0]
     }
 
@@ -120,7 +120,7 @@ impl<'a> Limits<'a> {
     }
 
     /// The loss that one more kW at each node would add.
-    pub fn marginal_loss(&self) -> Vec<f64> {
+    pub(crate) fn marginal_loss(&self) -> Vec<f64> {
         let current = |node: usize| {
             let kw = self.seen.power[node].re + self.values[FLOW][node] - self.observed[FLOW][node];
             kw * self.radial.gain[node] / self.seen.v_squared[node]
@@ -132,7 +132,7 @@ impl<'a> Limits<'a> {
     }
 
     /// The voltages of a single source at which the load alone still fits, with a tenth to spare.
-    pub fn supply_band(&self) -> Interval {
+    pub(crate) fn supply_band(&self) -> Interval {
         let room = |node| {
             let band = self.voltage_bounds(node, self.bounds.margin, 0.0);
             band.shifted(-self.base.v_squared[node]).scaled(0.9 / self.radial.gain[node])
@@ -143,7 +143,7 @@ impl<'a> Limits<'a> {
     }
 
     /// Sets the voltage of a single source, for the next observation.
-    pub fn supply_at(&mut self, v_pu: f64) {
+    pub(crate) fn supply_at(&mut self, v_pu: f64) {
         let ratio = v_pu / self.seen.voltages[self.radial.bus(1)].norm();
         self.seen.voltages.iter_mut().for_each(|voltage| *voltage *= ratio);
     }
@@ -164,7 +164,7 @@ impl<'a> Limits<'a> {
     }
 
     /// Whether the limits hold with the cars drawing `drawn`. Nothing is learned from it.
-    pub fn would_hold(&self, drawn: &[f64]) -> bool {
+    pub(crate) fn would_hold(&self, drawn: &[f64]) -> bool {
         self.state(drawn, 1.0).is_some_and(|state| self.accepts(&state))
     }
 
@@ -174,7 +174,7 @@ impl<'a> Limits<'a> {
     }
 
     /// Takes the cars to draw `drawn`, with no power flow.
-    pub fn assume(&mut self, drawn: Vec<f64>) {
+    pub(crate) fn assume(&mut self, drawn: Vec<f64>) {
         self.values = self.radial.tree.flows_and_drops(drawn);
     }
 
@@ -191,7 +191,7 @@ impl<'a> Limits<'a> {
     }
 
     /// The limit that leaves least room there, if any does.
-    pub fn tightest(&self, response: &[Vec<f64>; 2]) -> Option<Cause> {
+    pub(crate) fn tightest(&self, response: &[Vec<f64>; 2]) -> Option<Cause> {
         let limited = self.rooms(response).filter(|(room, ..)| room.high.is_finite());
         // Where several leave no room, the one with the lowest voltage is the one to name.
         let order = |(room, _, node): &(Interval, Quantity, usize)| room.high.max(1e-3) + 1e-6 * self.v_pu(*node);
@@ -205,14 +205,14 @@ impl<'a> Limits<'a> {
     }
 
     /// The share of the cars' load that must go for every upper bound to hold.
-    pub fn overload(&self) -> f64 {
+    pub(crate) fn overload(&self) -> f64 {
         let values = self.values.iter().flatten().zip(self.within.iter().flatten());
         let over = values.filter(|(value, within)| **value > within.high.max(0.0));
         over.map(|(value, within)| 1.0 - within.high.max(0.0) / value).fold(0.0, f64::max)
     }
 
     /// For each node, whether the cars there bear directly on a bound that is broken.
-    pub fn culprits(&self) -> Vec<bool> {
+    pub(crate) fn culprits(&self) -> Vec<bool> {
         let (tree, distances) = (&self.radial.tree, self.radial.tree.distances());
         let mut blame = vec![0.0; tree.len()];
         for (quantity, mut node) in self.places() {

@@ -79,7 +79,7 @@ impl Flows {
 }
 
 impl Run {
-    pub fn net(&self) -> Affine {
+    pub(crate) fn net(&self) -> Affine {
         self.charge.clone() - &self.discharge
     }
 }
