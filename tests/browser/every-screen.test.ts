@@ -58,7 +58,8 @@ describe("Chromium", () => {
     await tab.sees("H2 value 788.4", ".readout");
     await tabTo("[type=range]");
     await tab.page.keyboard.press("Home");
-    await tab.sees("Slowing 7 of 10 cars", ".headline");
+    // With no weight on paying little, every car is at the floor.
+    await tab.sees("$74.65", ".headline");
   });
 
   test("an unknown address offers the screens", async (open) => {
@@ -88,6 +89,7 @@ describe("Firefox", () => {
     await tab.reload();
     await tab.sees("107.5 under PI", ".stats");
     await tab.click("Driver");
-    await tab.sees("Wait and save");
+    await tab.click("Accept and wait");
+    await tab.sees("The operator has your answer");
   });
 });

@@ -118,7 +118,8 @@ test("a long solve leaves the page alive, and can be cancelled and run again", a
   const tab = await open("fast-charging");
   const input = await tab.field("Stations file");
   await input.uploadFile(await scratchFile("many.csv", ["bus,rating_kw,demand_kw,energy_kwh,price", ...rows].join("\n")));
-  await tab.page.locator(".busy button").click();
+  await tab.page.waitForSelector(".busy button", { visible: true });
+  await tab.page.click(".busy button");
   await tab.sees("Cancelled. Your inputs are kept.");
   assert.equal(await tab.value("Rate of car 100"), "15");
   await (await tab.find("button", "Run again")).click();

@@ -52,7 +52,7 @@ test("the diagram works by keyboard and shows the room left", async (open) => {
   await tab.page.keyboard.press("ArrowLeft");
   await tab.page.keyboard.press("Enter");
   assert.equal(await tab.value("Bus"), "33");
-  assert.match(await tab.text(".diagram .readout"), /^Bus 33 · Room [\d,]+ kW · Voltage/);
+  assert.match(await tab.text(".diagram .readout"), /^Bus 33 · Room [\d,]+ kW · voltage at bus 33$/);
 });
 
 test("an unknown bus or a collapse is explained, and the inputs stay", async (open) => {

@@ -3,6 +3,7 @@
 use leptos::prelude::*;
 use steadycharge::fast_charge::{FastCharging, Request};
 
+use crate::kit::format::sentence;
 use crate::kit::{Bound, Card, NumberField, OptionalNumberField, Select, Toggle};
 use crate::store::use_store;
 
@@ -20,6 +21,8 @@ pub fn RequestTable() -> impl IntoView {
     let timed = RwSignal::new(untrack(|| {
         store.with(|s| s.fast_charging.requests.iter().any(|request| request.plug_in_seconds.is_some()))
     }));
+    // The result's own message is out of sight from down here.
+    let problem = store.select(|s| s.fast_charging.validate().err().map(|error| sentence(&error.to_string())));
     view! {
         <Card title="Requests" help="One row for each car. A negative rate sells to the grid. Cars at one station share its rating.">
             <div class="scroll"><table>
@@ -30,6 +33,7 @@ pub fn RequestTable() -> impl IntoView {
                 </tr></thead>
                 <tbody><For each=move || 0..requests.get() key=|k| *k children=move |k| row(k, stations, timed) /></tbody>
             </table></div>
+            {move || problem.get().map(|problem| view! { <p class="problem">{problem}</p> })}
             <div class="row">
                 <button disabled=move || stations.read().is_empty() on:click=move |_| store.edit(|s| add(&mut s.fast_charging))>"Add a car"</button>
                 <a href="#/feeder">"Add or move stations"</a>

@@ -10,7 +10,7 @@ use crate::kit::format::number;
 
 /// A fair average for the chart's font, which the browser alone can measure.
 pub const CHARACTER_PX: f64 = 6.6;
-const LONGEST_TICK: usize = 12;
+const LONGEST_TICK: usize = 16;
 
 #[derive(Clone)]
 pub struct Scale {
