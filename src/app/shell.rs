@@ -55,7 +55,8 @@ pub fn Shell() -> impl IntoView {
         </main>
         <footer>
             "Everything is computed on this device; nothing you enter leaves it. "
-            "The examples’ fleets, tariffs, solar and load shapes are synthetic."
+            "The examples’ fleets, tariffs, solar and load shapes are synthetic. "
+            <a href="credits.txt">"Credits"</a>
         </footer>
     }
 }
