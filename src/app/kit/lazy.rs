@@ -18,9 +18,9 @@ macro_rules! lazy {
     };
     ($part:ident, |$($name:ident: $type:ty),*| $view:expr) => {{
         use leptos::prelude::{AnyView, IntoAny};
-        use leptos::wasm_split::{self, SplitLoaderError};
+        use leptos::wasm_split::SplitLoaderError;
 
-        #[cfg_attr(feature = "split", wasm_split::wasm_split($part, wasm_split_path = wasm_split, fallible))]
+        #[cfg_attr(feature = "split", leptos::wasm_split::wasm_split($part, wasm_split_path = leptos::wasm_split, fallible))]
         fn $part() -> Result<fn($($type),*) -> AnyView, SplitLoaderError> {
             Ok(|$($name),*| $view.into_any())
         }
