@@ -23,7 +23,8 @@ export interface Case {
 type Scenario = Record<"feeder" | "fast_charging" | "day_ahead" | "homes" | "site" | "district", object>;
 
 function example(name: string): Scenario {
-  return JSON.parse(execFileSync(COMMAND, ["example", name], { maxBuffer: 1 << 28 }).toString()) as Scenario;
+  const file = execFileSync(COMMAND, ["example", name], { maxBuffer: 1 << 28 }).toString();
+  return (JSON.parse(file) as { scenario: Scenario }).scenario;
 }
 
 function files(named: Record<string, string>): string[] {

@@ -62,8 +62,12 @@ async function drag(tab: Tab): Promise<Row> {
 }
 
 async function largeExample(tab: Tab, screen: string, example: string): Promise<Row> {
-  await tab.page.evaluate((screen) => (location.hash = `#/${screen}`), screen);
-  await tab.settled();
+  const show = async (screen: string): Promise<void> => {
+    await tab.page.evaluate((screen) => (location.hash = `#/${screen}`), screen);
+    await tab.settled();
+  };
+  // The Data screen solves nothing, so no result is there before the clock starts.
+  await show("data");
   const watch = await tab.page.evaluateHandle(() => {
     const watch = { start: performance.now(), longest: 0 };
     new PerformanceObserver((tasks) => {
@@ -72,6 +76,7 @@ async function largeExample(tab: Tab, screen: string, example: string): Promise<
     return watch;
   });
   await tab.openExample(example);
+  await show(screen);
   const seconds = await watch.evaluate(({ start }) => (performance.now() - start) / 1000);
   // Saving follows a little later, and counts too.
   await new Promise((later) => setTimeout(later, 1500));
