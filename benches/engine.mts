@@ -65,7 +65,6 @@ export async function benchmarkEngine(page: Page, cases: Case[], peer?: Peer): P
   const peerRuns = new Map<string, { seconds: number; answer: number }>();
   const rows: string[][] = [];
   for (const one of cases) {
-    console.error(`Timing ${one.name}`);
     const key = String(one.peer);
     if (peer && one.peer && !peerRuns.has(key)) {
       const script = path.join(import.meta.dirname, "peer.py");
@@ -87,6 +86,8 @@ export async function benchmarkEngine(page: Page, cases: Case[], peer?: Peer): P
       ...timed(one.command && nativeSeconds(one.command)),
       Math.max(...megabytes).toFixed(0),
     ]);
+    // A whole run takes many minutes, so each row is shown as it comes.
+    console.error(rows.at(-1)?.join(" | "));
   }
   printTable(["case", "peer s", "browser, first s", "browser s", "times faster", "native s", "times faster", "worker MB"], rows);
 }
