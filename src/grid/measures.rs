@@ -50,11 +50,11 @@ impl Line {
         (voltages[self.from] * at_from.conj(), voltages[self.to] * at_to.conj())
     }
 
-    /// Apparent power at the busier end as a share of the rating, if there is one.
+    /// The apparent power or the current at the busier end as a share of the rating, if there is one.
     pub fn loading(&self, voltages: &[Complex]) -> Option<f64> {
         let rating = self.rating?;
-        let (at_from, at_to) = self.powers(voltages);
-        Some(at_from.norm().max(at_to.norm()) / rating)
+        let (at_from, at_to) = if self.rated_by_current { self.currents(voltages) } else { self.powers(voltages) };
+        Some(at_from.norm_sqr().max(at_to.norm_sqr()).sqrt() / rating)
     }
 }
 

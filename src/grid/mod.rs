@@ -3,6 +3,7 @@
 //! A [`Feeder`] is what the user supplied, in physical units. It is checked and converted to per
 //! unit once, into a `Network`, on which everything else is computed.
 
+mod details;
 mod feeder;
 mod layout;
 mod measures;
@@ -14,6 +15,7 @@ pub(crate) mod testing;
 #[cfg(test)]
 mod tests;
 
+pub use details::FeederDetails;
 pub use feeder::{Branch, Bus, Feeder, Role};
 pub(crate) use feeder::{MAX_BRANCHES, MAX_BUSES};
 pub use layout::Layout;

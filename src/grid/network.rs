@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::sparse::Pattern;
-use super::{Branch, Bus, Complex, Feeder, MAX_BRANCHES, MAX_BUSES, Role};
+use super::{Branch, Bus, Complex, Feeder, FeederDetails, MAX_BRANCHES, MAX_BUSES, Role};
 use crate::error::ensure;
 use crate::{Error, Result};
 
@@ -44,6 +44,8 @@ pub(crate) struct Line {
     /// The `from` bus's voltage over the voltage at the start of the π section.
     pub ratio: Complex,
     pub rating: Option<f64>,
+    /// Whether the rating is a current rather than a power.
+    pub rated_by_current: bool,
 }
 
 impl Network {
@@ -80,6 +82,15 @@ impl Network {
             feeding,
             index,
         })
+    }
+
+    /// The same network, with the ratings that are currents marked as such.
+    pub fn with_details(mut self, details: &FeederDetails) -> Self {
+        for line in self.lines.iter_mut().filter(|_| !details.rated_by_current.is_empty()) {
+            let ends = (self.ids[line.from].clone(), self.ids[line.to].clone());
+            line.rated_by_current = details.rated_by_current.contains(&ends);
+        }
+        self
     }
 
     pub fn bus_count(&self) -> usize {
@@ -128,6 +139,7 @@ impl Line {
             half_shunt: Complex::new(branch.g_us, branch.b_us) * 0.5e-6 * base_ohm,
             ratio: Complex::from_polar(branch.tap.unwrap_or(1.0), branch.shift_deg.to_radians()),
             rating: branch.rating_kva.map(|kva| kva / BASE_KVA),
+            rated_by_current: false,
         })
     }
 

@@ -5,6 +5,7 @@
 
 mod check;
 mod day;
+mod details;
 pub mod district;
 pub mod generate;
 pub mod homes;
@@ -12,6 +13,7 @@ mod least_rate;
 mod network;
 mod outcome;
 mod plan;
+mod planned;
 mod series;
 mod session;
 pub mod site;
@@ -21,10 +23,12 @@ mod stay;
 #[cfg(test)]
 mod testing;
 
+pub use details::{NamedCharger, PlanDetails};
 pub use district::District;
 pub use homes::Homes;
 pub use outcome::{Outcome, SlotFlow, VoltageBand};
-pub use plan::{CarPlan, Cause, Convergence, Plan, SHORTFALL_PRICE, Status};
+pub use plan::{CarPlan, Cause, Convergence, Plan, SHORTFALL_PRICE, Status, Step};
+pub(crate) use planned::{Planned, Replay};
 pub use series::{Period, Series};
 pub use session::{Battery, MAX_SESSIONS, Need, Priority, Session};
 pub use slots::{MAX_SLOTS, Slots};

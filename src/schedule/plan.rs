@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use super::stay::Stay;
@@ -48,6 +49,27 @@ pub struct CarPlan {
     pub cause: Option<Cause>,
     /// What the driver pays for energy and fees; negative is earned.
     pub bill: f64,
+    /// When it gets its charger, after any wait. Unset if it never does.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub plugged_in: Option<Timestamp>,
+    /// Its departure, or its priority's deadline if that comes first. Unset if it gets no charger.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ready_by: Option<Timestamp>,
+    /// The charger that its session names, or that it gets out of a site's limited number.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub charger: Option<String>,
+    /// Its powers within the slots in which it has more than one. See [`CarPlan::commands`].
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub steps: Vec<Step>,
+}
+
+/// A power at the plug, held from one second to another. Seconds count from the start of the plan.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Step {
+    pub from: i64,
+    pub until: i64,
+    pub kw: f64,
 }
 
 /// Why a car leaves short of its target.
@@ -140,7 +162,24 @@ impl CarPlan {
             kw,
             shortfall_kwh: if cause.is_some() { rounded(missing_kwh, 6) } else { 0.0 },
             cause,
+            plugged_in: Some(session.arrival),
+            ready_by: Some(session.departure),
+            charger: None,
+            steps: Vec::new(),
         }
+    }
+
+    /// What its charger is to do from `plugged_in` to `ready_by`, as far as that lies within the
+    /// plan: steps that leave no gap, each with another power than the one before.
+    pub fn commands(&self, slots: &Slots) -> Vec<Step> {
+        let (Some(from), Some(until)) = (self.plugged_in, self.ready_by) else { return Vec::new() };
+        let second = |time: Timestamp| time.clamp(slots.start, slots.end()).duration_since(slots.start).as_secs();
+        let step = |slot: usize| Step {
+            from: second(slots.start_of(slot).max(from)),
+            until: second(slots.start_of(slot + 1).min(until)),
+            kw: self.kw[slot] / slots.share(slot, from, until),
+        };
+        slots.touched(from, until).map(step).collect()
     }
 }
 

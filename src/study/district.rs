@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::{Handler, Study, Worker};
 use crate::grid::Feeder;
 use crate::schedule::District;
+use crate::schedule::PlanDetails;
 use crate::schedule::district::{self, DistrictReport};
 use crate::{Progress, Result};
 
@@ -26,6 +27,6 @@ impl Study for PlanDistrict {
     const WORKER: Worker = Worker::Planner;
 
     fn run(&self, progress: Progress) -> Result<DistrictReport> {
-        district::plan(&self.feeder, &self.district, self.compare, progress)
+        district::plan(&self.feeder, &self.district, &PlanDetails::default(), self.compare, progress)
     }
 }

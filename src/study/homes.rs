@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Handler, Study, Worker};
 use crate::grid::Feeder;
+use crate::schedule::PlanDetails;
 use crate::schedule::homes::{self, HomesReport, RecedingReport, TonightReport};
 use crate::schedule::{Homes, Series, Session};
 use crate::{Progress, Result};
@@ -42,7 +43,7 @@ impl Study for PlanHomes {
     const WORKER: Worker = Worker::Planner;
 
     fn run(&self, progress: Progress) -> Result<HomesReport> {
-        homes::plan(&self.feeder, &self.homes, self.compare, progress)
+        homes::plan(&self.feeder, &self.homes, &PlanDetails::default(), self.compare, progress)
     }
 }
 
@@ -52,7 +53,7 @@ impl Study for RecedingHorizon {
     const WORKER: Worker = Worker::Planner;
 
     fn run(&self, progress: Progress) -> Result<RecedingReport> {
-        homes::compare(&self.feeder, &self.homes, progress)
+        homes::compare(&self.feeder, &self.homes, &PlanDetails::default(), progress)
     }
 }
 

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Handler, Study, Worker};
+use crate::schedule::PlanDetails;
 use crate::schedule::site::{self, Policy, Site, SiteReport};
 use crate::{Progress, Result};
 
@@ -31,6 +32,6 @@ impl Study for PlanSite {
     const WORKER: Worker = Worker::Planner;
 
     fn run(&self, progress: Progress) -> Result<SiteReport> {
-        site::plan(&self.site, &self.policies, progress)
+        site::plan(&self.site, &PlanDetails::default(), &self.policies, progress)
     }
 }

@@ -83,7 +83,21 @@ mod tests {
     }
 
     fn verdict(kw: &[f64], shortfall_kwh: f64, cause: Option<Cause>) -> Result<()> {
-        cars(&[session()], &SLOTS, &[CarPlan { id: "a".into(), kw: kw.to_vec(), shortfall_kwh, cause, bill: 0.0 }])
+        cars(
+            &[session()],
+            &SLOTS,
+            &[CarPlan {
+                id: "a".into(),
+                kw: kw.to_vec(),
+                shortfall_kwh,
+                cause,
+                bill: 0.0,
+                plugged_in: None,
+                ready_by: None,
+                charger: None,
+                steps: Vec::new(),
+            }],
+        )
     }
 
     #[track_caller]
@@ -130,7 +144,17 @@ mod tests {
     fn catches_a_plan_of_the_wrong_shape() {
         assert_caught(verdict(&[0.0; 5], 10.0, None), "5 powers for 6 slots");
         assert!(cars(&[session()], &SLOTS, &[]).is_err());
-        let other = CarPlan { id: "b".into(), kw: vec![0.0; 6], shortfall_kwh: 0.0, cause: None, bill: 0.0 };
+        let other = CarPlan {
+            id: "b".into(),
+            kw: vec![0.0; 6],
+            shortfall_kwh: 0.0,
+            cause: None,
+            bill: 0.0,
+            plugged_in: None,
+            ready_by: None,
+            charger: None,
+            steps: Vec::new(),
+        };
         assert_caught(cars(&[session()], &SLOTS, &[other]), "taken by b");
     }
 }

@@ -81,7 +81,17 @@ mod tests {
         let load_factor = [1.0, 1.0, 1.0, 2.0].map(|factor| vec![factor; 2]);
         let solar_kw = [0.0, 0.0, 0.0, 50.0].map(|kw| vec![0.0, kw]);
         let session = Session::new("a", SLOTS.start, SLOTS.end(), 1e4, Need::EnergyKwh(1e4));
-        let car = CarPlan { id: "a".into(), kw: kw.to_vec(), shortfall_kwh: 0.0, cause: None, bill: 0.0 };
+        let car = CarPlan {
+            id: "a".into(),
+            kw: kw.to_vec(),
+            shortfall_kwh: 0.0,
+            cause: None,
+            bill: 0.0,
+            plugged_in: None,
+            ready_by: None,
+            charger: None,
+            steps: Vec::new(),
+        };
         let grid = Grid { network: &network, load_factor: &load_factor, solar_kw: &solar_kw };
         grid.flow(&[Session { bus: Some(bus.into()), ..session }], &SLOTS, &[car])
     }

@@ -27,7 +27,13 @@ pub(super) struct Planner<'a> {
 }
 
 /// The coordinated plan beside no cars and uncoordinated charging, and if `compare`, with and without V2G.
-pub(crate) fn plan(feeder: &Feeder, district: &District, compare: bool, progress: Progress) -> Result<DistrictReport> {
+pub(crate) fn plan(
+    feeder: &Feeder,
+    district: &District,
+    _: &crate::schedule::PlanDetails,
+    compare: bool,
+    progress: Progress,
+) -> Result<DistrictReport> {
     district.validate()?;
     let sessions: Vec<Session> = district.sessions.iter().map(Session::until_deadline).collect();
     let (planner, mut warnings) = Planner::new(district.feeder.as_ref().unwrap_or(feeder), district, &sessions)?;

@@ -36,7 +36,7 @@ fn district(sessions: Vec<Session>) -> District {
 }
 
 fn report(district: &District) -> DistrictReport {
-    plan(&feeder(), district, false, Progress::SILENT).unwrap()
+    plan(&feeder(), district, &Default::default(), false, Progress::SILENT).unwrap()
 }
 
 fn planned(report: &DistrictReport) -> &Outcome {
@@ -74,7 +74,7 @@ fn no_cars_settle_at_once_and_faults_are_named() {
         (District { failure, ..district(Vec::new()) }, "no controller can fail at bus m1"),
         (District { demand_cap_kw: Some(-1.0), ..district(Vec::new()) }, "the demand cap"),
     ] {
-        let message = plan(&feeder(), &district, false, Progress::SILENT).unwrap_err().to_string();
+        let message = plan(&feeder(), &district, &Default::default(), false, Progress::SILENT).unwrap_err().to_string();
         assert!(message.contains(words), "{message}");
     }
 }
@@ -164,7 +164,7 @@ fn limits_hold_on_seeded_districts() {
             failure: (rng.u8(..4) == 0).then(|| Failure { bus: "5".into(), after_round: rng.usize(1..4) }),
             ..district(random_fleet(rng, &feeder, 40))
         };
-        let report = plan(&feeder, &district, false, Progress::SILENT).unwrap();
+        let report = plan(&feeder, &district, &Default::default(), false, Progress::SILENT).unwrap();
         let (base, planned) = (&report.outcomes[0], &report.outcomes[report.chosen]);
         let lowest = |of: &DistrictOutcome| [of.low_voltage_pu, of.medium_voltage_pu].map(|range| range.unwrap().0);
         assert!(lowest(planned)[0] > lowest(base)[0].min(0.90) - 2e-6, "seed {seed}");

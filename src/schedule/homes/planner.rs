@@ -24,7 +24,13 @@ pub(super) struct Planner<'a> {
 }
 
 /// The plan that `homes` asks for beside uncoordinated charging, and if `compare`, beside all others.
-pub(crate) fn plan(feeder: &Feeder, homes: &Homes, compare: bool, progress: Progress) -> Result<HomesReport> {
+pub(crate) fn plan(
+    feeder: &Feeder,
+    homes: &Homes,
+    _: &crate::schedule::PlanDetails,
+    compare: bool,
+    progress: Progress,
+) -> Result<HomesReport> {
     let planner = Planner::new(feeder, homes)?;
     let (day, (_, warnings)) = (&planner.day, planner.day.base(&planner.bounds)?);
     let any_v2g = homes.sessions.iter().any(|session| session.v2g_kw.is_some_and(|kw| kw > 0.0));

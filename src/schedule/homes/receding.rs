@@ -24,7 +24,12 @@ struct Forecast<'a> {
     limits: Vec<Limits<'a>>,
 }
 
-pub(crate) fn compare(feeder: &Feeder, homes: &Homes, progress: Progress) -> Result<RecedingReport> {
+pub(crate) fn compare(
+    feeder: &Feeder,
+    homes: &Homes,
+    _: &crate::schedule::PlanDetails,
+    progress: Progress,
+) -> Result<RecedingReport> {
     homes.errors.validate()?;
     let planner = Planner::new(feeder, homes)?;
     let (_, warnings) = planner.day.base(&planner.bounds)?;

@@ -17,7 +17,7 @@ fn homes(sessions: Vec<Session>) -> Homes {
 }
 
 fn report(feeder: &Feeder, homes: &Homes) -> Result<HomesReport> {
-    plan(feeder, homes, false, Progress::SILENT)
+    plan(feeder, homes, &Default::default(), false, Progress::SILENT)
 }
 
 #[test]
@@ -27,7 +27,10 @@ fn awkward_requests_get_a_plan_and_a_cause_by_every_method() {
     for method in METHODS {
         let homes = Homes { method, tariff: hourly(|_| -0.1), errors: NO_ERRORS, ..homes(sessions.clone()) };
         let feeder = one_line(0.01, 10.0);
-        for plan in [report(&feeder, &homes).unwrap().plan, compare(&feeder, &homes, Progress::SILENT).unwrap().plan] {
+        for plan in [
+            report(&feeder, &homes).unwrap().plan,
+            compare(&feeder, &homes, &Default::default(), Progress::SILENT).unwrap().plan,
+        ] {
             plan.cars.iter().zip(&requests).for_each(|(car, (_, kwh, cause))| assert_short(car, *kwh, cause));
         }
     }
@@ -175,7 +178,11 @@ fn limits_hold_in_ac_on_seeded_feeders() {
         assert!(report.plan.cars.iter().all(|car| car.cause != Some(Cause::Price)), "seed {seed}");
         limited += usize::from(report.plan.shortfall_kwh > report.outcomes[0].shortfall_kwh + 0.1);
         if seed % 6 == 0 {
-            assert_no_worse(&compare(&feeder, &homes, Progress::SILENT).unwrap().receding, base, seed);
+            assert_no_worse(
+                &compare(&feeder, &homes, &Default::default(), Progress::SILENT).unwrap().receding,
+                base,
+                seed,
+            );
         }
     }
     assert!(limited > 10, "only {limited} feeders were tight");
@@ -188,7 +195,7 @@ fn the_receding_horizon_leaves_room_for_announced_cars() {
     let homes = Homes { tariff, ..homes(vec![session(0.0, 4.0, 70.0, 140.0), session(2.0, 4.0, 70.0, 140.0)]) };
     let shortfall_kwh = |unannounced| {
         let homes = Homes { errors: Errors { unannounced, ..NO_ERRORS }, ..homes.clone() };
-        compare(&one_line(0.1, 400.0), &homes, Progress::SILENT).unwrap().plan.shortfall_kwh
+        compare(&one_line(0.1, 400.0), &homes, &Default::default(), Progress::SILENT).unwrap().plan.shortfall_kwh
     };
     assert_eq!(shortfall_kwh(0.0), 0.0);
     assert!((shortfall_kwh(1.0) - 130.0).abs() < 0.5);
@@ -199,7 +206,8 @@ fn the_receding_horizon_knows_nothing_of_unannounced_cars() {
     let first_car_kw = |later_kwh| {
         let homes = homes(vec![session(0.0, 12.0, 50.0, 400.0), session(4.0, 9.0, 70.0, later_kwh)]);
         let errors = Errors { unannounced: 1.0, ..NO_ERRORS };
-        let report = compare(&one_line(0.1, 400.0), &Homes { errors, ..homes }, Progress::SILENT).unwrap();
+        let report =
+            compare(&one_line(0.1, 400.0), &Homes { errors, ..homes }, &Default::default(), Progress::SILENT).unwrap();
         report.plan.cars[0].kw.clone()
     };
     let (alone, crowded) = (first_car_kw(0.0), first_car_kw(300.0));

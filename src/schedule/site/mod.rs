@@ -25,7 +25,12 @@ use crate::{Progress, Result};
 use day::Day;
 
 /// Runs the site under each of `policies`, and checks every plan.
-pub(crate) fn plan(site: &Site, policies: &[Policy], progress: Progress) -> Result<SiteReport> {
+pub(crate) fn plan(
+    site: &Site,
+    _: &crate::schedule::PlanDetails,
+    policies: &[Policy],
+    progress: Progress,
+) -> Result<SiteReport> {
     let day = Day::new(site)?;
     let mut report = SiteReport::new(&day);
     for &policy in policies {

@@ -27,11 +27,11 @@ fn bare(sessions: Vec<Session>, prices: &[f64]) -> Site {
 }
 
 fn run(site: &Site, policy: Policy) -> SitePlan {
-    plan(site, &[policy], Progress::SILENT).unwrap().plans.remove(0)
+    plan(site, &Default::default(), &[policy], Progress::SILENT).unwrap().plans.remove(0)
 }
 
 fn all(site: &Site) -> Vec<SitePlan> {
-    plan(site, &Policy::ALL, Progress::SILENT).unwrap().plans
+    plan(site, &Default::default(), &Policy::ALL, Progress::SILENT).unwrap().plans
 }
 
 #[track_caller]
@@ -124,7 +124,13 @@ fn behind_a_tight_connection_deadlines_beat_arrival_order_and_a_surprise_catches
 fn cars_queue_for_a_charger() {
     let wants = Need::EnergyKwh(10.0);
     let cars = vec![car("waits", 10, 120, wants), car("first", 0, 90, wants), car("gives up", 20, 100, wants)];
-    let report = plan(&Site { chargers: Some(1), ..bare(cars, &[0.1, 0.2]) }, &Policy::ALL, Progress::SILENT).unwrap();
+    let report = plan(
+        &Site { chargers: Some(1), ..bare(cars, &[0.1, 0.2]) },
+        &Default::default(),
+        &Policy::ALL,
+        Progress::SILENT,
+    )
+    .unwrap();
     assert_eq!(report.plugged_in, [Some(START + SignedDuration::from_mins(90)), Some(START), None]);
     for SitePlan { plan, flows, .. } in report.plans {
         assert_close(&plan.cars.iter().map(|car| car.shortfall_kwh).collect::<Vec<_>>(), &[5.0, 0.0, 10.0]);
@@ -176,7 +182,12 @@ fn awkward_requests_get_what_is_possible_and_a_cause() {
 
 #[test]
 fn a_departure_before_the_arrival_is_refused_by_name() {
-    let error = plan(&bare(vec![car("odd", 60, 30, Need::EnergyKwh(1.0))], &[0.1]), &Policy::ALL, Progress::SILENT);
+    let error = plan(
+        &bare(vec![car("odd", 60, 30, Need::EnergyKwh(1.0))], &[0.1]),
+        &Default::default(),
+        &Policy::ALL,
+        Progress::SILENT,
+    );
     assert!(error.unwrap_err().to_string().starts_with("session odd: the departure"));
 }
 
@@ -259,7 +270,8 @@ fn behind_a_limit_online_delivers_more_than_deadlines_and_for_less() {
 fn any_site_gets_plans_that_pass_the_checker() {
     for seed in 0..300 {
         let site = random_site(seed, true);
-        let report = plan(&site, &Policy::ALL, Progress::SILENT).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+        let report = plan(&site, &Default::default(), &Policy::ALL, Progress::SILENT)
+            .unwrap_or_else(|error| panic!("seed {seed}: {error}"));
         let unhindered = site.connection_kw.is_none() && site.chargers.is_none();
         for plan in &report.plans {
             assert!(plan.delivered_kwh <= report.possible_kwh + 1e-3, "seed {seed}");
@@ -274,7 +286,7 @@ fn any_site_gets_plans_that_pass_the_checker() {
 fn the_checker_catches_each_fault_of_a_site() {
     let cars = vec![car("a", 0, 60, Need::EnergyKwh(5.0)), car("b", 30, 120, Need::EnergyKwh(5.0))];
     let site = Site { solar_kw: Some(hourly(&[4.0, 4.0])), ..Site::new(cars, hourly(&[0.1, 0.5])) };
-    let report = plan(&site, &[Policy::Online], Progress::SILENT).unwrap();
+    let report = plan(&site, &Default::default(), &[Policy::Online], Progress::SILENT).unwrap();
     type Fault = fn(&mut Site, &mut SitePlan);
     fn shift_battery(plan: &mut SitePlan, kw: f64) {
         plan.flows[1].battery_kw += kw;
