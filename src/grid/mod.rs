@@ -10,6 +10,7 @@ mod measures;
 mod network;
 mod power_flow;
 mod sparse;
+mod sweep;
 #[cfg(test)]
 pub(crate) mod testing;
 #[cfg(test)]
@@ -22,6 +23,7 @@ pub use layout::Layout;
 pub(crate) use measures::least;
 pub(crate) use network::{BASE_KVA, Line, Network};
 pub(crate) use power_flow::{Draw, Sensitivity};
+pub(crate) use sweep::Sweep;
 
 /// A voltage, current, power or impedance in per unit.
 pub(crate) type Complex = nalgebra::Complex<f64>;

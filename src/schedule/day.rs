@@ -1,9 +1,14 @@
 //! A day on a radial feeder, as the homes and district planners both see it: the checked inputs,
 //! and the way from a schedule to a checked [`Plan`] and its [`Outcome`].
 
-use super::network::{Bounds, Limits, Radial};
-use super::plan::{rounded, total};
-use super::{CarPlan, Convergence, Outcome, Plan, Series, Session, SlotFlow, Slots, VoltageBand, check};
+use std::borrow::Cow;
+
+use super::engine::{Bounds, Clock, Limits, Radial, Stay, Tariff};
+use super::plan::{outside_warning, rounded, total};
+use super::sunshine::Sunshine;
+use super::{
+    CarPlan, Convergence, Outcome, Plan, PlanDetails, Series, Session, SlotFlow, Slots, Step, VoltageBand, check,
+};
 use crate::error::ensure;
 use crate::grid::{Complex, Feeder, Network, least};
 use crate::{Error, Result};
@@ -11,51 +16,87 @@ use crate::{Error, Result};
 /// The most buses times slots, and the most sessions times slots.
 const MAX_BUS_SLOTS: usize = 1_000_000;
 const MAX_CAR_SLOTS: usize = 3_000_000;
+/// The most buses times instants at which cars come or go. Each instant takes a power flow.
+const MAX_BUS_INSTANTS: usize = 30_000_000;
 /// A voltage counts as outside its band, and a branch as overloaded, beyond this.
 const NOTICEABLE: f64 = 1e-6;
 
 pub(super) struct Day<'a> {
-    pub feeder: &'a Feeder,
+    /// Without its PV, which is in `solar_kw`.
+    pub feeder: Cow<'a, Feeder>,
+    pub details: &'a PlanDetails,
     pub radial: Radial,
     pub sessions: &'a [Session],
-    /// Each session's node.
-    pub nodes: Vec<usize>,
+    /// For each session.
+    pub stays: Vec<Stay>,
     pub slots: Slots,
-    /// Per kWh in each slot.
-    pub price: Vec<f64>,
+    pub clock: Clock,
+    pub tariff: Tariff,
     /// By slot and bus; solar may be empty.
     pub load_factor: Vec<Vec<f64>>,
     pub solar_kw: Vec<Vec<f64>>,
+    /// What was assumed.
+    warnings: Vec<String>,
     network: Network,
 }
 
+/// What a [`Day`] is made from.
+pub(super) struct DayInputs<'a> {
+    pub feeder: &'a Feeder,
+    pub details: &'a PlanDetails,
+    pub sessions: &'a [Session],
+    pub slots: Option<Slots>,
+    pub tariff: &'a Series,
+    pub load_shape: &'a Series,
+    pub solar_kw: Option<&'a Series>,
+}
+
 impl<'a> Day<'a> {
-    pub fn new(
-        feeder: &'a Feeder,
-        sessions: &'a [Session],
-        slots: Option<Slots>,
-        tariff: &Series,
-        load_shape: &Series,
-    ) -> Result<Self> {
+    pub fn new(inputs: DayInputs<'a>) -> Result<Self> {
+        let DayInputs { feeder, details, sessions, .. } = inputs;
         Session::validate_all(sessions)?;
-        let (radial, slots) = (Radial::new(feeder)?, Slots::of_plan(slots, tariff, sessions)?);
+        let slots = Slots::of_plan(inputs.slots, inputs.tariff, sessions)?;
         let sizes = [(feeder.buses.len(), "buses", MAX_BUS_SLOTS), (sessions.len(), "sessions", MAX_CAR_SLOTS)];
         for (count, what, most) in sizes {
             let (slots, most) = (slots.count, most / slots.count);
             ensure!(count <= most, "{count} {what} are too many for a plan of {slots} slots; the limit is {most}");
         }
-        let factors = load_shape.resample(&slots).map_err(|error| error.at("load shape"))?;
+        let Sunshine { feeder, solar_kw, mut warnings } = Sunshine::new(feeder, details, inputs.solar_kw, &slots)?;
+        let (radial, clock) = (Radial::new(&feeder, &details.feeder)?, slots.clock());
+        let stay = |session: &Session| {
+            let node =
+                session.bus.as_deref().ok_or_else(|| Error::new("it has no bus")).and_then(|id| radial.node_named(id));
+            Ok(session.stay(&slots, node.map_err(|error| error.at(session.label()))?))
+        };
+        let stays: Vec<Stay> = sessions.iter().map(stay).collect::<Result<_>>()?;
+        let (instants, buses) =
+            (clock.cut(stays.iter().flat_map(|stay| [stay.from, stay.until])).len(), feeder.buses.len());
+        ensure!(
+            instants <= MAX_BUS_INSTANTS / buses,
+            "cars come and go at {instants} different times, and the limit for {buses} buses is {}: round the times to whole minutes, or plan fewer days",
+            MAX_BUS_INSTANTS / buses
+        );
+        let factors = inputs.load_shape.resample(&slots).map_err(|error| error.at("load shape"))?;
+        warnings.extend(outside_warning(sessions, &slots));
         Ok(Self {
-            nodes: sessions.iter().map(|session| radial.node_of(session)).collect::<Result<_>>()?,
-            price: tariff.resample(&slots).map_err(|error| error.at("tariff"))?,
-            load_factor: factors.into_iter().map(|factor| vec![factor; feeder.buses.len()]).collect(),
-            solar_kw: Vec::new(),
-            network: Network::new(feeder)?,
+            tariff: Tariff::net_metered(inputs.tariff.resample(&slots).map_err(|error| error.at("tariff"))?),
+            load_factor: factors.into_iter().map(|factor| vec![factor; buses]).collect(),
+            network: Network::new(&feeder)?.with_details(&details.feeder),
             feeder,
+            details,
             radial,
             sessions,
+            stays,
             slots,
+            clock,
+            solar_kw,
+            warnings,
         })
+    }
+
+    /// The feeder as the checker sees it.
+    pub fn grid(&self) -> check::Grid<'_> {
+        check::Grid::new(&self.network, &self.load_factor, &self.solar_kw)
     }
 
     /// Everything but the cars, in kW and kvar at each bus, with these factors on the load.
@@ -68,7 +109,7 @@ impl<'a> Day<'a> {
     /// The limits of every slot.
     pub fn limits(&self, bounds: &Bounds) -> Result<Vec<Limits<'_>>> {
         let limits = |(slot, factors): (usize, &Vec<f64>)| {
-            let limits = Limits::new(&self.radial, slot, self.load(slot, factors), 1.0, bounds.clone());
+            let limits = Limits::new(&self.radial, self.load(slot, factors), 1.0, bounds.clone());
             limits.ok_or_else(|| self.collapse(slot))
         };
         self.load_factor.iter().enumerate().map(limits).collect()
@@ -83,7 +124,7 @@ impl<'a> Day<'a> {
 
     /// The outcome with no cars, and a sentence for each kind of limit that is broken even then.
     pub fn base(&self, bounds: &Bounds) -> Result<(Outcome, Vec<String>)> {
-        let outcome = self.measure("No cars", &[], 0.0, &bounds.bands)?;
+        let outcome = self.measure("No cars", &[], &[], &bounds.bands)?;
         let flows =
             outcome.flows.iter().enumerate().map(|(slot, flow)| flow.as_ref().ok_or_else(|| self.collapse(slot)));
         let flows = flows.collect::<Result<Vec<_>>>()?;
@@ -112,31 +153,32 @@ impl<'a> Day<'a> {
         Ok((outcome, warnings))
     }
 
-    /// Checks every car, and runs the AC power flow.
-    pub fn outcome(&self, name: &str, cars: &[CarPlan], cost: f64, bands: &[VoltageBand]) -> Result<Outcome> {
-        check::cars(self.sessions, &self.slots, cars)?;
-        self.measure(name, cars, cost, bands)
+    /// Checks every car, and runs the AC power flow. Its cost is the drivers' bills.
+    pub fn outcome(&self, name: &str, cars: &[CarPlan], bands: &[VoltageBand]) -> Result<Outcome> {
+        self.measure(name, cars, &check::cars(self.sessions, &self.slots, cars)?, bands)
     }
 
-    fn measure(&self, name: &str, cars: &[CarPlan], cost: f64, bands: &[VoltageBand]) -> Result<Outcome> {
-        let grid = check::Grid { network: &self.network, load_factor: &self.load_factor, solar_kw: &self.solar_kw };
-        let flows = grid.flow(self.sessions, &self.slots, cars)?;
+    fn measure(&self, name: &str, cars: &[CarPlan], commands: &[Vec<Step>], bands: &[VoltageBand]) -> Result<Outcome> {
+        let flows = self.grid().flows(self.sessions, &self.slots, commands)?;
         let solved = || flows.iter().flatten();
         let lowest = solved().min_by(|a, b| a.v_min_pu.total_cmp(&b.v_min_pu));
         let within_band = solved().filter(|flow| worst_voltage(flow, bands).1 <= NOTICEABLE).count();
         let (mut cars_kw, mut bill_by_bus) = (vec![0.0; self.slots.count], vec![0.0; self.feeder.buses.len()]);
-        for (car, &node) in cars.iter().zip(&self.nodes) {
+        for (car, stay) in cars.iter().zip(&self.stays) {
             cars_kw.iter_mut().zip(&car.kw).for_each(|(total, kw)| *total += kw);
-            bill_by_bus[self.radial.bus(node)] += car.bill;
+            bill_by_bus[self.radial.bus(stay.node)] += car.bill;
         }
+        let bill = total(cars.iter().map(|car| car.bill));
         Ok(Outcome {
             name: name.into(),
-            cost,
+            cost: bill,
+            bill,
+            wear: 0.0,
             wanted_kwh: total(self.sessions[..cars.len()].iter().map(Session::wanted_kwh)),
             shortfall_kwh: total(cars.iter().map(|car| car.shortfall_kwh)),
             cars_short: cars.iter().filter(|car| car.cause.is_some()).count(),
             sold_kwh: self.slots.hours() * total(cars.iter().flat_map(|car| &car.kw).map(|kw| (-kw).max(0.0))),
-            peak_kw: solved().map(|flow| flow.supplied_kw).reduce(f64::max).unwrap_or(0.0),
+            peak_kw: solved().map(|flow| flow.peak_kw).reduce(f64::max).unwrap_or(0.0),
             loss_kwh: self.slots.hours() * total(solved().map(|flow| flow.loss_kw)),
             v_min_pu: lowest.map_or(0.0, |flow| flow.v_min_pu),
             v_min_bus: self.feeder.buses[lowest.map_or(0, |flow| least(flow.v_pu.iter().copied()))].id.clone(),
@@ -151,7 +193,7 @@ impl<'a> Day<'a> {
     /// The plan that has this outcome.
     pub fn plan(
         &self,
-        cars: Vec<CarPlan>,
+        mut cars: Vec<CarPlan>,
         outcome: &Outcome,
         solver: Option<Convergence>,
         mut warnings: Vec<String>,
@@ -160,8 +202,11 @@ impl<'a> Day<'a> {
         if collapsed > 0 {
             warnings.push(format!("The voltage collapses in {collapsed} slots, which the figures leave out."));
         }
-        let (v_min_pu, loss_kwh) = (Some(outcome.v_min_pu), Some(outcome.loss_kwh));
-        Plan { v_min_pu, loss_kwh, solver, warnings, ..Plan::new(self.slots, cars, outcome.cost, outcome.peak_kw) }
+        warnings.extend_from_slice(&self.warnings);
+        self.details.name_chargers(self.sessions, &mut cars);
+        let &Outcome { cost, bill, wear, peak_kw, v_min_pu, loss_kwh, .. } = outcome;
+        let (v_min_pu, loss_kwh) = (Some(v_min_pu), Some(loss_kwh));
+        Plan { bill, wear, v_min_pu, loss_kwh, solver, warnings, ..Plan::new(self.slots, cars, cost, peak_kw) }
     }
 }
 

@@ -1,9 +1,12 @@
 //! What a planner is told beside its [`Homes`](super::Homes), [`Site`](super::site::Site) or [`District`](super::District).
 
+use std::collections::HashMap;
+
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 use serde::{Deserialize, Serialize};
 
+use super::{CarPlan, Session};
 use crate::grid::FeederDetails;
 use crate::{Error, Result};
 
@@ -46,6 +49,19 @@ impl PlanDetails {
     /// Whether they add nothing.
     pub fn is_empty(&self) -> bool {
         *self == Self::default()
+    }
+
+    /// Gives each car the charger of its session. Where times have been moved, an id that has just one charger is enough.
+    pub(super) fn name_chargers(&self, sessions: &[Session], cars: &mut [CarPlan]) {
+        let mut by_id = HashMap::<&str, Vec<&NamedCharger>>::new();
+        self.chargers.iter().for_each(|charger| by_id.entry(&charger.session).or_default().push(charger));
+        for (session, car) in sessions.iter().zip(cars) {
+            let Some(own) = by_id.get(session.id.as_str()) else { continue };
+            let only = || own.iter().all(|charger| charger.name == own[0].name).then_some(&own[0]);
+            if let Some(charger) = own.iter().find(|charger| charger.arrival == session.arrival).or_else(only) {
+                car.charger = Some(charger.name.clone());
+            }
+        }
     }
 
     pub(super) fn zone(&self) -> Result<TimeZone> {

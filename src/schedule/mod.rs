@@ -1,34 +1,33 @@
 //! Charging plans for parked cars.
 //!
 //! The [`homes`], [`site`] and [`district`] planners share one vocabulary: each turns [`Session`]s
-//! and [`Series`] into a [`Plan`] over [`Slots`], which `check` then verifies on its own.
+//! and [`Series`] into a [`Plan`] over [`Slots`]. They do so by building programs for one `engine`,
+//! and `check` then replays what the plan commands, with code of its own.
 
+mod car_plan;
 mod check;
 mod day;
 mod details;
 pub mod district;
+mod edge;
+mod engine;
 pub mod generate;
 pub mod homes;
-mod least_rate;
-mod network;
 mod outcome;
 mod plan;
 mod planned;
-mod series;
-mod session;
 pub mod site;
-mod slots;
-mod solver;
-mod stay;
+mod sunshine;
 #[cfg(test)]
 mod testing;
 
+pub use car_plan::{CarPlan, Cause};
+pub(crate) use check::Replay;
 pub use details::{NamedCharger, PlanDetails};
 pub use district::District;
+pub use edge::{Battery, MAX_SESSIONS, MAX_SLOTS, Need, Period, Priority, Series, Session, Slots};
+pub use engine::Step;
 pub use homes::Homes;
 pub use outcome::{Outcome, SlotFlow, VoltageBand};
-pub use plan::{CarPlan, Cause, Convergence, Plan, SHORTFALL_PRICE, Status, Step};
-pub(crate) use planned::{Planned, Replay};
-pub use series::{Period, Series};
-pub use session::{Battery, MAX_SESSIONS, Need, Priority, Session};
-pub use slots::{MAX_SLOTS, Slots};
+pub use plan::{Convergence, Plan, SHORTFALL_PRICE, Status};
+pub(crate) use planned::Planned;

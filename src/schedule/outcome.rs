@@ -17,13 +17,18 @@ pub struct Outcome {
     /// Such as "Uncoordinated" or "Network aware, no V2G".
     pub name: String,
     pub cost: f64,
+    /// The money alone, and the battery wear that `cost` adds to it.
+    #[serde(default)]
+    pub bill: f64,
+    #[serde(default)]
+    pub wear: f64,
     /// Stored energy that cars asked to gain.
     pub wanted_kwh: f64,
     pub shortfall_kwh: f64,
     pub cars_short: usize,
     /// Given back at the plugs.
     pub sold_kwh: f64,
-    /// This and the next four leave out slots in which the voltage collapses.
+    /// This and the next four leave out slots in which the voltage collapses. Extremes are those of any instant.
     pub peak_kw: f64,
     pub loss_kwh: f64,
     pub v_min_pu: f64,
@@ -39,17 +44,20 @@ pub struct Outcome {
     pub bill_by_bus: Vec<f64>,
 }
 
-/// The AC power flow of one slot.
+/// The AC power flow at every instant of one slot: the means of its powers, and the extremes of the rest.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct SlotFlow {
     /// From the sources, losses included.
     pub supplied_kw: f64,
+    /// The most that they supply at once.
+    #[serde(default)]
+    pub peak_kw: f64,
     pub loss_kw: f64,
     pub v_min_pu: f64,
     pub v_max_pu: f64,
     /// Of the busiest branch that has a rating, as a share of it.
     pub loading: Option<f64>,
-    /// At each bus in the feeder's order, to four decimals. Empty where a report leaves it out.
+    /// The farthest from 1 at each bus in the feeder's order, to four decimals. Empty where a report leaves it out.
     pub v_pu: Vec<f64>,
 }

@@ -1,8 +1,14 @@
 //! A finished plan beside its inputs: what to command, and what commands do.
 
-use super::site::{Site, SitePlan};
-use super::{District, Homes, Plan, PlanDetails, Session, Step};
+use super::car_plan::tidy;
+use super::check::{self, Replay};
+use super::day::Day;
+use super::engine::{Bounds, Interval, Limits, Stay, Yields, fit};
+use super::homes::Method;
+use super::site::{self, Site, SitePlan};
+use super::{District, Homes, Plan, PlanDetails, Session, Step, district, homes};
 use crate::Result;
+use crate::error::ensure;
 use crate::grid::Feeder;
 
 /// Each `feeder` is used unless the planner's inputs bring their own.
@@ -13,19 +19,11 @@ pub(crate) enum Planned<'a> {
     District { feeder: &'a Feeder, district: &'a District, plan: &'a Plan },
 }
 
-/// What chargers that obey some commands do.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Replay {
-    /// A sentence for each kind of limit that the plan claims to hold and the commands break.
-    pub breaches: Vec<String>,
-    /// The stored energy that each car gains.
-    pub gained_kwh: Vec<f64>,
-    /// What the plan reports it to gain.
-    pub planned_kwh: Vec<f64>,
-    /// The most drawn from the grid at any instant.
-    pub peak_kw: f64,
-    /// On a feeder, the lowest voltage at any instant.
-    pub v_min_pu: Option<f64>,
+/// What a plan was made for.
+enum Setting<'a> {
+    /// With the limits that it claims to hold, if any.
+    Feeder(&'a Day<'a>, Option<&'a Bounds>),
+    Site(&'a site::Day<'a>, &'a SitePlan),
 }
 
 impl<'a> Planned<'a> {
@@ -46,36 +44,85 @@ impl<'a> Planned<'a> {
     }
 
     /// Each car's commands, fitted into `most_steps` if that is given. Fitting breaks no limit, and may lose energy.
-    pub fn commands(self, _details: &PlanDetails, most_steps: Option<usize>) -> Result<Vec<Vec<Step>>> {
-        let plan = self.plan();
-        let fitted = |mut steps: Vec<Step>| {
-            if let Some(most) = most_steps.filter(|&most| steps.len() > most) {
-                let (until, kw) = (steps[steps.len() - 1].until, 0.0);
-                steps.truncate(most);
-                steps[most - 1] = Step { until, kw, ..steps[most - 1] };
-            }
-            steps
+    pub fn commands(self, details: &PlanDetails, most_steps: Option<usize>) -> Result<Vec<Vec<Step>>> {
+        self.plan().slots.validate()?;
+        let mut commands: Vec<Vec<Step>> =
+            self.plan().cars.iter().map(|car| car.commands(&self.plan().slots)).collect();
+        let Some(most) = most_steps.filter(|&most| commands.iter().any(|steps| steps.len() > most)) else {
+            return Ok(commands);
         };
-        Ok(plan.cars.iter().map(|car| fitted(car.commands(&plan.slots))).collect())
+        self.with_setting(details, |setting| {
+            let (mut stays, clock, mut limits) = match setting {
+                Setting::Feeder(day, bounds) => {
+                    (day.stays.clone(), &day.clock, bounds.map_or(Ok(Vec::new()), |bounds| day.limits(bounds))?)
+                }
+                Setting::Site(day, plan) => {
+                    // The battery keeps to the plan, and the panels give as much as is needed and allowed.
+                    let [battery, _] = plan.battery_and_solar();
+                    commands.push(battery);
+                    let kw = day.connection_kw;
+                    let limit =
+                        |solar_kw: &f64| Limits::connection(&day.radial, Interval { low: -kw, high: kw + solar_kw });
+                    let stays = day.stays.iter().copied().chain([Stay { yields: Yields::Never, ..day.battery }]);
+                    (stays.collect(), &day.clock, day.solar_kw.iter().filter(|_| kw.is_finite()).map(limit).collect())
+                }
+            };
+            stays.iter_mut().for_each(|stay: &mut Stay| stay.pack.leaves_with.low = stay.pack.levels.low);
+            let mut fitted = fit(&stays, clock, &commands, &mut limits, most);
+            fitted.truncate(self.sessions().len());
+            for (stay, steps) in stays.iter().zip(&mut fitted) {
+                steps.iter_mut().for_each(|step| step.kw = tidy(stay, step.kw));
+                Step::join(steps);
+            }
+            Ok(fitted)
+        })
     }
 
     /// Follows each car's `commands` while it is plugged in. Where it has none, its charger runs at
     /// full power. Each command may lie up to `rounding_kw` nearer to zero than was meant.
-    pub fn replay(self, _details: &PlanDetails, commands: &[Vec<Step>], _rounding_kw: f64) -> Result<Replay> {
-        let plan = self.plan();
-        let gained = |(session, steps): (&Session, &Vec<Step>)| {
-            steps
-                .iter()
-                .map(|step| session.battery().stored_kw(step.kw) * (step.until - step.from) as f64 / 3600.0)
-                .sum()
-        };
-        let own: Vec<_> = plan.cars.iter().map(|car| car.commands(&plan.slots)).collect();
-        Ok(Replay {
-            breaches: Vec::new(),
-            gained_kwh: self.sessions().iter().zip(commands).map(gained).collect(),
-            planned_kwh: self.sessions().iter().zip(&own).map(gained).collect(),
-            peak_kw: plan.peak_kw,
-            v_min_pu: plan.v_min_pu,
+    pub fn replay(self, details: &PlanDetails, commands: &[Vec<Step>], rounding_kw: f64) -> Result<Replay> {
+        let (sessions, plan) = (self.sessions(), self.plan());
+        ensure!(
+            commands.len() == sessions.len(),
+            "there are commands for {} of {} cars",
+            commands.len(),
+            sessions.len()
+        );
+        self.with_setting(details, |setting| {
+            let (mut replay, drawn) = Replay::of_cars(sessions, plan, commands, rounding_kw);
+            match setting {
+                Setting::Feeder(day, bounds) => {
+                    let claims = bounds.map(|bounds| check::Claims { bands: &bounds.bands, cap_kw: bounds.cap_kw });
+                    day.grid().replay(sessions, &plan.slots, &drawn, claims, rounding_kw, &mut replay)?;
+                }
+                Setting::Site(day, plan) => check::replay_site(day.site, plan, &drawn, rounding_kw, &mut replay)?,
+            }
+            Ok(replay)
         })
+    }
+
+    /// Checks the inputs again, and that the plan is one of theirs.
+    fn with_setting<T>(self, details: &PlanDetails, act: impl FnOnce(Setting) -> Result<T>) -> Result<T> {
+        let plan = self.plan();
+        let act = |slots, setting: Setting| {
+            let fits = slots == plan.slots && plan.cars.len() == self.sessions().len();
+            ensure!(fits, "the plan was made for other slots or sessions");
+            act(setting)
+        };
+        match self {
+            Self::Homes { feeder, homes, .. } => {
+                let homes::Planner { day, bounds, .. } = &homes::Planner::new(feeder, homes, details)?;
+                act(day.slots, Setting::Feeder(day, (homes.method == Method::Network).then_some(bounds)))
+            }
+            Self::District { feeder, district, .. } => {
+                let sessions: Vec<Session> = district.sessions.iter().map(Session::until_deadline).collect();
+                let (planner, _) = district::Planner::new(feeder, district, details, &sessions)?;
+                act(planner.day.slots, Setting::Feeder(&planner.day, Some(&planner.bounds)))
+            }
+            Self::Site { site, plan } => {
+                let day = site::Day::new(site)?;
+                act(day.slots, Setting::Site(&day, plan))
+            }
+        }
     }
 }

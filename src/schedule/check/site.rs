@@ -2,30 +2,75 @@
 
 use jiff::Timestamp;
 
-use super::TOLERANCE;
-use super::cars::level_within;
+use super::cars::Tank;
+use super::instants::{Instant, each_instant};
+use super::{Replay, TOLERANCE};
 use crate::Result;
 use crate::error::ensure;
-use crate::schedule::Session;
-use crate::schedule::site::{Site, SitePlan, SiteSlot};
+use crate::schedule::site::{Site, SitePlan, Storage};
+use crate::schedule::{Battery, CarPlan, Session, Step};
 
-/// Checks the cars from when each was `plugged_in`, then the site itself, and names the first fault.
-pub fn site(site: &Site, plugged_in: &[Option<Timestamp>], plan: &SitePlan) -> Result<()> {
-    ensure!(plugged_in.len() == site.sessions.len(), "the plan does not tell when each car is plugged in");
-    let at_charger = |(session, from): (&Session, &Option<Timestamp>)| Session {
-        arrival: from.unwrap_or(session.departure).max(session.arrival),
-        v2g_kw: if site.v2g { session.v2g_kw } else { None },
-        ..session.clone()
-    };
-    let sessions: Vec<Session> = site.sessions.iter().zip(plugged_in).map(at_charger).collect();
-    super::cars(&sessions, &plan.plan.slots, &plan.plan.cars)?;
-    chargers(&sessions, site.chargers)
-        .and_then(|()| supply(site, plan))
+/// Checks the cars, then the site itself, and names the first fault.
+pub(crate) fn site(site: &Site, plan: &SitePlan) -> Result<()> {
+    let allowed = |session: &Session| Session { v2g_kw: session.v2g_kw.filter(|_| site.v2g), ..session.clone() };
+    let sessions: Vec<Session> = site.sessions.iter().map(allowed).collect();
+    let commands = super::cars(&sessions, &plan.plan.slots, &plan.plan.cars)?;
+    chargers(&plan.plan.cars, site.chargers)
+        .and_then(|()| battery(site.battery, plan))
+        .and_then(|()| supply(site, plan, &commands))
         .map_err(|error| error.at("the plan fails its check"))
 }
 
-fn chargers(sessions: &[Session], chargers: Option<usize>) -> Result<()> {
-    let mut events: Vec<(Timestamp, i64)> = sessions.iter().flat_map(|s| [(s.arrival, 1), (s.departure, -1)]).collect();
+/// The most that the site imports at any instant.
+pub(crate) fn site_peak_kw(plan: &SitePlan) -> f64 {
+    let (commands, mut peak_kw) =
+        (Vec::from_iter(plan.plan.cars.iter().map(|car| car.commands(&plan.plan.slots))), 0.0);
+    at_connection(plan, &commands, |instant| peak_kw = f64::max(peak_kw, instant.drawn[0].kw - instant.drawn[1].kw));
+    peak_kw
+}
+
+/// Adds the connection's part to a replay in which the cars have `drawn` these steps. The battery
+/// keeps to the plan. So do the panels, unless giving more or less would hold the connection.
+pub(crate) fn replay_site(
+    site: &Site,
+    plan: &SitePlan,
+    drawn: &[Vec<Step>],
+    rounding_kw: f64,
+    replay: &mut Replay,
+) -> Result<()> {
+    let (sunshine_kw, limit_kw) = (sunshine_kw(site, plan)?, site.connection_kw.unwrap_or(f64::INFINITY));
+    let mut worst: Option<(f64, Timestamp)> = None;
+    at_connection(plan, drawn, |Instant { slot, start, drawn, .. }| {
+        let net = |kw: f64| kw - drawn[1].kw.clamp(kw - limit_kw, kw + limit_kw).clamp(0.0, sunshine_kw[slot]);
+        let meant_kw = drawn[0].meant_kw(rounding_kw).map(net);
+        replay.peak_kw = replay.peak_kw.max(meant_kw[0]);
+        let is_broken = meant_kw[1] > limit_kw + TOLERANCE || meant_kw[2] < -limit_kw - TOLERANCE;
+        if is_broken && worst.is_none_or(|(kw, _)| meant_kw[0].abs() > kw) {
+            worst = Some((meant_kw[0].abs(), start));
+        }
+    });
+    replay
+        .breaches
+        .extend(worst.map(|(kw, time)| format!("The connection of {limit_kw} kW carries {kw:.2} kW at {time}.")));
+    Ok(())
+}
+
+/// Visits every instant, with the cars and the battery at place 0 and the solar used at place 1.
+fn at_connection(plan: &SitePlan, cars: &[Vec<Step>], visit: impl FnMut(Instant)) {
+    let [battery, solar] = plan.battery_and_solar();
+    let placed = cars.iter().map(|steps| (0, steps)).chain([(0, &battery), (1, &solar)]);
+    each_instant(&plan.plan.slots, 2, placed, visit);
+}
+
+fn sunshine_kw(site: &Site, plan: &SitePlan) -> Result<Vec<f64>> {
+    let slots = &plan.plan.slots;
+    let kw = site.solar_kw.as_ref().map_or_else(|| Ok(vec![0.0; slots.count]), |solar| solar.resample(slots))?;
+    Ok(kw.into_iter().map(|kw| kw.max(0.0)).collect())
+}
+
+fn chargers(cars: &[CarPlan], chargers: Option<usize>) -> Result<()> {
+    let windows = cars.iter().filter_map(|car| car.plugged_in.zip(car.ready_by));
+    let mut events: Vec<(Timestamp, i64)> = windows.flat_map(|(from, until)| [(from, 1), (until, -1)]).collect();
     events.sort();
     let mut taken = 0;
     for (time, change) in events {
@@ -35,36 +80,51 @@ fn chargers(sessions: &[Session], chargers: Option<usize>) -> Result<()> {
     Ok(())
 }
 
-fn supply(site: &Site, plan: &SitePlan) -> Result<()> {
-    let (slots, battery) = (&plan.plan.slots, site.battery);
-    ensure!(plan.flows.len() == slots.count, "it has {} flows for {} slots", plan.flows.len(), slots.count);
-    let solar_kw = site.solar_kw.as_ref().map(|solar| solar.resample(slots)).transpose()?;
-    let mut level = battery.capacity_kwh / 2.0;
-    for (slot, flow) in plan.flows.iter().enumerate() {
-        let cars_kw = plan.plan.cars.iter().map(|car| car.kw[slot]).sum();
-        let efficiency = if flow.battery_kw > 0.0 { battery.efficiency } else { battery.efficiency.recip() };
-        level += slots.hours() * efficiency * flow.battery_kw;
-        powers(site, flow, cars_kw, solar_kw.as_ref().map_or(0.0, |kw| kw[slot].max(0.0)))
-            .and_then(|()| level_within(level, 0.0, battery.capacity_kwh))
-            .map_err(|error| error.at(format!("slot {}", slots.start_of(slot))))?;
+fn battery(Storage { capacity_kwh, power_kw, efficiency }: Storage, plan: &SitePlan) -> Result<()> {
+    let [steps, _] = plan.battery_and_solar();
+    for Step { kw, .. } in &steps {
+        ensure!(kw.abs() <= power_kw + TOLERANCE, "the battery runs at {kw} kW, above its rating");
     }
-    ensure!(level >= battery.capacity_kwh / 2.0 - TOLERANCE, "the battery ends with {level} kWh, less than half full");
+    let (charge_efficiency, discharge_efficiency, level_kwh) = (efficiency, efficiency, capacity_kwh / 2.0);
+    let battery = Battery { charge_efficiency, discharge_efficiency, ..Battery::new(level_kwh, capacity_kwh) };
+    let mut tank = Tank { battery, level_kwh };
+    tank.bear(&steps, 0.0)?;
+    let (level, reported) = (tank.level_kwh, plan.flows.last().map_or(level_kwh, |flow| flow.battery_kwh));
+    ensure!(
+        (level - reported).abs() <= TOLERANCE,
+        "the battery ends with {level} kWh, not the {reported} kWh reported"
+    );
     Ok(())
 }
 
-fn powers(site: &Site, flow: &SiteSlot, cars_kw: f64, sunshine_kw: f64) -> Result<()> {
-    let SiteSlot { grid_kw, solar_kw, battery_kw, .. } = *flow;
-    ensure!(
-        battery_kw.abs() <= site.battery.power_kw + TOLERANCE,
-        "the battery runs at {battery_kw} kW, above its rating"
-    );
-    ensure!(
-        (0.0..=sunshine_kw + TOLERANCE).contains(&solar_kw),
-        "it uses {solar_kw} kW of solar, and there are {sunshine_kw}"
-    );
-    let drawn_kw = cars_kw + battery_kw - solar_kw;
-    ensure!((drawn_kw - grid_kw).abs() <= TOLERANCE, "it draws {drawn_kw} kW, not the {grid_kw} kW reported");
-    let limit_kw = site.connection_kw.unwrap_or(f64::INFINITY);
+fn supply(site: &Site, plan: &SitePlan, commands: &[Vec<Step>]) -> Result<()> {
+    let slots = &plan.plan.slots;
+    ensure!(plan.flows.len() == slots.count, "it has {} flows for {} slots", plan.flows.len(), slots.count);
+    let (sunshine_kw, limit_kw) = (sunshine_kw(site, plan)?, site.connection_kw.unwrap_or(f64::INFINITY));
+    let (mut grid_kw, mut verdict) = (vec![0.0; slots.count], Ok(()));
+    at_connection(plan, commands, |Instant { slot, start, share, drawn }| {
+        let (solar_kw, drawn_kw) = (drawn[1].kw, drawn[0].kw - drawn[1].kw);
+        grid_kw[slot] += share * drawn_kw;
+        if verdict.is_ok() {
+            verdict =
+                powers(drawn_kw, limit_kw, solar_kw, sunshine_kw[slot]).map_err(|error| error.at(start.to_string()));
+        }
+    });
+    for (slot, (drawn_kw, reported)) in grid_kw.into_iter().zip(plan.flows.iter().map(|flow| flow.grid_kw)).enumerate()
+    {
+        let start = || slots.start_of(slot);
+        ensure!(
+            (drawn_kw - reported).abs() <= TOLERANCE,
+            "it draws {drawn_kw} kW in slot {}, not the {reported} kW reported",
+            start()
+        );
+    }
+    verdict
+}
+
+fn powers(drawn_kw: f64, limit_kw: f64, solar_kw: f64, sunshine_kw: f64) -> Result<()> {
+    let is_there = (-TOLERANCE..=sunshine_kw + TOLERANCE).contains(&solar_kw);
+    ensure!(is_there, "it uses {solar_kw} kW of solar, and there are {sunshine_kw}");
     ensure!(drawn_kw.abs() <= limit_kw + TOLERANCE, "it draws {drawn_kw} kW, beyond the connection's {limit_kw} kW");
     Ok(())
 }

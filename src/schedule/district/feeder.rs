@@ -1,8 +1,7 @@
 //! The controller of the medium-voltage feeder. It knows only what each street and station draws in all.
 
 use super::message::{Advice, Total};
-use crate::schedule::network::Limits;
-use crate::schedule::solver::Interval;
+use crate::schedule::engine::{Interval, Limits};
 
 /// An overloaded slot's cuts are asked for in so many rounds, and for as long after as that helps. Then they bind.
 const ASKING_ROUNDS: usize = 2;
@@ -12,6 +11,7 @@ const INTAKE_PER_KW: f64 = 1.25;
 pub(super) struct FeederController<'a> {
     /// For each slot. The base load includes the streets with no cars.
     pub limits: Vec<Limits<'a>>,
+    hours: &'a [f64],
     members: Vec<Member>,
     /// For each slot: the feeder's insistence, which grows with each round of overload, and the share to be cut.
     overloads: Vec<(usize, f64)>,
@@ -26,8 +26,8 @@ pub(super) struct Member {
 }
 
 impl<'a> FeederController<'a> {
-    pub fn new(limits: Vec<Limits<'a>>, members: Vec<Member>) -> Self {
-        Self { overloads: vec![(0, 0.0); limits.len()], limits, members }
+    pub fn new(limits: Vec<Limits<'a>>, hours: &'a [f64], members: Vec<Member>) -> Self {
+        Self { overloads: vec![(0, 0.0); limits.len()], limits, hours, members }
     }
 
     /// Takes note of a member's new totals, to first order.
@@ -48,7 +48,8 @@ impl<'a> FeederController<'a> {
             for Member { bus, idle, totals } in &self.members {
                 drawn[limits.radial.node(*bus)] += (totals[slot].intake - idle[slot].intake).re;
             }
-            let (holds, share) = (limits.observe(&drawn, 1.0).holds, limits.overload());
+            limits.observe(&drawn, 1.0);
+            let (holds, share) = (limits.holds(), limits.overload());
             let asking_helps = overload.0 == ASKING_ROUNDS && share < overload.1 / 2.0;
             *overload = if holds { (0, 0.0) } else { (overload.0 + usize::from(!asking_helps), share) };
         }
@@ -74,7 +75,7 @@ impl<'a> FeederController<'a> {
             Advice { supply_pu, restricted_kw, asked_kw, suggested_kw: total.cars_kw, slope, resistance }
         };
         let mut advice: Vec<Advice> = self.limits.iter().zip(totals).zip(&self.overloads).map(slot_advice).collect();
-        suggest(&mut advice);
+        suggest(&mut advice, self.hours);
         advice
     }
 
@@ -105,18 +106,18 @@ fn restrict(kw: f64, room: Interval, (insistence, share): (usize, f64)) -> (Inte
 
 /// Moves the suggestions, which start as the present powers, to where the same energy loses least:
 /// among the slots in which the member charges, until the marginal loss is level.
-fn suggest(advice: &mut [Advice]) {
+fn suggest(advice: &mut [Advice], hours: &[f64]) {
     let at_level = |advice: &Advice, level: f64| {
         let (kw, most) = (advice.suggested_kw, advice.asked_kw.unwrap_or(advice.restricted_kw.high));
         let levelled = kw + (level - advice.slope) / (2.0 * advice.resistance);
         if kw > 1e-3 && advice.resistance > 0.0 { levelled.min(most).max(0.0) } else { kw }
     };
-    let energy: f64 = advice.iter().map(|advice| advice.suggested_kw).sum();
+    let energy: f64 = advice.iter().zip(hours).map(|(advice, hours)| advice.suggested_kw * hours).sum();
     let (mut low, mut high) = (-10.0, 10.0);
     for _ in 0..60 {
         let level = f64::midpoint(low, high);
-        *if advice.iter().map(|advice| at_level(advice, level)).sum::<f64>() < energy { &mut low } else { &mut high } =
-            level;
+        let levelled: f64 = advice.iter().zip(hours).map(|(advice, hours)| at_level(advice, level) * hours).sum();
+        *if levelled < energy { &mut low } else { &mut high } = level;
     }
     for advice in advice {
         let suggested_kw = at_level(advice, high);

@@ -1,15 +1,14 @@
 //! What a street and a station each minimize, as the solver's prices and rows.
 
 use super::message::Advice;
-use crate::schedule::network::Limits;
-use crate::schedule::solver::{Row, Tree};
-use crate::schedule::stay::Stay;
+use super::rounds::Periods;
+use crate::schedule::engine::{Limits, Row, Stay, Tree};
 
 /// In units in which nothing but shortfall costs more than about 1 for a kWh.
 pub(super) struct Goal {
-    /// By node and slot, for a kW over the slot.
+    /// By node and period, per kWh.
     pub price: Vec<Vec<f64>>,
-    /// By node, on the square of each car's own power there.
+    /// By node and per hour, on the square of each car's own power there.
     pub wear: Vec<f64>,
     pub rows: Vec<Row>,
 }
@@ -18,7 +17,7 @@ pub(super) struct Goal {
 ///
 /// A line loses its resistance times the square of its flow. That gives the curvature, and the
 /// slope is that of the AC power flow last observed.
-pub(super) fn least_loss(limits: &[Limits], nodes: &[usize], hours: f64, advice: Option<&[Advice]>) -> Goal {
+pub(super) fn least_loss(limits: &[Limits], nodes: &[usize], hours: &[f64], advice: Option<&[Advice]>) -> Goal {
     let (tree, cars) = lumped(&limits[0].radial.tree, nodes);
     let mut goal = Goal { price: vec![Vec::new(); tree.len()], wear: vec![0.0; tree.len()], rows: Vec::new() };
     for (slot, limits) in limits.iter().enumerate() {
@@ -28,16 +27,16 @@ pub(super) fn least_loss(limits: &[Limits], nodes: &[usize], hours: f64, advice:
         tree.sum_down(&mut curved);
         let advice = advice.map(|advice| advice[slot]);
         for ((price, marginal), curved) in goal.price.iter_mut().zip(limits.marginal_loss()).zip(curved) {
-            price.push(hours * (marginal - curved + advice.map_or(0.0, |advice| advice.slope)));
+            price.push(marginal - curved + advice.map_or(0.0, |advice| advice.slope));
         }
-        goal.rows.extend(advice.map(|advice| Row::cost(0, slot, hours * advice.resistance, advice.suggested_kw)));
+        goal.rows.extend(advice.map(|advice| Row::cost(0, slot, hours[slot] * advice.resistance, advice.suggested_kw)));
     }
     for (node, resistance) in tree.resistance.iter().enumerate().filter(|(_, resistance)| **resistance > 0.0) {
-        let weight = hours * resistance / 2.0;
+        let weight = resistance / 2.0;
         if cars[node] == 1.0 {
             goal.wear[node] = weight;
         } else {
-            goal.rows.extend((0..limits.len()).map(|slot| Row::cost(node, slot, weight, 0.0)));
+            goal.rows.extend((0..limits.len()).map(|slot| Row::cost(node, slot, hours[slot] * weight, 0.0)));
         }
     }
     goal
@@ -64,13 +63,12 @@ fn lumped(street: &Tree, nodes: &[usize]) -> (Tree, Vec<f64>) {
 /// loss is added, weighted so that the station goes halfway to the suggestion.
 ///
 /// The variance is taken about the mean of the energy that its cars can take.
-pub(super) fn flat_and_cheap(stays: &[Stay], price: &[f64], slope: f64, advice: Option<&[Advice]>) -> Goal {
-    let count = price.len() as f64;
-    let to_take =
-        |stay: &Stay| stay.kw_to_store(stay.reachable_kwh().min(stay.battery.target_kwh) - stay.battery.start_kwh);
-    let mean_kw =
-        stays.iter().filter(|stay| stay.v2g_kw > 0.0 || to_take(stay) > 0.0).map(to_take).sum::<f64>() / count;
-    let variance = (count - 1.0).max(1.0).recip();
+pub(super) fn flat_and_cheap(stays: &[Stay], periods: &Periods, slope: f64, advice: Option<&[Advice]>) -> Goal {
+    let Periods { price, hours, slots, .. } = periods;
+    let to_take = |stay: &Stay| stay.pack.plug_kw(stay.reachable_kwh().min(stay.pack.target_kwh) - stay.pack.start_kwh);
+    let taken_kwh: f64 = stays.iter().filter(|stay| stay.v2g_kw > 0.0 || to_take(stay) > 0.0).map(to_take).sum();
+    let mean_kw = taken_kwh / hours.iter().sum::<f64>();
+    let variance = (slots.last().copied().unwrap_or(0) as f64).max(1.0).recip();
     let own = variance + slope;
     // Each slot costs weight·P² + linear·P.
     let terms = |(slot, price): (usize, &f64)| {
@@ -83,11 +81,12 @@ pub(super) fn flat_and_cheap(stays: &[Stay], price: &[f64], slope: f64, advice: 
     let terms: Vec<(f64, f64)> = price.iter().enumerate().map(terms).collect();
     let most_kw: f64 = stays.iter().map(|stay| stay.max_kw.max(stay.v2g_kw)).sum();
     let steepest = terms.iter().map(|(weight, linear)| 2.0 * weight * most_kw + linear.abs()).fold(1e-9, f64::max);
-    let scale = stays.first().map_or(1.0, |stay| stay.hours) / steepest;
+    let scale = steepest.recip();
+    let row = |(period, (weight, _)): (usize, &(f64, f64))| Row::cost(0, period, hours[period] * scale * weight, 0.0);
     Goal {
         price: vec![terms.iter().map(|(_, linear)| scale * linear).collect(); 2],
         // Among the many ways to share out one total, this picks the most even.
         wear: vec![1e-4 * scale * own; 2],
-        rows: terms.iter().enumerate().map(|(slot, (weight, _))| Row::cost(0, slot, scale * weight, 0.0)).collect(),
+        rows: terms.iter().enumerate().map(row).collect(),
     }
 }

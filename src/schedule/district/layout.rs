@@ -4,7 +4,7 @@ use super::ControllerKind;
 use crate::Result;
 use crate::grid::{Bus, Feeder, Role};
 use crate::schedule::day::Day;
-use crate::schedule::network::Radial;
+use crate::schedule::engine::Radial;
 
 /// Low voltage is at most this.
 const LOW_KV: f64 = 1.0;
@@ -41,7 +41,7 @@ pub(super) struct Layout {
 
 impl Layout {
     pub fn new(day: &Day) -> Result<Self> {
-        let (feeder, radial) = (day.feeder, &day.radial);
+        let (feeder, radial) = (&*day.feeder, &day.radial);
         let heads = street_heads(feeder, radial);
         let (mut street_of, mut place) = (vec![None; feeder.buses.len()], vec![0; feeder.buses.len()]);
         let (mut streets, mut medium) = (Vec::<Vec<usize>>::new(), Vec::new());
@@ -64,14 +64,14 @@ impl Layout {
         let mut areas = streets.iter().map(street).collect::<Result<Vec<_>>>()?;
         let mut area_of = street_of.clone();
         let mut stations: Vec<usize> =
-            day.nodes.iter().copied().filter(|&node| street_of[radial.bus(node)].is_none()).collect();
+            day.stays.iter().map(|stay| stay.node).filter(|&node| street_of[radial.bus(node)].is_none()).collect();
         stations.sort_unstable_by_key(|&node| radial.bus(node));
         stations.dedup();
         for bus in stations.into_iter().map(|node| radial.bus(node)) {
             area_of[bus] = Some(areas.len());
             areas.push(Area::new(ControllerKind::Station, day, bus, &[])?);
         }
-        for (car, bus) in day.nodes.iter().map(|&node| radial.bus(node)).enumerate() {
+        for (car, bus) in day.stays.iter().map(|stay| radial.bus(stay.node)).enumerate() {
             if let Some(area) = area_of[bus].map(|area| &mut areas[area]) {
                 area.cars.push(car);
                 area.nodes.push(area.part.radial.node(if street_of[bus].is_some() { place[bus] } else { 0 }));
@@ -105,7 +105,7 @@ impl Area {
 impl Part {
     /// The `buses` with the branches that feed them, and a bare source in place of the bus `supply`.
     fn new(day: &Day, supply: Option<usize>, buses: &[usize]) -> Result<Self> {
-        let (feeder, radial) = (day.feeder, &day.radial);
+        let (feeder, radial) = (&*day.feeder, &day.radial);
         let role = Role::Source { v_pu: 1.0, angle_deg: 0.0 };
         let source = supply.map(|bus| Bus { role, ..Bus::new(&feeder.buses[bus].id, feeder.buses[bus].kv) });
         let branches = buses.iter().filter_map(|&bus| radial.branch(radial.node(bus)));
@@ -115,7 +115,7 @@ impl Part {
             branches: branches.map(|branch| feeder.branches[branch].clone()).collect(),
         };
         let buses = supply.map(|_| None).into_iter().chain(buses.iter().copied().map(Some)).collect();
-        Ok(Self { radial: Radial::new(&part)?, buses })
+        Ok(Self { radial: Radial::new(&part, &day.details.feeder)?, buses })
     }
 
     /// Its buses' share of values for the whole feeder.

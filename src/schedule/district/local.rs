@@ -4,26 +4,25 @@ use super::ControllerKind;
 use super::goal::{Goal, flat_and_cheap, least_loss};
 use super::layout::Area;
 use super::message::{Advice, Total};
-use crate::schedule::network::{Effort, Limits, Schedule, drawn_in, plan_within};
-use crate::schedule::plan::total;
-use crate::schedule::solver::{Car, Interval, Problem, Quantity, Row};
-use crate::schedule::stay::Stay;
+use super::rounds::Periods;
+use crate::schedule::engine::{Costs, Effort, Limits, Program, Row, Schedule, Stay, observe};
 use crate::schedule::{Convergence, SHORTFALL_PRICE};
 use crate::{Progress, Result};
 
 /// Rounds go on correcting where these passes leave off.
-const EFFORT: Effort = Effort { passes: 6, firm_slots: usize::MAX, rehearse: false, progress: Progress::SILENT };
+const EFFORT: Effort =
+    Effort { passes: 6, firm_until: i64::MAX, anticipate: false, trim: false, progress: Progress::SILENT };
 /// A car that ends up with less than this much less has lost no energy.
 const SAME_KWH: f64 = 1e-3;
 
 pub(super) struct Local<'a> {
     pub area: &'a Area,
     stays: Vec<Stay>,
-    /// For each slot, as observed under the present schedule.
+    /// For each period, as observed under the present schedule.
     limits: Vec<Limits<'a>>,
-    /// The time-of-use price, and its rise with a station's load.
-    tariff: (&'a [f64], f64),
-    hours: f64,
+    periods: &'a Periods,
+    /// The rise of the price with a station's load.
+    price_slope: f64,
     pub schedule: Schedule,
     /// It has turned a suggestion down, and nothing has made it change since.
     content: bool,
@@ -38,16 +37,19 @@ pub(super) enum Answer {
 }
 
 impl<'a> Local<'a> {
+    /// `stays` are those of the whole district.
     pub fn new(
         area: &'a Area,
-        stays: Vec<Stay>,
+        stays: &[Stay],
         limits: Vec<Limits<'a>>,
-        tariff: (&'a [f64], f64),
-        hours: f64,
+        periods: &'a Periods,
+        price_slope: f64,
     ) -> Self {
-        let kw = stays.iter().map(|stay| vec![0.0; stay.share.len()]).collect();
-        let schedule = Schedule { kw, convergence: Convergence::TRIVIAL };
-        Self { area, stays, limits, tariff, hours, schedule, content: false }
+        let stays: Vec<Stay> =
+            area.cars.iter().zip(&area.nodes).map(|(&car, &node)| Stay { node, ..stays[car] }).collect();
+        let steps = stays.iter().map(|stay| stay.at(0.0, &periods.clock)).collect();
+        let schedule = Schedule { steps, convergence: Convergence::TRIVIAL };
+        Self { area, stays, limits, periods, price_slope, schedule, content: false }
     }
 
     pub fn totals(&self) -> Vec<Total> {
@@ -55,12 +57,12 @@ impl<'a> Local<'a> {
     }
 
     pub fn loss_kwh(&self) -> f64 {
-        self.hours * total(self.limits.iter().map(Limits::loss_kw))
+        self.periods.kwh(self.limits.iter().map(Limits::loss_kw))
     }
 
     /// For each car.
     pub fn shortfalls_kwh(&self) -> impl Iterator<Item = f64> {
-        self.stays.iter().zip(&self.schedule.kw).map(|(stay, kw)| stay.shortfall_kwh(kw))
+        self.stays.iter().zip(&self.schedule.steps).map(|(stay, steps)| stay.shortfall_kwh(steps))
     }
 
     /// Plans for its own ends alone.
@@ -77,26 +79,22 @@ impl<'a> Local<'a> {
             return Ok(Answer::Kept);
         }
         let asked = advice.iter().any(|advice| advice.asked_kw.is_some());
-        let short = self
-            .stays
-            .iter()
-            .zip(self.shortfalls_kwh())
-            .any(|(stay, kwh)| kwh > stay.shortfall_kwh(&stay.uncoordinated()) + SAME_KWH);
+        let clock = &self.periods.clock;
+        let could_gain = |(stay, kwh): (&Stay, f64)| {
+            kwh > SAME_KWH && kwh > stay.shortfall_kwh(&stay.uncoordinated(clock)) + SAME_KWH
+        };
+        let short = self.stays.iter().zip(self.shortfalls_kwh()).any(could_gain);
         let must = asked || !holds;
         if !must && (worthwhile_kwh.is_none() || (self.content && !short)) {
             return Ok(Answer::Kept);
         }
-        let (before, limits) = (self.schedule.kw.clone(), self.limits.clone());
+        let (before, limits) = (self.schedule.steps.clone(), self.limits.clone());
         let (loss_kwh, shortfalls) = (self.total_loss_kwh(advice), self.shortfalls_kwh().collect::<Vec<_>>());
         self.plan(advice, true)?;
 
-        let moved = self
-            .schedule
-            .kw
-            .iter()
-            .flatten()
-            .zip(before.iter().flatten())
-            .any(|(now, before)| (now - before).abs() > 1e-3);
+        let means = |steps: &[Vec<_>]| steps.iter().flat_map(|steps| clock.means(steps)).collect::<Vec<_>>();
+        let moved =
+            means(&self.schedule.steps).iter().zip(means(&before)).any(|(now, before)| (now - before).abs() > 1e-3);
         let gains: Vec<f64> = shortfalls.iter().zip(self.shortfalls_kwh()).map(|(before, now)| before - now).collect();
         let better = worthwhile_kwh.is_some_and(|worthwhile_kwh| {
             let benefit = (loss_kwh - self.total_loss_kwh(advice)).max(gains.iter().sum());
@@ -104,7 +102,7 @@ impl<'a> Local<'a> {
         });
         self.content = !(must || better);
         if self.content {
-            (self.schedule.kw, self.limits) = (before, limits);
+            (self.schedule.steps, self.limits) = (before, limits);
         }
         Ok(match () {
             () if must && moved => Answer::Restricted,
@@ -115,41 +113,36 @@ impl<'a> Local<'a> {
 
     /// Observes its schedule at the supply voltage now advised, and tells whether all limits hold.
     fn heed(&mut self, advice: &[Advice]) -> bool {
-        let mut holds = true;
         for (limits, advice) in self.limits.iter_mut().zip(advice) {
             limits.supply_at(advice.supply_pu);
             limits.total_kw = advice.restricted_kw;
-            let drawn = drawn_in(limits, self.stays.iter().zip(&self.area.nodes), &self.schedule.kw);
-            holds &= limits.observe(&drawn, 1.0).holds;
         }
-        holds
+        observe(&self.stays, &self.periods.clock, &self.schedule.steps, &mut self.limits, 1.0);
+        self.limits.iter().all(Limits::holds)
     }
 
     /// Its own loss and the feeder's, up to a constant.
     fn total_loss_kwh(&self, advice: &[Advice]) -> f64 {
         let feeder_kw = self.limits.iter().zip(advice).map(|(limits, advice)| advice.loss_kw(limits.cars_kw()));
-        self.loss_kwh() + self.hours * total(feeder_kw)
+        self.loss_kwh() + self.periods.kwh(feeder_kw)
     }
 
     fn plan(&mut self, advice: &[Advice], with_suggestion: bool) -> Result<()> {
         let suggestion = with_suggestion.then_some(advice);
+        let Periods { clock, hours, .. } = self.periods;
         let Goal { price, wear, mut rows } = match self.area.kind {
-            ControllerKind::Street => least_loss(&self.limits, &self.area.nodes, self.hours, suggestion),
-            ControllerKind::Station => flat_and_cheap(&self.stays, self.tariff.0, self.tariff.1, suggestion),
+            ControllerKind::Street => least_loss(&self.limits, &self.area.nodes, hours, suggestion),
+            ControllerKind::Station => flat_and_cheap(&self.stays, self.periods, self.price_slope, suggestion),
         };
-        for (slot, asked_kw) in advice.iter().enumerate().filter_map(|(slot, advice)| Some((slot, advice.asked_kw?))) {
-            // Dearer than any loss, and cheaper than any shortfall.
-            let penalty = 0.05 * SHORTFALL_PRICE * self.hours;
-            rows.push(Row {
-                allowed: Interval::ALL,
-                ..Row::limit(Quantity::Flow, 0, slot, Interval::up_to(asked_kw), penalty)
-            });
-        }
-        let car = |(stay, &node): (_, &usize)| Car::new(stay, node, &price[node][stay.slots()], wear[node]);
-        let cars: Vec<Car> = self.stays.iter().zip(&self.area.nodes).map(car).collect();
-        let problem = Problem::new(&self.area.part.radial.tree, &cars, &rows);
+        // Dearer than any loss, and cheaper than any shortfall.
+        let asked = |(period, advice): (usize, &Advice)| {
+            Some(Row::above(period, advice.asked_kw?, 0.05 * SHORTFALL_PRICE * hours[period]))
+        };
+        rows.extend(advice.iter().enumerate().filter_map(asked));
+        let costs = self.stays.iter().map(|stay| Costs::new(&price[stay.node], wear[stay.node])).collect();
+        let program = Program { rows, ..Program::new(clock, &self.area.part.radial.tree, &self.stays, costs) };
         let earlier = self.schedule.convergence.iterations;
-        self.schedule = plan_within(problem, &mut self.limits, EFFORT)?;
+        self.schedule = program.plan(&mut self.limits, EFFORT)?;
         self.schedule.convergence.iterations += earlier;
         Ok(())
     }

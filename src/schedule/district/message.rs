@@ -1,9 +1,9 @@
 //! All that passes between the controllers. No car and no street bus is ever named.
 
 use crate::grid::Complex;
-use crate::schedule::solver::Interval;
+use crate::schedule::engine::Interval;
 
-/// From a street or station to the feeder, one for each slot.
+/// From a street or station to the feeder, one for each period.
 #[derive(Clone, Copy)]
 pub(super) struct Total {
     /// The net power of its cars.
@@ -12,7 +12,7 @@ pub(super) struct Total {
     pub intake: Complex,
 }
 
-/// From the feeder to a street or station, one for each slot. Powers are the net power of its cars.
+/// From the feeder to a street or station, one for each period. Powers are the net power of its cars.
 #[derive(Clone, Copy)]
 pub(super) struct Advice {
     pub supply_pu: f64,

@@ -18,6 +18,7 @@ use crate::error::ensure;
 use crate::grid::Feeder;
 use crate::{Error, Result};
 use layout::Layout;
+pub(super) use planner::Planner;
 pub(crate) use planner::plan;
 pub use report::{ControllerKind, ControllerReport, DistrictOutcome, DistrictReport, PriorityReport, Round};
 

@@ -4,22 +4,26 @@ use super::layout::{Area, Layout};
 use super::rounds::{Agreement, coordinate};
 use super::{ControllerKind, ControllerReport, District, DistrictOutcome, DistrictReport, PriorityReport};
 use crate::grid::Feeder;
-use crate::schedule::day::Day;
-use crate::schedule::network::{Bounds, limiting_cause, trim};
+use crate::schedule::day::{Day, DayInputs};
+use crate::schedule::engine::{Bounds, Limits, Stay, cuts_within, level, limiting_cause, observe, trim};
 use crate::schedule::plan::{rounded, total};
-use crate::schedule::stay::Stay;
-use crate::schedule::{CarPlan, Cause, Outcome, Priority, Session};
+use crate::schedule::{CarPlan, Cause, Outcome, PlanDetails, Priority, Session, Step};
 use crate::{Progress, Result};
 
 /// The whole feeder's limits hold by this much, in pu, or the cars are turned down.
 const LAST_MARGIN: f64 = 1e-6;
+/// So many cars are coordinated in a few milliseconds.
+const FEW_CARS: usize = 60;
+/// For few cars and for many: how often the controllers may start again on slots that are cut, and
+/// the share of the energy asked that must be at stake for that.
+const ATTEMPTS: [(usize, f64); 2] = [(8, 1e-6), (2, 2e-3)];
 const DAYS_A_YEAR: f64 = 365.0;
 
 /// Checked inputs.
-pub(super) struct Planner<'a> {
+pub(in crate::schedule) struct Planner<'a> {
     pub district: &'a District,
     pub day: Day<'a>,
-    pub layout: Layout,
+    pub(super) layout: Layout,
     pub bounds: Bounds,
     /// The area whose controller fails, and the last round in which it answers.
     pub failure: Option<(usize, usize)>,
@@ -30,19 +34,18 @@ pub(super) struct Planner<'a> {
 pub(crate) fn plan(
     feeder: &Feeder,
     district: &District,
-    _: &crate::schedule::PlanDetails,
+    details: &PlanDetails,
     compare: bool,
     progress: Progress,
 ) -> Result<DistrictReport> {
-    district.validate()?;
     let sessions: Vec<Session> = district.sessions.iter().map(Session::until_deadline).collect();
-    let (planner, mut warnings) = Planner::new(district.feeder.as_ref().unwrap_or(feeder), district, &sessions)?;
+    let (planner, mut warnings) = Planner::new(feeder, district, details, &sessions)?;
     let any_v2g = sessions.iter().any(|session| session.v2g_kw.is_some_and(|kw| kw > 0.0));
     let (v2g, both) = (district.v2g && any_v2g, compare && any_v2g);
     let name = |v2g: bool| if v2g || !any_v2g { "Coordinated" } else { "Coordinated, no V2G" };
 
     let stays = planner.stays(false);
-    let at_once: Vec<Vec<f64>> = stays.iter().map(Stay::uncoordinated).collect();
+    let at_once: Vec<Vec<Step>> = stays.iter().map(|stay| stay.uncoordinated(&planner.day.clock)).collect();
     let at_once = planner.cars(&at_once, |_| Cause::HomeLimit);
     let split = if both { 0.5 } else { 1.0 };
     let (cars, agreement) = planner.coordinated(v2g, &mut warnings, progress.part(0.0, split))?;
@@ -67,7 +70,7 @@ pub(crate) fn plan(
         worst_street: streets.min_by(|a, b| lowest(a).total_cmp(&lowest(b))),
         controllers: (0..planner.layout.areas.len()).map(|area| planner.controller(area, &cars, &agreement)).collect(),
         priorities: Priority::ALL.map(|priority| planner.priority(priority, &cars)).into(),
-        price: planner.day.price.clone(),
+        price: planner.day.tariff.buy.clone(),
         plan: planner.day.plan(cars, &outcomes[chosen].outcome, Some(agreement.convergence), warnings),
         rounds: agreement.rounds,
         settled: agreement.settled,
@@ -77,8 +80,17 @@ pub(crate) fn plan(
 }
 
 impl<'a> Planner<'a> {
-    fn new(feeder: &'a Feeder, district: &'a District, sessions: &'a [Session]) -> Result<(Self, Vec<String>)> {
-        let day = Day::new(feeder, sessions, district.slots, &district.tariff, &district.load_shape)?;
+    /// Also gives what to warn of. `sessions` are the district's, each up to its deadline.
+    pub fn new(
+        feeder: &'a Feeder,
+        district: &'a District,
+        details: &'a PlanDetails,
+        sessions: &'a [Session],
+    ) -> Result<(Self, Vec<String>)> {
+        district.validate()?;
+        let (feeder, District { slots, tariff, load_shape, .. }) =
+            (district.feeder.as_ref().unwrap_or(feeder), district);
+        let day = Day::new(DayInputs { feeder, details, sessions, slots: *slots, tariff, load_shape, solar_kw: None })?;
         let layout = Layout::new(&day)?;
         let band =
             |street: &Option<usize>| if street.is_some() { district.low_voltage } else { district.medium_voltage };
@@ -98,15 +110,11 @@ impl<'a> Planner<'a> {
 
     /// With those on a street held to what a home may draw.
     fn stays(&self, v2g: bool) -> Vec<Stay> {
-        let stay = |(session, &node): (&Session, &usize)| {
-            let stay = Stay::new(session, &self.day.slots).with_v2g(v2g);
-            if self.layout.street_of[self.day.radial.bus(node)].is_some() {
-                stay.at_most(self.district.home_kw)
-            } else {
-                stay
-            }
+        let limited = |stay: Stay| match self.layout.street_of[self.day.radial.bus(stay.node)] {
+            Some(_) => stay.at_most(self.district.home_kw),
+            None => stay,
         };
-        self.day.sessions.iter().zip(&self.day.nodes).map(stay).collect()
+        self.day.stays.iter().map(|stay| limited(stay.with_v2g(v2g))).collect()
     }
 
     fn coordinated(
@@ -115,37 +123,66 @@ impl<'a> Planner<'a> {
         warnings: &mut Vec<String>,
         progress: Progress,
     ) -> Result<(Vec<CarPlan>, Agreement)> {
-        let (stays, nodes) = (self.stays(v2g), &self.day.nodes);
-        let mut agreement = coordinate(self, &stays, progress)?;
-        let mut limits = self.day.limits(&self.bounds)?;
-        if trim(&stays, nodes, &mut agreement.kw, &mut limits) {
+        let (stays, clock, mut limits) = (self.stays(v2g), &self.day.clock, self.day.limits(&self.bounds)?);
+        let (agreement, trimmed) = self.agree_at_every_instant(&stays, &mut limits, progress)?;
+        if trimmed {
             warnings
                 .push("The controllers alone did not hold every limit, so cars were turned down in some slots.".into());
         }
-        let cause = |car: usize| match (&stays[car], &agreement.kw[car]) {
-            (stay, kw) if stay.shortfall_kwh(kw) <= stay.shortfall_kwh(&stay.uncoordinated()) + 1e-4 => {
+        let cause = |car: usize| match (&stays[car], &agreement.steps[car]) {
+            (stay, steps) if stay.shortfall_kwh(steps) <= stay.shortfall_kwh(&stay.uncoordinated(clock)) + 1e-4 => {
                 Cause::HomeLimit
             }
             (stay, _) if self.held_by_old_limits(car, stay, &agreement) => Cause::ControllerFailed,
-            (stay, kw) => limiting_cause(stay, nodes[car], kw, &limits),
+            (stay, steps) => limiting_cause(stay, steps, clock, &limits),
         };
-        Ok((self.cars(&agreement.kw, cause), agreement))
+        Ok((self.cars(&agreement.steps, cause), agreement))
+    }
+
+    /// Controllers agree on means. Their cars are then levelled within the whole feeder's `limits`, and
+    /// where that fails, turned down. If that loses energy, they start again with those slots cut.
+    ///
+    /// Also tells whether any car was turned down.
+    fn agree_at_every_instant(
+        &self,
+        stays: &[Stay],
+        limits: &mut [Limits],
+        progress: Progress,
+    ) -> Result<(Agreement, bool)> {
+        let (slots, (mut attempts, at_stake)) = (&self.day.clock, ATTEMPTS[usize::from(stays.len() > FEW_CARS)]);
+        let at_stake_kwh = at_stake * total(self.day.sessions.iter().map(Session::wanted_kwh));
+        let most_periods = slots.len() + (slots.len() / 2).max(2 * FEW_CARS.pow(2) / stays.len().max(FEW_CARS));
+        let missing_kwh =
+            |steps: &[Vec<Step>]| total(stays.iter().zip(steps).map(|(stay, steps)| stay.shortfall_kwh(steps)));
+        let mut clock = slots.clone();
+        loop {
+            let mut agreement = coordinate(self, stays, clock, progress)?;
+            let agreed_kwh = missing_kwh(&agreement.steps);
+            observe(stays, slots, &agreement.steps, limits, 1.0);
+            let broken = level(stays, slots, &mut agreement.steps, limits);
+            let trimmed = !broken.is_empty() && trim(stays, slots, &mut agreement.steps, limits, Step::overwrite);
+            clock = agreement.clock.cut(cuts_within(&broken, most_periods - agreement.clock.len()));
+            attempts -= 1;
+            if attempts == 0 || clock == agreement.clock || missing_kwh(&agreement.steps) <= agreed_kwh + at_stake_kwh {
+                return Ok((agreement, trimmed));
+            }
+        }
     }
 
     /// Whether the car's controller has failed, and is at one of its last limits during the stay.
     fn held_by_old_limits(&self, car: usize, stay: &Stay, agreement: &Agreement) -> bool {
         self.failure.is_some_and(|(area, _)| {
-            let at_limit =
-                |slot: usize| agreement.agreed_kw[area][slot] > agreement.advice[area][slot].restricted_kw.high - 1e-3;
-            self.layout.areas[area].cars.contains(&car) && stay.slots().any(at_limit)
+            let (agreed_kw, advice) = (&agreement.agreed_kw[area], &agreement.advice[area]);
+            let at_limit = |period: usize| agreed_kw[period] > advice[period].restricted_kw.high - 1e-3;
+            self.layout.areas[area].cars.contains(&car) && agreement.clock.touched(stay.span()).any(at_limit)
         })
     }
 
     /// Each bill is at its area's price, with the fee if the deadline is met.
-    fn cars(&self, kw: &[Vec<f64>], cause: impl Fn(usize) -> Cause) -> Vec<CarPlan> {
-        let Day { sessions, slots, price, .. } = &self.day;
-        let car = |(car, kw): (usize, &Vec<f64>)| CarPlan::new(&sessions[car], slots, kw, price, || cause(car));
-        let mut cars: Vec<CarPlan> = kw.iter().enumerate().map(car).collect();
+    fn cars(&self, steps: &[Vec<Step>], cause: impl Fn(usize) -> Cause) -> Vec<CarPlan> {
+        let Day { sessions, slots, tariff, .. } = &self.day;
+        let car = |car: usize| CarPlan::new(&sessions[car], slots, &steps[car], &tariff.buy, || cause(car));
+        let mut cars: Vec<CarPlan> = (0..steps.len()).map(car).collect();
         for area in &self.layout.areas {
             let own_price = self.price(area, &cars);
             for &k in &area.cars {
@@ -163,7 +200,7 @@ impl<'a> Planner<'a> {
 
     fn price(&self, area: &Area, cars: &[CarPlan]) -> Vec<f64> {
         let slope = if area.kind == ControllerKind::Station { self.district.price_slope_per_kw } else { 0.0 };
-        self.day.price.iter().zip(self.area_kw(area, cars)).map(|(price, kw)| price + slope * kw).collect()
+        self.day.tariff.buy.iter().zip(self.area_kw(area, cars)).map(|(price, kw)| price + slope * kw).collect()
     }
 
     fn area_kw(&self, area: &Area, cars: &[CarPlan]) -> impl Iterator<Item = f64> {
@@ -171,10 +208,8 @@ impl<'a> Planner<'a> {
             .map(move |slot| total(area.cars.iter().filter_map(|&car| Some(cars.get(car)?.kw[slot]))))
     }
 
-    /// Its cost is the drivers' bills.
     fn outcome(&self, name: &str, cars: &[CarPlan], drawn: bool) -> Result<DistrictOutcome> {
-        let outcome = self.day.outcome(name, cars, total(cars.iter().map(|car| car.bill)), &self.bounds.bands)?;
-        Ok(self.extend(outcome, cars, drawn))
+        Ok(self.extend(self.day.outcome(name, cars, &self.bounds.bands)?, cars, drawn))
     }
 
     fn extend(&self, mut outcome: Outcome, cars: &[CarPlan], drawn: bool) -> DistrictOutcome {
@@ -207,17 +242,17 @@ impl<'a> Planner<'a> {
     fn controller(&self, index: usize, cars: &[CarPlan], agreement: &Agreement) -> ControllerReport {
         let (area, advice) = (&self.layout.areas[index], &agreement.advice[index]);
         let most_kw = total(area.cars.iter().map(|&car| self.day.sessions[car].max_kw));
-        let restricted =
-            advice.iter().map(|advice| Some(rounded(advice.restricted_kw.high, 3)).filter(|kw| *kw < most_kw));
+        let by_slot = |kw: Vec<f64>| short(self.day.clock.means(&agreement.clock.steps(kw)).into_iter());
+        let restricted = by_slot(advice.iter().map(|advice| advice.restricted_kw.high).collect());
         ControllerReport {
             name: area.name.clone(),
             kind: area.kind,
             supply_bus: self.day.feeder.buses[area.supply].id.clone(),
             buses: area.buses(),
             cars: area.cars.clone(),
-            proposed_kw: short(agreement.proposed_kw[index].iter().copied()),
-            restricted_kw: restricted.collect(),
-            suggested_kw: short(advice.iter().map(|advice| advice.suggested_kw)),
+            proposed_kw: by_slot(agreement.proposed_kw[index].clone()),
+            restricted_kw: restricted.into_iter().map(|kw| (kw < most_kw).then_some(kw)).collect(),
+            suggested_kw: by_slot(advice.iter().map(|advice| advice.suggested_kw).collect()),
             price: self.price(area, cars),
             shortfall_kwh: total(area.cars.iter().map(|&car| cars[car].shortfall_kwh)),
             failed: self.failure.is_some_and(|(failed, _)| failed == index),

@@ -7,11 +7,10 @@ use super::local::{Answer, Local};
 use super::message::Advice;
 use super::planner::Planner;
 use crate::grid::Complex;
-use crate::schedule::network::{Bounds, Limits};
+use crate::schedule::day::Day;
+use crate::schedule::engine::{Bounds, Clock, Interval, Limits, Stay};
 use crate::schedule::plan::total;
-use crate::schedule::solver::Interval;
-use crate::schedule::stay::Stay;
-use crate::schedule::{Convergence, VoltageBand};
+use crate::schedule::{Convergence, Step, VoltageBand};
 use crate::{Progress, Result};
 
 const MAX_ROUNDS: usize = 24;
@@ -22,10 +21,20 @@ const MARGIN: f64 = 2e-4;
 /// A suggestion is worth taking if it saves this share of one controller's part of the total loss.
 const WORTHWHILE: f64 = 1e-3;
 
+/// The periods for which controllers send totals: the slots, of which some may be cut where cars come and go.
+pub(super) struct Periods {
+    pub clock: Clock,
+    pub hours: Vec<f64>,
+    /// The slot in which each lies, and its price per kWh.
+    pub slots: Vec<usize>,
+    pub price: Vec<f64>,
+}
+
 pub(super) struct Agreement {
-    /// For each session, over its stay.
-    pub kw: Vec<Vec<f64>>,
-    /// For each area: what its cars drew after the first round and the last, and the last advice it heard.
+    /// For each session.
+    pub steps: Vec<Vec<Step>>,
+    pub clock: Clock,
+    /// For each area and period: what its cars drew after the first round and the last, and the last advice it heard.
     pub proposed_kw: Vec<Vec<f64>>,
     pub agreed_kw: Vec<Vec<f64>>,
     pub advice: Vec<Vec<Advice>>,
@@ -34,10 +43,23 @@ pub(super) struct Agreement {
     pub convergence: Convergence,
 }
 
+impl Periods {
+    fn new(day: &Day, clock: Clock) -> Self {
+        let slots: Vec<usize> = clock.spans().map(|span| day.clock.at(span.start)).collect();
+        Self { hours: clock.hours(), price: slots.iter().map(|&slot| day.tariff.buy[slot]).collect(), slots, clock }
+    }
+
+    /// The energy of a power in each.
+    pub fn kwh(&self, kw: impl Iterator<Item = f64>) -> f64 {
+        total(kw.zip(&self.hours).map(|(kw, hours)| kw * hours))
+    }
+}
+
 /// In the first round each controller proposes for itself. In each later one they answer the
 /// feeder in turn, so that each hears what those before it have done.
-pub(super) fn coordinate(planner: &Planner, stays: &[Stay], progress: Progress) -> Result<Agreement> {
-    let (mut locals, mut feeder) = controllers(planner, stays)?;
+pub(super) fn coordinate(planner: &Planner, stays: &[Stay], clock: Clock, progress: Progress) -> Result<Agreement> {
+    let periods = &Periods::new(&planner.day, clock);
+    let (mut locals, mut feeder) = controllers(planner, stays, periods)?;
     let unrestricted = |advice| Advice { restricted_kw: Interval::ALL, ..advice };
     let first = |k| feeder.advise(k).into_iter().map(unrestricted).collect();
     let mut advice: Vec<Vec<Advice>> = (0..locals.len()).map(first).collect();
@@ -47,7 +69,7 @@ pub(super) fn coordinate(planner: &Planner, stays: &[Stay], progress: Progress) 
     }
     feeder.observe();
     let proposed_kw = cars_kw(&locals);
-    let mut rounds = vec![record(planner, &feeder, &locals, &[])];
+    let mut rounds = vec![record(&planner.day, periods, &feeder, &locals, &[])];
     let worthwhile_kwh = WORTHWHILE * rounds[0].loss_kwh / locals.len().max(1) as f64 + 1e-6;
 
     let mut settled = false;
@@ -69,54 +91,52 @@ pub(super) fn coordinate(planner: &Planner, stays: &[Stay], progress: Progress) 
         }
         feeder.observe();
         settled = answers.iter().all(|&answer| answer == Answer::Kept) && feeder.has_insisted();
-        rounds.push(record(planner, &feeder, &locals, &answers));
+        rounds.push(record(&planner.day, periods, &feeder, &locals, &answers));
     }
 
     let agreed_kw = cars_kw(&locals);
-    let (mut kw, mut convergence) = (vec![Vec::new(); stays.len()], Convergence::TRIVIAL);
+    let (mut steps, mut convergence) = (vec![Vec::new(); stays.len()], Convergence::TRIVIAL);
     for local in locals {
         convergence = convergence.and(local.schedule.convergence);
-        local.area.cars.iter().zip(local.schedule.kw).for_each(|(&car, own)| kw[car] = own);
+        local.area.cars.iter().zip(local.schedule.steps).for_each(|(&car, own)| steps[car] = own);
     }
-    Ok(Agreement { kw, proposed_kw, agreed_kw, advice, rounds, settled, convergence })
+    Ok(Agreement { steps, clock: periods.clock.clone(), proposed_kw, agreed_kw, advice, rounds, settled, convergence })
 }
 
 /// Every controller, with no car drawing yet.
-fn controllers<'a>(planner: &'a Planner, stays: &[Stay]) -> Result<(Vec<Local<'a>>, FeederController<'a>)> {
+fn controllers<'a>(
+    planner: &'a Planner,
+    stays: &[Stay],
+    periods: &'a Periods,
+) -> Result<(Vec<Local<'a>>, FeederController<'a>)> {
     let (day, layout @ Layout { medium, .. }) = (&planner.day, &planner.layout);
-    let loads: Vec<Vec<Complex>> =
-        day.load_factor.iter().enumerate().map(|(slot, factors)| day.load(slot, factors)).collect();
+    let loads: Vec<Vec<Complex>> = periods.slots.iter().map(|&slot| day.load(slot, &day.load_factor[slot])).collect();
     let bounds = |bands, cap_kw| Bounds { bands, cap_kw, ac: true, margin: MARGIN };
     let (bands, any_band) = (&planner.bounds.bands, planner.district.medium_voltage);
     let mut medium_loads: Vec<_> = loads.iter().map(|load| medium.select(load, Complex::ZERO)).collect();
-    let mut medium_bands = vec![medium.select(bands, any_band); day.slots.count];
+    let mut medium_bands = vec![medium.select(bands, any_band); loads.len()];
 
     let (mut locals, mut members) = (Vec::new(), Vec::new());
     for area in &layout.areas {
         let (bus, mut limits) = (layout.supply_place(area), Vec::new());
-        for (slot, load) in loads.iter().enumerate() {
+        for (period, (load, &slot)) in loads.iter().zip(&periods.slots).enumerate() {
             let (load, bands) = (area.part.select(load, Complex::ZERO), area.part.select(bands, any_band));
             let supply_pu = planner.base_v_pu(slot, area.supply);
-            let own = Limits::new(&area.part.radial, slot, load, supply_pu, bounds(bands, None));
+            let own = Limits::new(&area.part.radial, load, supply_pu, bounds(bands, None));
             let own = own.ok_or_else(|| day.collapse(slot))?;
             // The feeder learns what the area takes with no cars, and the supply voltage that this needs.
-            medium_loads[slot][bus] += own.supplied();
-            medium_bands[slot][bus] = narrowed(medium_bands[slot][bus], own.supply_band());
+            medium_loads[period][bus] += own.supplied();
+            medium_bands[period][bus] = narrowed(medium_bands[period][bus], own.supply_band());
             limits.push(own);
         }
-        let (stays, tariff) = (
-            area.cars.iter().map(|&car| stays[car].clone()).collect(),
-            (&day.price[..], planner.district.price_slope_per_kw),
-        );
-        let local = Local::new(area, stays, limits, tariff, day.slots.hours());
+        let local = Local::new(area, stays, limits, periods, planner.district.price_slope_per_kw);
         members.push(Member { bus, idle: local.totals(), totals: local.totals() });
         locals.push(local);
     }
-    let limits = medium_loads.into_iter().zip(medium_bands).enumerate().map(|(slot, (load, bands))| {
-        Limits::new(&medium.radial, slot, load, 1.0, bounds(bands, planner.bounds.cap_kw))
-            .ok_or_else(|| day.collapse(slot))
+    let limits = medium_loads.into_iter().zip(medium_bands).zip(&periods.slots).map(|((load, bands), &slot)| {
+        Limits::new(&medium.radial, load, 1.0, bounds(bands, planner.bounds.cap_kw)).ok_or_else(|| day.collapse(slot))
     });
-    Ok((locals, FeederController::new(limits.collect::<Result<_>>()?, members)))
+    Ok((locals, FeederController::new(limits.collect::<Result<_>>()?, &periods.hours, members)))
 }
 
 fn cars_kw(locals: &[Local]) -> Vec<Vec<f64>> {
@@ -127,11 +147,11 @@ fn narrowed(band: VoltageBand, to: Interval) -> VoltageBand {
     VoltageBand { min_pu: band.min_pu.max(to.low), max_pu: band.max_pu.min(to.high) }
 }
 
-fn record(planner: &Planner, feeder: &FeederController, locals: &[Local], answers: &[Answer]) -> Round {
+fn record(day: &Day, periods: &Periods, feeder: &FeederController, locals: &[Local], answers: &[Answer]) -> Round {
     let supplied_kw: Vec<f64> = feeder.limits.iter().map(|limits| limits.supplied().re).collect();
     let voltages = feeder.limits.iter().flat_map(|limits| (1..limits.radial.tree.len()).map(|node| limits.v_pu(node)));
     let count = |kind| answers.iter().filter(|&&answer| answer == kind).count();
-    let medium_loss_kwh = planner.day.slots.hours() * total(feeder.limits.iter().map(Limits::loss_kw));
+    let medium_loss_kwh = periods.kwh(feeder.limits.iter().map(Limits::loss_kw));
     Round {
         loss_kwh: medium_loss_kwh + total(locals.iter().map(Local::loss_kwh)),
         peak_kw: supplied_kw.iter().copied().fold(f64::MIN, f64::max),
@@ -139,6 +159,6 @@ fn record(planner: &Planner, feeder: &FeederController, locals: &[Local], answer
         shortfall_kwh: total(locals.iter().flat_map(Local::shortfalls_kwh)),
         restricted: count(Answer::Restricted),
         accepted: count(Answer::Accepted),
-        supplied_kw,
+        supplied_kw: day.clock.means(&periods.clock.steps(supplied_kw)),
     }
 }

@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Series, Session, Slots, VoltageBand};
 use crate::grid::Feeder;
+pub(super) use planner::Planner;
 pub(crate) use planner::plan;
 pub(crate) use receding::compare;
 pub use report::{BusCars, HomesReport, RecedingReport, TonightReport};
@@ -27,7 +28,7 @@ pub struct Homes {
     pub tariff: Series,
     /// The factor on every bus's load.
     pub load_shape: Series,
-    /// Rooftop solar on the whole feeder, shared among the buses in proportion to their load.
+    /// Solar on the whole feeder, shared among its PV by rating, or if it has none, among the buses by load.
     pub solar_kw: Option<Series>,
     /// Unset: the tariff's.
     pub slots: Option<Slots>,

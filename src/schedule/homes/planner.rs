@@ -3,36 +3,34 @@
 use super::{BusCars, Homes, HomesReport, Method, VoltageModel};
 use crate::error::ensure;
 use crate::grid::Feeder;
-use crate::schedule::day::Day;
-use crate::schedule::network::{Bounds, Effort, Limits, Schedule, drawn_in, limiting_cause, plan_within, trim};
-use crate::schedule::plan::total;
-use crate::schedule::solver::{Car, Problem};
-use crate::schedule::stay::Stay;
-use crate::schedule::{CarPlan, Convergence, Outcome, Series};
+use crate::schedule::day::{Day, DayInputs};
+use crate::schedule::engine::{Bounds, Clock, Costs, Effort, Limits, Program, Schedule, Stay, limiting_cause};
+use crate::schedule::plan::{total, weights_warning};
+use crate::schedule::{CarPlan, Convergence, Outcome, PlanDetails};
 use crate::{Progress, Result};
 
 /// How far inside the band an AC plan aims, in pu.
 const AC_MARGIN: f64 = 1e-5;
+/// What wear costs the drivers is worked out where it is more than this share of their bills.
+const MUCH_WEAR: f64 = 0.1;
 
 /// Checked inputs.
-pub(super) struct Planner<'a> {
+pub(in crate::schedule) struct Planner<'a> {
     pub homes: &'a Homes,
     pub day: Day<'a>,
     pub bounds: Bounds,
-    /// What a kW costs for the length of each slot.
-    slot_price: Vec<f64>,
 }
 
 /// The plan that `homes` asks for beside uncoordinated charging, and if `compare`, beside all others.
 pub(crate) fn plan(
     feeder: &Feeder,
     homes: &Homes,
-    _: &crate::schedule::PlanDetails,
+    details: &PlanDetails,
     compare: bool,
     progress: Progress,
 ) -> Result<HomesReport> {
-    let planner = Planner::new(feeder, homes)?;
-    let (day, (_, warnings)) = (&planner.day, planner.day.base(&planner.bounds)?);
+    let planner = Planner::new(feeder, homes, details)?;
+    let (day, (_, mut warnings)) = (&planner.day, planner.day.base(&planner.bounds)?);
     let any_v2g = homes.sessions.iter().any(|session| session.v2g_kw.is_some_and(|kw| kw > 0.0));
     let asked = (homes.method, homes.v2g && any_v2g && homes.method != Method::Uncoordinated);
     let others = [Method::Price, Method::Network].into_iter().flat_map(|method| [(method, false), (method, true)]);
@@ -54,12 +52,13 @@ pub(crate) fn plan(
         }
     }
     let ((cars, convergence), chosen) = (chosen, position(asked).unwrap_or(0));
+    warnings.extend(planner.wear_warning(&outcomes[chosen], feeder)?);
     let own_kw = |(slot, factors): (usize, &Vec<f64>)| total(day.load(slot, factors).iter().map(|load| load.re));
     let solar_kw = |slot| day.solar_kw.get(slot).map_or(0.0, |kw: &Vec<f64>| total(kw.iter().copied()));
     Ok(HomesReport {
         plan: day.plan(cars, &outcomes[chosen], convergence, warnings),
         price_only: position((Method::Price, homes.v2g && any_v2g)),
-        price: day.price.clone(),
+        price: day.tariff.buy.clone(),
         base_kw: day.load_factor.iter().enumerate().map(own_kw).collect(),
         solar_kw: (0..day.slots.count).map(solar_kw).collect(),
         buses: buses_with_cars(day),
@@ -69,87 +68,83 @@ pub(crate) fn plan(
 }
 
 impl<'a> Planner<'a> {
-    pub fn new(feeder: &'a Feeder, homes: &'a Homes) -> Result<Self> {
+    pub fn new(feeder: &'a Feeder, homes: &'a Homes, details: &'a PlanDetails) -> Result<Self> {
         homes.voltage_band.validate()?;
         let wear = homes.wear_per_kw2;
         ensure!((0.0..=1e3).contains(&wear), "the cost of wear must be 0 to 1000, not {wear}");
-        let feeder = homes.feeder.as_ref().unwrap_or(feeder);
-        let mut day = Day::new(feeder, &homes.sessions, homes.slots, &homes.tariff, &homes.load_shape)?;
-        if let Some(solar_kw) = &homes.solar_kw {
-            day.solar_kw = on_rooftops(solar_kw, &day).map_err(|error| error.at("solar"))?;
-        }
-        let ac = homes.voltage_model == VoltageModel::Ac;
-        let bands = vec![homes.voltage_band; feeder.buses.len()];
-        Ok(Self {
-            bounds: Bounds { bands, cap_kw: None, ac, margin: if ac { AC_MARGIN } else { 0.0 } },
-            slot_price: day.price.iter().map(|price| price * day.slots.hours()).collect(),
-            homes,
-            day,
-        })
+        let day = Day::new(DayInputs {
+            feeder: homes.feeder.as_ref().unwrap_or(feeder),
+            details,
+            sessions: &homes.sessions,
+            slots: homes.slots,
+            tariff: &homes.tariff,
+            load_shape: &homes.load_shape,
+            solar_kw: homes.solar_kw.as_ref(),
+        })?;
+        let (ac, bands) = (homes.voltage_model == VoltageModel::Ac, vec![homes.voltage_band; day.feeder.buses.len()]);
+        Ok(Self { bounds: Bounds { bands, cap_kw: None, ac, margin: if ac { AC_MARGIN } else { 0.0 } }, homes, day })
     }
 
-    pub(crate) fn plan_by(
+    /// Those of each slot, or none if the method does not heed the feeder.
+    pub fn limits(&self, method: Method) -> Result<Vec<Limits<'_>>> {
+        if method == Method::Network { self.day.limits(&self.bounds) } else { Ok(Vec::new()) }
+    }
+
+    pub fn plan_by(
         &self,
         method: Method,
         v2g: bool,
         progress: Progress,
     ) -> Result<(Vec<CarPlan>, Option<Convergence>)> {
-        let Day { sessions, slots, nodes, .. } = &self.day;
-        let stays: Vec<Stay> = sessions.iter().map(|session| Stay::new(session, slots).with_v2g(v2g)).collect();
-        let mut limits = if method == Method::Network { self.day.limits(&self.bounds)? } else { Vec::new() };
-        let Schedule { kw, convergence } = self.schedule(method, &stays, nodes, &mut limits, Effort::full(progress))?;
-        let car = |(k, kw): (usize, &Vec<f64>)| {
-            let limit = || limiting_cause(&stays[k], nodes[k], kw, &limits);
-            CarPlan::new(&sessions[k], slots, kw, &self.day.price, limit)
+        let Day { sessions, slots, clock, tariff, .. } = &self.day;
+        let stays: Vec<Stay> = self.day.stays.iter().map(|stay| stay.with_v2g(v2g)).collect();
+        let mut limits = self.limits(method)?;
+        let Schedule { steps, convergence } =
+            self.schedule(method, &stays, clock, &mut limits, Effort::full(progress))?;
+        let car = |k: usize| {
+            let limit = || limiting_cause(&stays[k], &steps[k], clock, &limits);
+            CarPlan::new(&sessions[k], slots, &steps[k], &tariff.buy, limit)
         };
-        Ok((kw.iter().enumerate().map(car).collect(), (method != Method::Uncoordinated).then_some(convergence)))
+        Ok(((0..stays.len()).map(car).collect(), (method != Method::Uncoordinated).then_some(convergence)))
     }
 
-    /// Least cost for the `stays` at the `nodes`, within whatever `limits` there are.
+    /// Least cost for the `stays` in the last slots, which are those of `clock`, within whatever `limits` there are.
     pub fn schedule(
         &self,
         method: Method,
         stays: &[Stay],
-        nodes: &[usize],
+        clock: &Clock,
         limits: &mut [Limits],
         effort: Effort,
     ) -> Result<Schedule> {
         if method == Method::Uncoordinated {
-            return Ok(Schedule {
-                kw: stays.iter().map(Stay::uncoordinated).collect(),
-                convergence: Convergence::TRIVIAL,
-            });
+            let steps = stays.iter().map(|stay| stay.uncoordinated(clock)).collect();
+            return Ok(Schedule { steps, convergence: Convergence::TRIVIAL });
         }
-        let car = |(stay, &node)| Car::new(stay, node, &self.slot_price[stay.slots()], self.homes.wear_per_kw2);
-        let cars: Vec<Car> = stays.iter().zip(nodes).map(car).collect();
-        let charging: Vec<Vec<f64>> = cars.iter().map(|car| car.most.charge.clone()).collect();
-        let discharging: Vec<Vec<f64>> =
-            cars.iter().map(|car| car.most.discharge.iter().map(|kw| -kw).collect()).collect();
-        for limits in limits.iter_mut() {
-            limits.expect(drawn_in(limits, stays.iter().zip(nodes), &charging));
-            limits.expect(drawn_in(limits, stays.iter().zip(nodes), &discharging));
-        }
-        let problem = Problem::new(&self.day.radial.tree, &cars, &[]);
-        let rehearse = self.bounds.ac && limits.iter().any(|limits| limits.rows(0.0).next().is_some());
-        let mut schedule = plan_within(problem, limits, Effort { rehearse, ..effort })?;
-        let firm = effort.firm_slots.min(limits.len());
-        trim(stays, nodes, &mut schedule.kw, &mut limits[..firm]);
-        Ok(schedule)
+        let Day { tariff, slots, radial, .. } = &self.day;
+        let (price, tie_break) = (&tariff.buy[slots.count - clock.len()..], tariff.tie_break());
+        let wear = Some(self.homes.wear_per_kw2 / slots.hours()).filter(|wear| *wear > 0.0);
+        let costs = stays.iter().map(|stay| Costs::new(price, wear.unwrap_or_else(|| tie_break(stay))));
+        Program::new(clock, &radial.tree, stays, costs.collect()).plan(limits, effort)
     }
 
     /// Its cost is the drivers' bills and the wear.
     pub fn outcome(&self, name: &str, cars: &[CarPlan]) -> Result<Outcome> {
-        let cost = |car: &CarPlan| car.bill + self.homes.wear_per_kw2 * total(car.kw.iter().map(|kw| kw * kw));
-        self.day.outcome(name, cars, total(cars.iter().map(cost)), &self.bounds.bands)
+        let outcome = self.day.outcome(name, cars, &self.bounds.bands)?;
+        let wear = self.homes.wear_per_kw2 * total(cars.iter().flat_map(|car| &car.kw).map(|kw| kw * kw));
+        Ok(Outcome { cost: outcome.bill + wear, wear, ..outcome })
     }
-}
 
-/// By slot and bus.
-fn on_rooftops(solar_kw: &Series, day: &Day) -> Result<Vec<Vec<f64>>> {
-    let loads = || day.feeder.buses.iter().map(|bus| bus.load_kw.max(0.0));
-    let all_kw: f64 = loads().sum();
-    ensure!(all_kw > 0.0, "it is shared among the buses by their load, and the feeder has none");
-    Ok(solar_kw.resample(&day.slots)?.iter().map(|kw| loads().map(|load| kw * load / all_kw).collect()).collect())
+    /// What to say if sparing the batteries costs the drivers much.
+    fn wear_warning(&self, outcome: &Outcome, feeder: &Feeder) -> Result<Option<String>> {
+        let Homes { method, v2g, .. } = *self.homes;
+        if method == Method::Uncoordinated || outcome.wear <= MUCH_WEAR * outcome.bill.abs() {
+            return Ok(None);
+        }
+        let homes = Homes { wear_per_kw2: 0.0, ..self.homes.clone() };
+        let (cars, _) = Planner::new(feeder, &homes, self.day.details)?.plan_by(method, v2g, Progress::SILENT)?;
+        Ok(weights_warning("The weights on battery wear", outcome.bill, total(cars.iter().map(|car| car.bill))))
+    }
 }
 
 fn buses_with_cars(day: &Day) -> Vec<BusCars> {
@@ -160,8 +155,8 @@ fn buses_with_cars(day: &Day) -> Vec<BusCars> {
         BusCars { id: bus.id.clone(), index, cars: 0, wanted_kwh: 0.0, distance_ohm }
     };
     let mut buses: Vec<BusCars> = day.feeder.buses.iter().enumerate().map(entry).collect();
-    for (session, &node) in day.sessions.iter().zip(&day.nodes) {
-        let bus = &mut buses[day.radial.bus(node)];
+    for (session, stay) in day.sessions.iter().zip(&day.stays) {
+        let bus = &mut buses[day.radial.bus(stay.node)];
         bus.cars += 1;
         bus.wanted_kwh += session.wanted_kwh();
     }

@@ -10,10 +10,9 @@ use super::{Errors, Homes, Method, RecedingReport};
 use crate::error::ensure;
 use crate::grid::Feeder;
 use crate::schedule::day::Day;
+use crate::schedule::engine::{Effort, Limits, Stay, limiting_cause};
 use crate::schedule::generate::normal;
-use crate::schedule::network::{Effort, Limits, limiting_cause};
-use crate::schedule::stay::Stay;
-use crate::schedule::{Battery, CarPlan, Cause, Convergence, Need, Session};
+use crate::schedule::{CarPlan, Cause, Convergence, PlanDetails, Session, Step};
 use crate::{Progress, Result};
 
 struct Forecast<'a> {
@@ -27,11 +26,11 @@ struct Forecast<'a> {
 pub(crate) fn compare(
     feeder: &Feeder,
     homes: &Homes,
-    _: &crate::schedule::PlanDetails,
+    details: &PlanDetails,
     progress: Progress,
 ) -> Result<RecedingReport> {
     homes.errors.validate()?;
-    let planner = Planner::new(feeder, homes)?;
+    let planner = Planner::new(feeder, homes, details)?;
     let (_, warnings) = planner.day.base(&planner.bounds)?;
     let forecast = Forecast::new(&planner)?;
     let outcome = |name: &str, cars: &[CarPlan]| {
@@ -45,7 +44,7 @@ pub(crate) fn compare(
     let receding = outcome("Receding horizon", &cars)?;
     let plan =
         planner.day.plan(cars, &receding, (homes.method != Method::Uncoordinated).then_some(convergence), warnings);
-    Ok(RecedingReport { plan, uncoordinated, day_ahead, receding, price: planner.day.price.clone() })
+    Ok(RecedingReport { plan, uncoordinated, day_ahead, receding, price: planner.day.tariff.buy.clone() })
 }
 
 impl Errors {
@@ -71,13 +70,12 @@ impl<'a> Forecast<'a> {
             sessions.push(Session { arrival: arrival.min(departure), departure, ..session.clone() });
             announced.push(rng.f64() >= errors.unannounced);
         }
-        let mut limits =
-            if planner.homes.method == Method::Network { day.limits(&planner.bounds)? } else { Vec::new() };
+        let mut limits = planner.limits(planner.homes.method)?;
         for (slot, limits) in limits.iter_mut().enumerate() {
             let mut wrong = |factor: &f64| factor * normal(rng, 1.0, errors.load).max(0.0);
             let load = day.load(slot, &day.load_factor[slot].iter().map(&mut wrong).collect::<Vec<_>>());
             // No forecaster would issue a load that the feeder cannot carry.
-            if let Some(expected) = Limits::new(&day.radial, slot, load, 1.0, planner.bounds.clone()) {
+            if let Some(expected) = Limits::new(&day.radial, load, 1.0, planner.bounds.clone()) {
                 *limits = expected;
             }
         }
@@ -88,7 +86,7 @@ impl<'a> Forecast<'a> {
     fn awaited(&self, planner: &Planner, car: usize, slot: usize) -> Stay {
         let expected = &self.sessions[car];
         let arrival = expected.arrival.max(planner.day.slots.start_of(slot + 1));
-        cautious_stay(planner, &Session { arrival, ..expected.clone() })
+        cautious_stay(planner, car, &Session { arrival, ..expected.clone() })
     }
 }
 
@@ -99,34 +97,30 @@ fn along(from: Timestamp, to: Timestamp, share: f64) -> Timestamp {
 }
 
 /// A car may leave at any time, so it is never filled beyond what it may leave with.
-fn cautious_stay(planner: &Planner, session: &Session) -> Stay {
-    let mut stay = Stay::new(session, &planner.day.slots).with_v2g(planner.homes.v2g);
-    stay.battery.max_kwh = stay.most_at_departure_kwh();
+fn cautious_stay(planner: &Planner, car: usize, session: &Session) -> Stay {
+    let mut stay = session.stay(&planner.day.slots, planner.day.stays[car].node).with_v2g(planner.homes.v2g);
+    stay.pack.levels.high = stay.pack.leaves_with.high;
     stay
 }
 
 /// Announced cars follow the plan while they are there and able; the others charge at once.
 fn follow_day_ahead(planner: &Planner, forecast: &Forecast, progress: Progress) -> Result<Vec<CarPlan>> {
-    let Day { sessions, nodes, slots, price, .. } = &planner.day;
-    let expected = |(session, &announced): (&Session, &bool)| {
-        let departure = if announced { session.departure } else { session.arrival };
-        cautious_stay(planner, &Session { departure, ..session.clone() })
+    let Day { sessions, slots, clock, tariff, .. } = &planner.day;
+    let expected = |(car, session): (usize, &Session)| {
+        let departure = if forecast.announced[car] { session.departure } else { session.arrival };
+        cautious_stay(planner, car, &Session { departure, ..session.clone() })
     };
-    let expected: Vec<Stay> = forecast.sessions.iter().zip(&forecast.announced).map(expected).collect();
+    let expected: Vec<Stay> = forecast.sessions.iter().enumerate().map(expected).collect();
     let (method, mut limits) = (planner.homes.method, forecast.limits.clone());
-    let planned = planner.schedule(method, &expected, nodes, &mut limits, Effort::full(progress))?.kw;
+    let planned = planner.schedule(method, &expected, clock, &mut limits, Effort::full(progress))?.steps;
     let car = |k: usize| {
-        let (stay, expected, planned) = (cautious_stay(planner, &sessions[k]), &expected[k], &planned[k]);
-        let applied = |(slot, share): (usize, &f64)| {
-            let at = slot.wrapping_sub(expected.first);
-            planned.get(at).map_or(0.0, |kw| kw * (share / expected.share[at]).min(1.0))
-        };
+        let (stay, expected, planned) = (cautious_stay(planner, k, &sessions[k]), &expected[k], &planned[k]);
         let follows = forecast.announced[k] && method != Method::Uncoordinated;
-        let mut kw = if follows { stay.slots().zip(&stay.share).map(applied).collect() } else { stay.uncoordinated() };
-        stay.make_followable(&mut kw);
-        let surprised = stay.shortfall_kwh(&kw) > expected.shortfall_kwh(planned) + 1e-6;
-        let cause = || if surprised { Cause::Unforeseen } else { limiting_cause(expected, nodes[k], planned, &limits) };
-        CarPlan::new(&sessions[k], slots, &kw, price, cause)
+        let mut steps = if follows { stay.following(planned, clock) } else { stay.uncoordinated(clock) };
+        stay.make_followable(&mut steps);
+        let surprised = stay.shortfall_kwh(&steps) > expected.shortfall_kwh(planned) + 1e-6;
+        let cause = || if surprised { Cause::Unforeseen } else { limiting_cause(expected, planned, clock, &limits) };
+        CarPlan::new(&sessions[k], slots, &steps, &tariff.buy, cause)
     };
     Ok((0..sessions.len()).map(car).collect())
 }
@@ -134,42 +128,39 @@ fn follow_day_ahead(planner: &Planner, forecast: &Forecast, progress: Progress) 
 /// At each slot: measure the load, plan for the cars that are there or awaited, and apply that one slot.
 fn recede(planner: &Planner, mut forecast: Forecast, progress: Progress) -> Result<(Vec<CarPlan>, Convergence)> {
     let (day, mut limits) = (&planner.day, std::mem::take(&mut forecast.limits));
-    let stays: Vec<Stay> = day.sessions.iter().map(|session| cautious_stay(planner, session)).collect();
+    let stays: Vec<Stay> =
+        day.sessions.iter().enumerate().map(|(k, session)| cautious_stay(planner, k, session)).collect();
     let mut applied = vec![Vec::new(); stays.len()];
     let mut convergence = Convergence::TRIVIAL;
-    for slot in 0..day.slots.count {
+    for (slot, now) in day.clock.spans().enumerate() {
         progress.report(slot as f64 / day.slots.count as f64, "Planning again at each slot");
         if let Some(limits) = limits.get_mut(slot) {
             limits.change_load(day.load(slot, &day.load_factor[slot])).ok_or_else(|| day.collapse(slot))?;
         }
-        let present: Vec<usize> = (0..stays.len()).filter(|&k| stays[k].slots().contains(&slot)).collect();
+        let present: Vec<usize> = (0..stays.len()).filter(|&k| stays[k].is_there(&now)).collect();
         let rest = |&k: &usize| {
             let (session, expected) = (&day.sessions[k], forecast.sessions[k].departure);
             let notice = along(session.arrival, session.departure.min(expected), 0.5);
             let departure = if notice <= day.slots.start_of(slot + 1) { session.departure } else { expected };
-            let battery = Battery { start_kwh: stays[k].level_kwh(&applied[k]), ..stays[k].battery };
-            let arrival = session.arrival.max(day.slots.start_of(slot));
-            cautious_stay(planner, &Session { arrival, departure, need: Need::Battery(battery), ..session.clone() })
+            cautious_stay(planner, k, &Session { departure, ..session.clone() }).rest(&applied[k], now.start)
         };
         // Later cars matter only where they share limits with present ones.
         let shared = !limits.is_empty() && !present.is_empty();
-        let awaited: Vec<usize> =
-            (0..stays.len()).filter(|&k| shared && forecast.announced[k] && stays[k].first > slot).collect();
-        let later = awaited.iter().map(|&k| forecast.awaited(planner, k, slot));
-        let rest: Vec<Stay> = present.iter().map(rest).chain(later).collect();
-        let nodes: Vec<usize> = present.iter().chain(&awaited).map(|&k| day.nodes[k]).collect();
-        let effort = Effort { firm_slots: 1, ..Effort::full(Progress::SILENT) };
+        let awaited = (0..stays.len()).filter(|&k| shared && forecast.announced[k] && stays[k].from >= now.end);
+        let rest: Vec<Stay> =
+            present.iter().map(rest).chain(awaited.map(|k| forecast.awaited(planner, k, slot))).collect();
+        let effort = Effort { firm_until: now.end, ..Effort::full(Progress::SILENT) };
         let ahead = limits.get_mut(slot..).unwrap_or_default();
-        let schedule = planner.schedule(planner.homes.method, &rest, &nodes, ahead, effort)?;
-        present.iter().zip(&schedule.kw).for_each(|(&k, kw)| applied[k].push(kw.first().copied().unwrap_or(0.0)));
+        let schedule = planner.schedule(planner.homes.method, &rest, &day.clock.from(slot), ahead, effort)?;
+        present.iter().zip(&schedule.steps).for_each(|(&k, steps)| applied[k].extend(Step::during(steps, now.clone())));
         convergence = convergence.and(schedule.convergence);
     }
-    let car = |(k, kw): (usize, &Vec<f64>)| {
+    let car = |(k, steps): (usize, &Vec<Step>)| {
         let (stay, left_early) = (&stays[k], day.sessions[k].departure < forecast.sessions[k].departure);
-        let flat_out_once_told = (kw.len() / 2..kw.len()).all(|at| !stay.has_power_to_spare(kw, at));
+        let flat_out_once_told = steps[steps.len() / 2..].iter().all(|step| !stay.has_power_to_spare(step));
         let surprised = left_early && flat_out_once_told;
-        let cause = || if surprised { Cause::Unforeseen } else { limiting_cause(stay, day.nodes[k], kw, &limits) };
-        CarPlan::new(&day.sessions[k], &day.slots, kw, &day.price, cause)
+        let cause = || if surprised { Cause::Unforeseen } else { limiting_cause(stay, steps, &day.clock, &limits) };
+        CarPlan::new(&day.sessions[k], &day.slots, steps, &day.tariff.buy, cause)
     };
     Ok((applied.iter().enumerate().map(car).collect(), convergence))
 }

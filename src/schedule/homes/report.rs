@@ -63,4 +63,7 @@ pub struct TonightReport {
     /// From when the target is reached for good; `None` if it never is.
     pub ready: Option<Timestamp>,
     pub ready_at_once: Option<Timestamp>,
+    /// Sentences the driver should see.
+    #[serde(default)]
+    pub warnings: Vec<String>,
 }

@@ -3,11 +3,10 @@
 use jiff::Timestamp;
 
 use super::{Homes, TonightReport};
-use crate::schedule::network::{Effort, limiting_cause, plan_within};
-use crate::schedule::plan::LEAST_SHORTFALL_KWH;
-use crate::schedule::solver::{Car, Problem, Tree};
-use crate::schedule::stay::Stay;
-use crate::schedule::{CarPlan, Series, Session, Slots, check};
+use crate::schedule::car_plan::LEAST_SHORTFALL_KWH;
+use crate::schedule::engine::{Costs, Effort, Program, Tree, limiting_cause};
+use crate::schedule::plan::outside_warning;
+use crate::schedule::{CarPlan, Series, Session, Slots, Step, check};
 use crate::{Progress, Result};
 
 pub(crate) fn tonight(session: &Session, tariff: &Series, progress: Progress) -> Result<TonightReport> {
@@ -15,20 +14,19 @@ pub(crate) fn tonight(session: &Session, tariff: &Series, progress: Progress) ->
     session.validate()?;
     let slots = slots(sessions, tariff)?;
     let price = tariff.resample(&slots).map_err(|error| error.at("tariff"))?;
-    let stay = Stay::new(session, &slots);
-    let slot_price: Vec<f64> = price[stay.slots()].iter().map(|price| price * slots.hours()).collect();
+    let (stays, clock, tree) = ([session.stay(&slots, 0)], slots.clock(), Tree::root_only());
     // Wear counts by the hour. By the slot, it would outweigh the prices where slots are short.
-    let cars = [Car::new(&stay, 0, &slot_price, Homes::default().wear_per_kw2 * slots.hours())];
-    let tree = Tree::root_only();
-    let cheapest = plan_within(Problem::new(&tree, &cars, &[]), &mut [], Effort::full(progress))?.kw.concat();
+    let costs = vec![Costs::new(&price, Homes::default().wear_per_kw2)];
+    let cheapest = Program::new(&clock, &tree, &stays, costs).plan(&mut [], Effort::full(progress))?.steps.concat();
 
-    let checked = |kw: &[f64]| {
-        let car = CarPlan::new(session, &slots, kw, &price, || limiting_cause(&stay, 0, kw, &[]));
-        check::cars(sessions, &slots, std::slice::from_ref(&car)).map(|()| car)
+    let checked = |steps: &[Step]| {
+        let car = CarPlan::new(session, &slots, steps, &price, || limiting_cause(&stays[0], steps, &clock, &[]));
+        check::cars(sessions, &slots, std::slice::from_ref(&car)).map(|_| car)
     };
-    let (planned, at_once) = (checked(&cheapest)?, checked(&stay.uncoordinated())?);
+    let (planned, at_once) = (checked(&cheapest)?, checked(&stays[0].uncoordinated(&clock))?);
     let (ready, ready_at_once) = (ready(session, &slots, &planned), ready(session, &slots, &at_once));
-    Ok(TonightReport { slots, price, planned, at_once, ready, ready_at_once })
+    let warnings = outside_warning(sessions, &slots).into_iter().collect();
+    Ok(TonightReport { slots, price, planned, at_once, ready, ready_at_once, warnings })
 }
 
 /// The tariff's own, or where a price that changes at an odd minute makes those too many, the

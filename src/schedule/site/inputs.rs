@@ -24,9 +24,9 @@ pub struct Site {
     pub v2g: bool,
     /// Per kWh sold, but never more than the tariff. Unset: the tariff.
     pub export_price: Option<f64>,
-    /// The most that may flow through the connection, either way.
+    /// The most that may flow through the connection at any instant, either way.
     pub connection_kw: Option<f64>,
-    /// Paid once, on the highest import of the plan.
+    /// Paid once, on the highest mean import of any slot.
     pub demand_charge_per_kw: Option<f64>,
     /// Cars take them in the order of arrival and keep them until they leave. Unset: enough for all.
     pub chargers: Option<usize>,
@@ -139,6 +139,10 @@ impl Default for Storage {
     fn default() -> Self {
         Self { capacity_kwh: 100.0, power_kw: 50.0, efficiency: 0.95 }
     }
+}
+
+impl Weights {
+    pub(super) const NONE: Self = Self { smoothing_per_kwh: 0.0, peak_per_kwh2: 0.0, v2g_per_kwh2: 0.0 };
 }
 
 impl Default for Weights {

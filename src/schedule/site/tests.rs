@@ -292,22 +292,21 @@ fn the_checker_catches_each_fault_of_a_site() {
         plan.flows[1].battery_kw += kw;
         plan.flows[1].grid_kw += kw;
     }
-    let faults: [(Fault, &str); 8] = [
+    let faults: [(Fault, &str); 9] = [
+        (|_, plan| plan.plan.cars[0].plugged_in = None, "draws 0 kW in slot"),
         (|site, _| site.chargers = Some(1), "2 chargers are taken"),
         (|site, _| site.connection_kw = Some(10.0), "beyond the connection's 10 kW"),
         (|site, _| site.battery.power_kw = 10.0, "above its rating"),
         (|site, _| site.battery.capacity_kwh = 20.0, "above its greatest level"),
         (|site, _| site.solar_kw = None, "kW of solar"),
-        (|_, plan| shift_battery(plan, -1.0), "less than half full"),
+        (|_, plan| shift_battery(plan, -1.0), "kWh reported"),
         (|_, plan| plan.flows[0].grid_kw += 1.0, "kW reported"),
-        (|_, plan| plan.plan.cars[0].kw[1] = 1.0, "while away"),
+        (|_, plan| plan.plan.cars[0].kw[1] = 1.0, "draws 0 kW in slot"),
     ];
     for (fault, words) in faults {
         let (mut site, mut plan) = (site.clone(), report.plans[0].clone());
         fault(&mut site, &mut plan);
-        let message = check::site(&site, &report.plugged_in, &plan).unwrap_err().to_string();
+        let message = check::site(&site, &plan).unwrap_err().to_string();
         assert!(message.contains(words), "{message}");
     }
-    let never_plugged_in = check::site(&site, &[None, None], &report.plans[0]);
-    assert!(never_plugged_in.unwrap_err().cause().contains("while away"));
 }

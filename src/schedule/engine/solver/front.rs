@@ -43,6 +43,10 @@ impl Packed {
         self.0[Self::position(i, j)]
     }
 
+    pub fn get_mut(&mut self, i: usize, j: usize) -> &mut f64 {
+        &mut self.0[Self::position(i, j)]
+    }
+
     pub fn row(&self, row: usize) -> &[f64] {
         &self.0[row_start(row)..row_start(row + 1)]
     }
@@ -105,6 +109,15 @@ impl Front {
             self.matrix.0.swap(Packed::position(a, k), Packed::position(b, k));
         }
         self.matrix.0.swap(Packed::position(a, a), Packed::position(b, b));
+    }
+
+    /// Drops the first `count` unknowns, which must be of those that only carry sums.
+    pub fn forget(&mut self, count: usize) {
+        for row in count..self.len() {
+            self.matrix.0.copy_within(row_start(row) + count..row_start(row + 1), row_start(row - count));
+        }
+        self.unknowns.drain(..count);
+        self.matrix.0.truncate(row_start(self.len()));
     }
 
     /// Eliminates every unknown after the first `kept`.
@@ -216,7 +229,7 @@ fn back(rows: &[f64], kept: usize, values: &mut [f64]) {
 }
 
 /// In four sums side by side, which the processor works on at once.
-fn dot(a: &[f64], b: &[f64]) -> f64 {
+pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
     let ((a_fours, a_rest), (b_fours, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
     let add = |sums: [f64; 4], (a, b): (&[f64; 4], &[f64; 4])| {
         [sums[0] + a[0] * b[0], sums[1] + a[1] * b[1], sums[2] + a[2] * b[2], sums[3] + a[3] * b[3]]

@@ -1,8 +1,7 @@
 //! A radial feeder as the solver's tree, and its state under a load by either voltage model.
 
-use crate::grid::{BASE_KVA, Complex, Draw, Feeder, Network, Role};
-use crate::schedule::Session;
-use crate::schedule::solver::Tree;
+use super::Tree;
+use crate::grid::{BASE_KVA, Bus, Complex, Feeder, FeederDetails, Network, Role, Sweep};
 use crate::{Error, Result};
 
 /// The root of the tree stands for the grid above the sources; every other node is a bus.
@@ -13,6 +12,7 @@ pub(crate) struct Radial {
     pub gain: Vec<f64>,
     /// With no load of its own.
     network: Network,
+    sweep: Sweep,
     /// The bus of node 1, node 2 and so on.
     buses: Vec<usize>,
     nodes: Vec<usize>,
@@ -23,6 +23,8 @@ pub(crate) struct Radial {
 pub(super) struct State {
     pub v_squared: Vec<f64>,
     /// kW and kvar toward the node, at the busier end of its line. At the root, all that is supplied.
+    ///
+    /// On a line that is rated by its current, it is what that current would carry at nominal voltage.
     pub power: Vec<Complex>,
     pub loss_kw: f64,
     /// By bus, to start the next power flow from.
@@ -30,8 +32,10 @@ pub(super) struct State {
 }
 
 impl Radial {
-    pub fn new(feeder: &Feeder) -> Result<Self> {
-        let network = Network::new(feeder)?.with_load_scaled(0.0);
+    pub const CONNECTED: usize = 1;
+
+    pub fn new(feeder: &Feeder, details: &FeederDetails) -> Result<Self> {
+        let network = Network::new(feeder)?.with_details(details).with_load_scaled(0.0);
         let closes_loop = |&k: &usize| {
             let line = &network.lines[k];
             network.feeding[line.from] != Some(k) && network.feeding[line.to] != Some(k)
@@ -61,7 +65,13 @@ impl Radial {
             buses.push(bus);
             waiting.append(&mut fed[bus]);
         }
-        Ok(Self { tree, gain, network, buses, nodes })
+        Ok(Self { tree, gain, sweep: Sweep::new(&network), network, buses, nodes })
+    }
+
+    /// One bus with nothing but the grid above it. Its node is [`Self::CONNECTED`].
+    pub fn connection() -> Result<Self> {
+        let source = Bus { role: Role::Source { v_pu: 1.0, angle_deg: 0.0 }, ..Bus::new("connection", 1.0) };
+        Self::new(&Feeder { buses: vec![source], ..Feeder::default() }, &FeederDetails::default())
     }
 
     /// The node of the bus at this position in the feeder.
@@ -83,9 +93,9 @@ impl Radial {
         self.network.feeding[*self.buses.get(node.checked_sub(1)?)?]
     }
 
-    pub fn node_of(&self, session: &Session) -> Result<usize> {
-        let id = session.bus.as_deref().ok_or_else(|| Error::new("it has no bus"));
-        id.and_then(|id| self.network.bus(id)).map(|bus| self.node(bus)).map_err(|error| error.at(session.label()))
+    /// The node of the bus with this name.
+    pub fn node_named(&self, id: &str) -> Result<usize> {
+        self.network.bus(id).map(|bus| self.node(bus))
     }
 
     pub(super) fn branch_label(&self, node: usize) -> Option<String> {
@@ -108,8 +118,8 @@ impl Radial {
 
     /// With `load` in kW and kvar at each bus. The sources keep the voltages of the `guess`.
     pub(super) fn ac(&self, load: &[Complex], guess: Vec<Complex>) -> Option<State> {
-        let draw = |(bus, load): (usize, &Complex)| Draw { bus, power: load / BASE_KVA, ..Draw::default() };
-        let voltages = self.network.flow_from(guess, &load.iter().enumerate().map(draw).collect::<Vec<_>>())?;
+        let voltages =
+            self.sweep.flow(&self.network, &Vec::from_iter(load.iter().map(|load| load / BASE_KVA)), guess)?;
         let mut v_squared = vec![1.0; self.tree.len()];
         let (mut power, mut loss_kw) = (vec![Complex::ZERO; self.tree.len()], 0.0);
         for node in 1..self.tree.len() {
@@ -121,7 +131,12 @@ impl Radial {
             };
             let (at_from, at_to) = line.powers(&voltages);
             let (sent, received) = if line.to == bus { (at_from, -at_to) } else { (at_to, -at_from) };
-            power[node] = if sent.norm_sqr() >= received.norm_sqr() { sent } else { received } * BASE_KVA;
+            let rated = |power: Complex, end: usize| match line.rated_by_current {
+                true => power / voltages[end].norm_sqr().sqrt(),
+                false => power,
+            };
+            let (near, far) = (rated(sent, line.other_end(bus)), rated(received, bus));
+            power[node] = if near.norm_sqr() >= far.norm_sqr() { near } else { far } * BASE_KVA;
             loss_kw += (sent - received).re * BASE_KVA;
             if self.branch(self.tree.parent[node]).is_none() {
                 power[0] += sent * BASE_KVA;
@@ -151,7 +166,19 @@ impl Radial {
                 }),
             };
         }
+        for node in (1..self.tree.len()).filter(|&node| self.is_rated_by_current(node)) {
+            power[node] /= v_squared[node].max(0.25).sqrt();
+        }
         State { v_squared, power, loss_kw: 0.0, voltages: Vec::new() }
+    }
+
+    /// The active power toward a node, however its line is rated.
+    pub(super) fn true_kw(&self, state: &State, node: usize) -> f64 {
+        state.power[node].re * if self.is_rated_by_current(node) { state.v_squared[node].sqrt() } else { 1.0 }
+    }
+
+    fn is_rated_by_current(&self, node: usize) -> bool {
+        self.branch(node).is_some_and(|k| self.network.lines[k].rated_by_current)
     }
 
     fn net_load(&self, bus: usize, load: &[Complex], v_squared: f64) -> Complex {

@@ -1,18 +1,21 @@
-//! A feeder's limits in one slot, as bounds on the flows and drops that the cars add.
+//! A feeder's limits in one period, as bounds on the flows and drops that the cars add.
 
+use super::Interval;
 use super::radial::{Radial, State};
+use super::solver::{Quantity, Row};
 use crate::grid::Complex;
-use crate::schedule::solver::{Interval, Quantity, Row};
 use crate::schedule::{Cause, VoltageBand};
 
-/// The most voltage limits of one slot that are handed to the solver at a time.
+/// The most voltage limits of one period that are handed to the solver at a time.
 const WATCHED_AT_ONCE: usize = 96;
 /// A limit that the base load breaks counts as no worse within this, in pu or as a share.
 const NO_WORSE: f64 = 1e-6;
 /// Margins on power, as a share of the limit, are this many times those on voltage in pu.
 const POWER_MARGIN: f64 = 10.0;
+/// A connection counts as held within so many kW, which is the solver's rounding.
+const CONNECTION_SLACK_KW: f64 = 2e-5;
 
-/// What a feeder must keep to in one slot.
+/// What a feeder must keep to in one period.
 #[derive(Clone)]
 pub(crate) struct Bounds {
     /// By bus.
@@ -27,11 +30,12 @@ pub(crate) struct Bounds {
 #[derive(Clone)]
 pub(crate) struct Limits<'a> {
     pub radial: &'a Radial,
-    pub slot: usize,
     /// Everything but the cars, in kW and kvar at each bus.
     pub load: Vec<Complex>,
-    /// A limit on the cars' total, set from outside.
+    /// A limit on the mean of the cars' total, set from outside.
     pub total_kw: Interval,
+    /// What the sources may supply at any instant.
+    connection_kw: Interval,
     bounds: Bounds,
     /// With no cars, and with the cars last observed.
     base: State,
@@ -42,14 +46,9 @@ pub(crate) struct Limits<'a> {
     values: [Vec<f64>; 2],
     within: [Vec<Interval>; 2],
     watched: [Vec<bool>; 2],
-}
-
-/// What an observation found.
-#[derive(Clone, Copy)]
-pub(crate) struct Fit {
-    pub holds: bool,
-    /// A bound that held the cars back has turned out to be tighter than it need be.
-    pub loosened: bool,
+    /// What the last observation found. See [`Self::holds`] and [`Self::has_loosened`].
+    holds: bool,
+    loosened: bool,
 }
 
 const QUANTITIES: [Quantity; 2] = [Quantity::Flow, Quantity::Drop];
@@ -58,16 +57,28 @@ const DROP: usize = Quantity::Drop as usize;
 
 impl<'a> Limits<'a> {
     /// `supply_pu` multiplies the sources' voltages. `None` if the voltage collapses with no cars.
-    pub fn new(radial: &'a Radial, slot: usize, load: Vec<Complex>, supply_pu: f64, bounds: Bounds) -> Option<Self> {
+    pub fn new(radial: &'a Radial, load: Vec<Complex>, supply_pu: f64, bounds: Bounds) -> Option<Self> {
         let guess = radial.unloaded_voltages().iter().map(|v| v * supply_pu).collect();
         let base = if bounds.ac { radial.ac(&load, guess)? } else { radial.linear(&load) };
+        Some(Self::around(base, radial, load, bounds, Interval::ALL))
+    }
+
+    /// Of a [`Radial::connection`] through which the cars' total must lie within `kw`.
+    pub fn connection(radial: &'a Radial, kw: Interval) -> Self {
+        let (load, bounds) = (vec![Complex::ZERO], Bounds { bands: Vec::new(), cap_kw: None, ac: false, margin: 0.0 });
+        Self::around(radial.linear(&load), radial, load, bounds, kw)
+    }
+
+    fn around(base: State, radial: &'a Radial, load: Vec<Complex>, bounds: Bounds, connection_kw: Interval) -> Self {
         let nodes = radial.tree.len();
         let zeros = QUANTITIES.map(|_| vec![0.0; nodes]);
         let mut limits = Self {
             radial,
-            slot,
             load,
             total_kw: Interval::ALL,
+            connection_kw,
+            holds: true,
+            loosened: false,
             seen: base.clone(),
             base,
             observed: zeros.clone(),
@@ -77,7 +88,27 @@ impl<'a> Limits<'a> {
             bounds,
         };
         limits.move_bounds(1.0);
-        Some(limits)
+        limits
+    }
+
+    /// A copy without the limit on the mean.
+    pub(super) fn at_instants(&self) -> Self {
+        Self { total_kw: Interval::ALL, ..self.clone() }
+    }
+
+    /// Whether they held when last observed.
+    pub fn holds(&self) -> bool {
+        self.holds
+    }
+
+    /// Whether a bound that held the cars back turned out to be tighter than it need be.
+    pub(super) fn has_loosened(&self) -> bool {
+        self.loosened
+    }
+
+    /// Whether the solver is told of a bound that the AC power flow will move.
+    pub(super) fn needs_correcting(&self) -> bool {
+        self.bounds.ac && self.rows(0, 0.0).next().is_some()
     }
 
     /// Replaces the base load, keeping what was learned about the cars. `None` if the voltage collapses.
@@ -86,10 +117,7 @@ impl<'a> Limits<'a> {
         for (&parent, flow) in self.radial.tree.parent.iter().zip(&self.values[FLOW]).skip(1) {
             drawn[parent] -= flow;
         }
-        *self = Self {
-            watched: self.watched.clone(),
-            ..Self::new(self.radial, self.slot, load, 1.0, self.bounds.clone())?
-        };
+        *self = Self { watched: self.watched.clone(), ..Self::new(self.radial, load, 1.0, self.bounds.clone())? };
         self.observe(&drawn, 1.0);
         Some(())
     }
@@ -122,7 +150,7 @@ impl<'a> Limits<'a> {
     /// The loss that one more kW at each node would add.
     pub(crate) fn marginal_loss(&self) -> Vec<f64> {
         let current = |node: usize| {
-            let kw = self.seen.power[node].re + self.values[FLOW][node] - self.observed[FLOW][node];
+            let kw = self.radial.true_kw(&self.seen, node) + self.values[FLOW][node] - self.observed[FLOW][node];
             kw * self.radial.gain[node] / self.seen.v_squared[node]
         };
         let mut marginal: Vec<f64> = (0..self.radial.tree.len()).map(current).collect();
@@ -150,7 +178,7 @@ impl<'a> Limits<'a> {
 
     /// Runs the power flow with the cars drawing `drawn` at the nodes, moves the bounds by what it
     /// shows, and watches those that are broken. Bounds aim `caution` times the margin inside.
-    pub fn observe(&mut self, drawn: &[f64], caution: f64) -> Fit {
+    pub fn observe(&mut self, drawn: &[f64], caution: f64) {
         // Beyond collapse, a lighter load still tells where the limits lie.
         let mut shares = [1.0, 0.5, 0.25, 0.1, 0.01, 0.0].into_iter();
         let found = shares.find_map(|share| Some((share, self.state(drawn, share)?)));
@@ -158,12 +186,12 @@ impl<'a> Limits<'a> {
         self.values = self.radial.tree.flows_and_drops(drawn.to_vec());
         self.observed = self.values.clone().map(|values| values.into_iter().map(|value| value * share).collect());
         self.seen = seen;
-        let loosened = self.move_bounds(caution);
+        self.loosened = self.move_bounds(caution);
         self.watch(&self.values.clone());
-        Fit { holds: share == 1.0 && self.accepts(&self.seen), loosened }
+        self.holds = share == 1.0 && self.total_kw.excess(self.cars_kw()) <= 1e-4 && self.accepts(&self.seen);
     }
 
-    /// Whether the limits hold with the cars drawing `drawn`. Nothing is learned from it.
+    /// Whether the limits hold at an instant when the cars draw `drawn`. Nothing is learned from it.
     pub(crate) fn would_hold(&self, drawn: &[f64]) -> bool {
         self.state(drawn, 1.0).is_some_and(|state| self.accepts(&state))
     }
@@ -190,6 +218,13 @@ impl<'a> Limits<'a> {
         self.rooms(response).fold(Interval::ALL, |all, (room, ..)| all.intersection(room))
     }
 
+    /// By how much the value at each of [`Self::places`] may change.
+    pub(super) fn rooms_left(&self) -> Vec<Interval> {
+        self.places()
+            .map(|(quantity, node)| self.bound(quantity, node).shifted(-self.values[quantity as usize][node]))
+            .collect()
+    }
+
     /// The limit that leaves least room there, if any does.
     pub(crate) fn tightest(&self, response: &[Vec<f64>; 2]) -> Option<Cause> {
         let limited = self.rooms(response).filter(|(room, ..)| room.high.is_finite());
@@ -198,9 +233,7 @@ impl<'a> Limits<'a> {
         let (_, quantity, node) = limited.min_by(|a, b| order(a).total_cmp(&order(b)))?;
         Some(match quantity {
             Quantity::Drop => Cause::Voltage { bus: self.radial.bus_id(node).to_owned() },
-            Quantity::Flow => {
-                self.radial.branch_label(node).map_or(Cause::DemandCap, |branch| Cause::Rating { branch })
-            }
+            _ => self.radial.branch_label(node).map_or(Cause::DemandCap, |branch| Cause::Rating { branch }),
         })
     }
 
@@ -231,18 +264,19 @@ impl<'a> Limits<'a> {
     }
 
     /// The watched bounds. `penalty` is what each kW beyond one costs, where idle cars would break it.
-    pub fn rows(&self, penalty: f64) -> impl Iterator<Item = Row> {
+    pub fn rows(&self, piece: usize, penalty: f64) -> impl Iterator<Item = Row> {
         let distances = self.radial.tree.distances();
         let told = |&(quantity, node): &(Quantity, usize)| {
             self.watched[quantity as usize][node] || (node == 0 && self.bound(quantity, 0) != Interval::ALL)
         };
         self.places().filter(told).map(move |(quantity, node)| {
             let per_kw = if quantity == Quantity::Drop { distances[node].max(f64::MIN_POSITIVE) } else { 1.0 };
-            Row::limit(quantity, node, self.slot, self.bound(quantity, node), penalty / per_kw)
+            Row::limit(quantity, node, piece, self.bound(quantity, node), penalty / per_kw)
         })
     }
 
-    fn places(&self) -> impl Iterator<Item = (Quantity, usize)> + use<> {
+    /// Every flow, then every drop.
+    pub(super) fn places(&self) -> impl Iterator<Item = (Quantity, usize)> + use<> {
         let nodes = self.radial.tree.len();
         QUANTITIES.into_iter().flat_map(move |quantity| (0..nodes).map(move |node| (quantity, node)))
     }
@@ -280,7 +314,8 @@ impl<'a> Limits<'a> {
         let (base, inside) = (self.base.power[node], 1.0 - POWER_MARGIN * margin);
         if node == 0 {
             let cap = |kw: f64| Interval::up_to((kw * inside).max(base.re + worse * base.re.abs()));
-            return self.bounds.cap_kw.map_or(Interval::ALL, cap);
+            let connection = self.connection_kw.widened(if worse > 0.0 { CONNECTION_SLACK_KW } else { 0.0 });
+            return self.bounds.cap_kw.map_or(connection, cap);
         }
         self.radial.rating_kva(node).map_or(Interval::ALL, |kva| {
             let spare = (kva * inside).powi(2).max(base.norm_sqr() * (1.0 + 2.0 * worse)) - kvar * kvar;
@@ -296,7 +331,7 @@ impl<'a> Limits<'a> {
             self.voltage_bounds(node, margin, NO_WORSE).excess(v_squared) <= 0.0
                 && self.power_bounds(node, power.im, margin, NO_WORSE).excess(power.re) <= 0.0
         };
-        self.total_kw.excess(self.cars_kw()) <= 1e-4 && state.power.iter().zip(&state.v_squared).enumerate().all(fits)
+        state.power.iter().zip(&state.v_squared).enumerate().all(fits)
     }
 
     /// Sets each bound to the value observed plus the room that is left, and tells whether one
@@ -307,16 +342,13 @@ impl<'a> Limits<'a> {
         for (quantity, node) in self.places() {
             let (value, power, gain) =
                 (self.observed[quantity as usize][node], self.seen.power[node], self.radial.gain[node]);
-            let (room, change, much) = match quantity {
-                Quantity::Flow => {
-                    let room = self.power_bounds(node, power.im, margin, 0.0).shifted(-power.re);
-                    (room, power.re - self.base.power[node].re, 4.0 * POWER_MARGIN * margin * power.re.abs())
-                }
-                Quantity::Drop => {
-                    let (band, now) = (self.voltage_bounds(node, margin, 0.0), self.seen.v_squared[node]);
-                    let room = Interval { low: now - band.high, high: now - band.low }.scaled(gain.recip());
-                    (room, supply_rise + (self.base.v_squared[node] - now) / gain, 4.0 * margin)
-                }
+            let (room, change, much) = if quantity == Quantity::Flow {
+                let room = self.power_bounds(node, power.im, margin, 0.0).shifted(-power.re);
+                (room, power.re - self.base.power[node].re, 4.0 * POWER_MARGIN * margin * power.re.abs())
+            } else {
+                let (band, now) = (self.voltage_bounds(node, margin, 0.0), self.seen.v_squared[node]);
+                let room = Interval { low: now - band.high, high: now - band.low }.scaled(gain.recip());
+                (room, supply_rise + (self.base.v_squared[node] - now) / gain, 4.0 * margin)
             };
             let moved = room.scaled(steepness(change, value).recip()).shifted(value);
             let before = std::mem::replace(&mut self.within[quantity as usize][node], moved);

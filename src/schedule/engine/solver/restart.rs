@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::Sizing;
 use super::interior::{Snapshot, Variable};
 use super::point::Point;
 use super::program::{Part, Program, RowName};
@@ -9,30 +10,30 @@ use super::program::{Part, Program, RowName};
 /// A point on the way to a solution, far enough from the bounds to set out for a nearby one.
 pub(crate) struct Restart {
     snapshot: Snapshot,
-    /// Whether it was sized for the price of shortfall.
-    pub(super) tight: bool,
+    pub(super) sizing: Sizing,
+    /// Those of the rows, which follow the cars'.
     variables: Vec<Variable>,
     rows: HashMap<RowName, usize>,
     row_variables: HashMap<(RowName, Part), usize>,
 }
 
 impl Restart {
-    pub(super) fn new(snapshot: Snapshot, tight: bool, program: &Program, variables: Vec<Variable>) -> Self {
+    pub(super) fn new(snapshot: Snapshot, sizing: Sizing, program: &Program, variables: &[Variable]) -> Self {
         let first_row = program.equalities() - program.row_names.len();
         let first_variable = variables.len() - program.row_variables.len();
         let named = program.row_variables.iter().map(|&(row, part)| (program.row_names[row], part));
         Self {
             rows: program.row_names.iter().copied().zip(first_row..).collect(),
-            row_variables: named.zip(first_variable..).collect(),
+            row_variables: named.zip(0..).collect(),
             snapshot,
-            tight,
-            variables,
+            sizing,
+            variables: variables[first_variable..].to_vec(),
         }
     }
 
     /// The same point in a program for the same cars. `None` if that has a new row, which the point may be far from meeting.
-    pub(super) fn carried_over(&self, program: &Program, variables: &[Variable]) -> Option<Snapshot> {
-        let Snapshot { points, y, mu } = &self.snapshot;
+    pub(super) fn carried_over(self, program: &Program, variables: &[Variable]) -> Option<Snapshot> {
+        let Snapshot { mut points, y, mu } = self.snapshot;
         let car_equalities = program.equalities() - program.row_names.len();
         let rows_y = program.row_names.iter().map(|name| Some(y[*self.rows.get(name)?]));
         let y: Vec<f64> = y[..car_equalities].iter().copied().map(Some).chain(rows_y).collect::<Option<_>>()?;
@@ -41,10 +42,11 @@ impl Restart {
             .row_variables
             .get(&(program.row_names[row], part))
         {
-            Some(&old) => points[old].refitted(&self.variables[old], variable),
-            None => Point::centred(variable, part.coefficient() * y[car_equalities + row], *mu),
+            Some(&old) => points[cars.len() + old].refitted(&self.variables[old], variable),
+            None => Point::centred(variable, part.coefficient() * y[car_equalities + row], mu),
         };
-        let rows = rows.iter().zip(&program.row_variables).map(row_point);
-        Some(Snapshot { points: points[..cars.len()].iter().copied().chain(rows).collect(), y, mu: *mu })
+        let rows: Vec<Point> = rows.iter().zip(&program.row_variables).map(row_point).collect();
+        points.splice(cars.len().., rows);
+        Some(Snapshot { points, y, mu })
     }
 }

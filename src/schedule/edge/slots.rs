@@ -47,7 +47,7 @@ impl Slots {
 
     /// Of the slots from `start` to `end`, those from the first arrival to the last departure.
     /// `None` if no car is present in that time.
-    pub(super) fn while_present(
+    pub(crate) fn while_present(
         sessions: &[Session],
         (start, end): (Timestamp, Timestamp),
         minutes: u32,
@@ -107,7 +107,7 @@ impl Slots {
     }
 
     /// How many slots after the start an instant lies.
-    pub(crate) fn position(&self, instant: Timestamp) -> f64 {
+    fn position(&self, instant: Timestamp) -> f64 {
         instant.duration_since(self.start).as_secs_f64() / (60.0 * f64::from(self.minutes))
     }
 }

@@ -9,7 +9,7 @@
 
 use super::point::{Point, Target};
 use super::program::Program;
-use crate::schedule::{Convergence, Status};
+use crate::schedule::Status;
 
 const MAX_ITERATIONS: usize = 150;
 /// On the gap and on the equalities, each relative.
@@ -73,12 +73,13 @@ impl Snapshot {
 }
 
 impl Iterate {
-    pub fn new(at: Snapshot, cautious: bool) -> Self {
+    /// Takes the longest steps, and gives up in a jam.
+    pub fn hopeful(at: Snapshot) -> Self {
         let zeros = || vec![0.0; at.points.len()];
         Self {
             iterations: 0,
             weights: 2.0 * at.points.iter().map(|point| point.weight).sum::<f64>(),
-            cautious,
+            cautious: false,
             setback: false,
             short_steps: 0,
             theta: zeros(),
@@ -90,24 +91,29 @@ impl Iterate {
         }
     }
 
+    /// Takes shorter steps, and goes on through a jam.
+    pub fn cautious(at: Snapshot) -> Self {
+        Self { cautious: true, ..Self::hopeful(at) }
+    }
+
     pub fn values(&self) -> Vec<f64> {
         self.at.points.iter().map(|point| point.x).collect()
     }
 
-    /// Steps until the gap is about `gap`, or, unless it is to `persist`, until it jams. Tells whether it got there.
-    pub fn approach(&mut self, program: &mut Program, gap: f64, persist: bool) -> bool {
+    /// Steps until the gap is about `gap`, and tells whether it got there.
+    pub fn approach(&mut self, program: &mut Program, gap: f64) -> bool {
         while self.at.mu * self.weights > gap {
-            if (self.short_steps >= JAM.0 && !persist) || !self.step(program) {
+            if (self.short_steps >= JAM.0 && !self.cautious) || !self.step(program) {
                 return false;
             }
         }
         true
     }
 
-    /// Steps to the optimum, and returns the best values found and how good they are.
-    pub fn finish(&mut self, program: &mut Program, variables: &[Variable]) -> (Vec<f64>, Convergence) {
+    /// Steps to the optimum, and returns the best values found, with their status and gap.
+    pub fn finish(&mut self, program: &mut Program, variables: &[Variable]) -> (Vec<f64>, Status, f64) {
         // Measuring costs a third of a step, so it waits until the end may be near.
-        self.approach(program, LOOSE_TOLERANCE * program.cost_scale, true);
+        while self.at.mu * self.weights > LOOSE_TOLERANCE * program.cost_scale && self.step(program) {}
         let (mut best, mut best_error, mut best_gap, mut fruitless) = (Vec::new(), f64::MAX, 1.0, 0);
         loop {
             let values = self.values();
@@ -127,7 +133,7 @@ impl Iterate {
             ..=LOOSE_TOLERANCE => Status::NearlySolved,
             _ => Status::Stalled,
         };
-        (best, Convergence { status, gap: best_gap, iterations: self.iterations })
+        (best, status, best_gap)
     }
 
     /// Takes one step, unless there have been too many or the arithmetic fails.

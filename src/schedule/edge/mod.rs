@@ -1,0 +1,64 @@
+//! The edge between the public input types, which are released and cannot grow, and the engine's own.
+//!
+//! A [`Session`] becomes a `Stay`, and [`Slots`] become a `Clock`. The engine sees only the latter.
+
+mod series;
+mod session;
+mod slots;
+
+use std::ops::Range;
+
+use jiff::Timestamp;
+
+pub use series::{Period, Series};
+pub use session::{Battery, MAX_SESSIONS, Need, Priority, Session};
+pub use slots::{MAX_SLOTS, Slots};
+
+use super::engine::{Clock, Interval, Pack, Stay, Yields};
+
+impl Slots {
+    /// The length of one slot.
+    pub(crate) fn seconds(&self) -> i64 {
+        60 * i64::from(self.minutes)
+    }
+
+    pub(crate) fn clock(&self) -> Clock {
+        Clock::new((0..=self.count as i64).map(|slot| slot * self.seconds()))
+    }
+
+    /// The whole seconds of the plan that lie between two instants.
+    pub(crate) fn window(&self, from: Timestamp, until: Timestamp) -> Range<i64> {
+        let [from, until] = [from, until].map(|time| time.clamp(self.start, self.end()).duration_since(self.start));
+        let first = from.as_secs() + i64::from(from.subsec_nanos() > 0);
+        first..until.as_secs().max(first)
+    }
+}
+
+impl Session {
+    /// Its part within the plan, at a node.
+    pub(crate) fn stay(&self, slots: &Slots, node: usize) -> Stay {
+        let (Range { start: from, end: until }, min_kw) =
+            (slots.window(self.arrival, self.departure), self.min_kw.unwrap_or(0.0));
+        let v2g_kw = self.v2g_kw.filter(|&kw| kw >= min_kw).unwrap_or(0.0);
+        Stay {
+            node,
+            from,
+            until,
+            max_kw: self.max_kw,
+            v2g_kw,
+            min_kw,
+            pack: self.battery().pack(),
+            yields: Yields::First,
+        }
+    }
+}
+
+impl Battery {
+    fn pack(&self) -> Pack {
+        let Self { start_kwh, charge_efficiency, discharge_efficiency, .. } = *self;
+        let levels = Interval { low: self.min_kwh, high: self.max_kwh }.enclosing(start_kwh);
+        let target_kwh = levels.nearest(self.target_kwh);
+        let leaves_with = Interval { high: target_kwh.max(start_kwh), ..levels };
+        Pack { start_kwh, target_kwh, levels, leaves_with, charge_efficiency, discharge_efficiency }
+    }
+}

@@ -1,0 +1,185 @@
+//! The engine under every planner.
+//!
+//! ```text
+//! stays + limits + prices  →  Program  →  solver  →  each stay's steps
+//! ```
+//!
+//! The solver knows mean powers, LinDistFlow and convex costs. [`Program::plan`] makes up the rest:
+//!
+//! 1. `passes` solves, runs the AC power flow, moves each limit by the error found, and solves again.
+//! 2. `commit` gives each piece of time one direction and a power of zero or at least the least rate.
+//! 3. `level` looks at every instant. Where cars come and go within a period, others make room for them.
+//! 4. A period that cannot be levelled is cut where they come and go, and all is planned again.
+//! 5. `trim` turns cars down wherever a limit is still broken.
+//!
+//! Nothing here knows a session, a site or a slot; `edge` makes stays and clocks of those.
+
+mod clock;
+mod commit;
+mod fit;
+mod interval;
+mod least_rate;
+mod level;
+mod limits;
+mod moments;
+mod observe;
+mod passes;
+mod radial;
+mod search;
+mod solver;
+mod stay;
+mod tariff;
+mod trim;
+
+pub(crate) use clock::Clock;
+pub use clock::Step;
+pub(crate) use fit::fit;
+pub(crate) use interval::Interval;
+pub(crate) use level::level;
+pub(crate) use limits::{Bounds, Limits};
+pub(crate) use observe::{limiting_cause, observe};
+pub(crate) use radial::Radial;
+pub(crate) use solver::{Peak, Quantity, Row, Smoothing, Tree};
+pub(crate) use stay::{Pack, Stay, Yields};
+pub(crate) use tariff::Tariff;
+pub(crate) use trim::trim;
+
+use super::{Convergence, SHORTFALL_PRICE};
+use crate::{Progress, Result};
+use passes::Passes;
+
+/// So many cars times pieces are solved in a few milliseconds.
+const SMALL: usize = 20_000;
+/// How often a small program and a large one may be cut and planned again.
+const CUTS: (usize, usize) = (12, 2);
+/// On a tree, cutting stops where the limits times the square of the pieces would pass this.
+const CUT_WORK: f64 = 1e8;
+
+/// Minimize what the stays, the rows and the peak cost.
+pub(crate) struct Program<'a> {
+    pub clock: &'a Clock,
+    pub tree: &'a Tree,
+    pub stays: &'a [Stay],
+    /// For each stay.
+    pub costs: Vec<Costs<'a>>,
+    /// Their pieces are the periods of the clock.
+    pub rows: Vec<Row>,
+    pub peak: Peak,
+    /// For each kWh that a stay misses.
+    pub shortfall_price: f64,
+}
+
+/// What one stay pays.
+#[derive(Clone, Copy)]
+pub(crate) struct Costs<'a> {
+    /// Per kWh in each period of the clock, either way.
+    pub price: &'a [f64],
+    /// Per hour, on the square of its mean power in each period.
+    pub wear: f64,
+    pub smoothing: Option<Smoothing>,
+    /// How many times the price of shortfall its own counts for.
+    pub worth: f64,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Effort<'a> {
+    /// The most solves on the way to limits that hold in AC.
+    pub passes: usize,
+    /// The second until which the plan will be followed. Limits beyond it only guide it.
+    pub firm_until: i64,
+    /// Whether the limits have yet to learn which of them the cars can break.
+    pub anticipate: bool,
+    /// Whether cars are turned down where nothing else makes the limits hold.
+    pub trim: bool,
+    pub progress: Progress<'a>,
+}
+
+pub(crate) struct Schedule {
+    /// For each stay.
+    pub steps: Vec<Vec<Step>>,
+    /// With the iterations of every solve.
+    pub convergence: Convergence,
+}
+
+impl<'a> Costs<'a> {
+    pub fn new(price: &'a [f64], wear: f64) -> Self {
+        Self { price, wear, smoothing: None, worth: 1.0 }
+    }
+}
+
+impl<'a> Effort<'a> {
+    /// Enough for the limits to hold without trimming on all but perverse feeders.
+    pub fn full(progress: Progress<'a>) -> Self {
+        Self { passes: 12, firm_until: i64::MAX, anticipate: true, trim: true, progress }
+    }
+}
+
+impl<'a> Program<'a> {
+    /// With no rows. A missing kWh counts for enough to outweigh any period's cost, also in a small currency.
+    pub fn new(clock: &'a Clock, tree: &'a Tree, stays: &'a [Stay], costs: Vec<Costs<'a>>) -> Self {
+        let dearest = |(stay, costs): (&Stay, &Costs)| {
+            let price = costs.price[clock.touched(stay.span())].iter().fold(0.0, |most, price| price.abs().max(most));
+            (price + 2.0 * costs.wear * stay.max_kw) / stay.pack.charge_efficiency
+        };
+        let shortfall_price = stays.iter().zip(&costs).map(|own| 4.0 * dearest(own)).fold(SHORTFALL_PRICE, f64::max);
+        Self { clock, tree, stays, costs, rows: Vec::new(), peak: Peak::default(), shortfall_price }
+    }
+
+    /// The best schedule within `limits`, which are for each period or none. They are left as observed under it.
+    pub fn plan(&self, limits: &mut [Limits], effort: Effort) -> Result<Schedule> {
+        let cuts = if self.stays.len() * self.clock.len() <= SMALL { CUTS.0 } else { CUTS.1 };
+        self.plan_on(self.clock, limits, effort, cuts)
+    }
+
+    /// The same on `pieces` of the periods, which may be cut so many times more.
+    fn plan_on(&self, pieces: &Clock, limits: &mut [Limits], effort: Effort, cuts: usize) -> Result<Schedule> {
+        let mut passes = Passes::new(self, pieces, limits, effort);
+        let relaxed = passes.relax()?;
+        let mut steps = passes.commit(&relaxed)?.unwrap_or_else(|| relaxed.steps.clone());
+        let firm = pieces.touched(i64::MIN..effort.firm_until).end.min(passes.limits.len());
+        let broken = level(self.stays, pieces, &mut steps, &passes.limits[..firm]);
+
+        let finer = pieces.cut(self.affordable(&broken, pieces, passes.limits).filter(|_| cuts > 0));
+        if finer != *pieces {
+            let mut schedule = self.plan_finer(&finer, (pieces, passes.limits), &steps, effort, cuts - 1)?;
+            schedule.convergence.iterations += passes.iterations;
+            return Ok(schedule);
+        }
+        if effort.trim && !broken.is_empty() {
+            trim(self.stays, pieces, &mut steps, &mut passes.limits[..firm], Step::overwrite);
+        }
+        Ok(Schedule { convergence: passes.judge(&relaxed, &steps), steps })
+    }
+
+    /// Plans again on `finer` pieces, whose limits start from what those of the `coarse` ones have learned.
+    fn plan_finer(
+        &self,
+        finer: &Clock,
+        (coarse, limits): (&Clock, &mut [Limits]),
+        steps: &[Vec<Step>],
+        effort: Effort,
+        cuts: usize,
+    ) -> Result<Schedule> {
+        let mut own: Vec<Limits> = finer.spans().map(|span| limits[coarse.at(span.start)].clone()).collect();
+        observe(self.stays, finer, steps, &mut own, 1.0);
+        let schedule = self.plan_on(finer, &mut own, Effort { anticipate: false, ..effort }, cuts)?;
+        observe(self.stays, coarse, &schedule.steps, limits, 1.0);
+        Ok(schedule)
+    }
+
+    /// The seconds at which to cut the `broken` periods: all their edges, or evenly fewer if that is too slow to solve.
+    fn affordable(&self, broken: &[Clock], pieces: &Clock, limits: &[Limits]) -> impl Iterator<Item = i64> + use<> {
+        let below_root = |limits: &Limits| limits.rows(0, 0.0).filter(|row| row.node > 0).count();
+        let rows = || limits.iter().map(below_root).sum::<usize>() as f64 / pieces.len() as f64;
+        let most = self.clock.len() + (self.clock.len() / 2).max(5 * SMALL / self.stays.len().max(1));
+        let most = if broken.is_empty() { 0 } else { most.min((CUT_WORK / rows()).cbrt() as usize) };
+        cuts_within(broken, most.saturating_sub(pieces.len())).into_iter()
+    }
+}
+
+/// At most `count` of the inner edges of the `broken` periods, evenly spread over them.
+pub(crate) fn cuts_within(broken: &[Clock], count: usize) -> Vec<i64> {
+    let inner: Vec<i64> = broken.iter().flat_map(|moments| &moments.edges()[1..moments.len()]).copied().collect();
+    let count = count.min(inner.len());
+    (0..count).map(|k| inner[(2 * k + 1) * inner.len() / (2 * count)]).collect()
+}

@@ -1,0 +1,142 @@
+//! Least-cost charging of cars on a tree, in time linear in the cars and in the buses.
+//!
+//! Each car is a chain: its level in one piece of time depends only on the piece before. Cars meet
+//! only in [`Row`]s, which limit or price the flow into a node, or the voltage drop down to it. An
+//! interior-point method (`interior`) solves the whole as one quadratic program. For each of its
+//! steps it eliminates every car along its chain (`chain`), and then the rows from the leaves of
+//! the tree to its root (`coupling`, `front`). What is too wide for that goes to Clarabel (`general`).
+
+mod chain;
+mod coupling;
+mod front;
+mod general;
+mod interior;
+mod one_way;
+mod point;
+mod problem;
+mod program;
+mod restart;
+mod smooth;
+#[cfg(test)]
+mod tests;
+mod tree;
+mod two_way;
+
+pub(super) use problem::{Car, Powers, Problem, Terms};
+pub(crate) use problem::{Peak, Quantity, Row, Smoothing};
+pub(super) use restart::Restart;
+pub(crate) use tree::Tree;
+
+use crate::Result;
+use crate::schedule::{Convergence, Status};
+use interior::{Iterate, Snapshot, Variable};
+use program::Program;
+
+/// A full solve leaves its restart where the gap is about this share of the costs.
+const RESTART_GAP: f64 = 3e-5;
+
+pub(super) struct Solution {
+    pub cars: Vec<Powers>,
+    pub convergence: Convergence,
+    /// For the same cars under other rows.
+    pub restart: Option<Restart>,
+}
+
+/// How far to solve.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Precision {
+    /// Until the gap is about this share of the costs in play. The cars may still break their limits.
+    Rough(f64),
+    Full,
+}
+
+/// What the multipliers of a start are sized for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Sizing {
+    Ordinary,
+    /// Where limits leave cars short, multipliers grow to the price of shortfall, and an ordinary start jams.
+    Tight,
+}
+
+/// A problem on its way through the interior-point method.
+struct Attempts<'a> {
+    problem: &'a Problem<'a>,
+    program: Program,
+    variables: Vec<Variable>,
+    precision: Precision,
+    iterations: usize,
+}
+
+impl Problem<'_> {
+    /// `restart` must come from the same cars. Fails only if the problem is too large.
+    pub fn solve(&self, precision: Precision, restart: Option<Restart>) -> Result<Solution> {
+        if let Some(solution) = general::is_quicker(self).then(|| general::solve(self)).flatten() {
+            return Ok(solution);
+        }
+        let solution = self.solve_by_structure(precision, restart)?;
+        let stalled = precision == Precision::Full && solution.convergence.status == Status::Stalled;
+        Ok((stalled && general::can_take(self)).then(|| general::solve(self)).flatten().unwrap_or(solution))
+    }
+
+    fn solve_by_structure(&self, precision: Precision, restart: Option<Restart>) -> Result<Solution> {
+        let (program, variables) = Program::new(self)?;
+        if variables.is_empty() {
+            let cars = program.powers(self.cars, &[]);
+            return Ok(Solution { cars, convergence: Convergence::TRIVIAL, restart: None });
+        }
+        let mut attempts = Attempts { problem: self, program, variables, precision, iterations: 0 };
+        Ok(attempts.hopeful(restart).unwrap_or_else(|| attempts.cautious()))
+    }
+}
+
+impl Attempts<'_> {
+    /// Long steps from the restart, or from an ordinary start unless that has jammed before. `None` if they fail.
+    fn hopeful(&mut self, restart: Option<Restart>) -> Option<Solution> {
+        let sizing = restart.as_ref().map_or(Sizing::Ordinary, |restart| restart.sizing);
+        let carried = restart.and_then(|restart| restart.carried_over(&self.program, &self.variables));
+        let mut iterate =
+            Iterate::hopeful(carried.or_else(|| (sizing == Sizing::Ordinary).then(|| self.centre(sizing)))?);
+        if !self.approach(&mut iterate, sizing) {
+            self.iterations += iterate.iterations;
+            return None;
+        }
+        let solution = self.finish(iterate, sizing);
+        (self.precision != Precision::Full || solution.convergence.status == Status::Solved).then_some(solution)
+    }
+
+    /// Short steps from a start sized for shortfall, to wherever they lead.
+    fn cautious(&mut self) -> Solution {
+        let mut iterate = Iterate::cautious(self.centre(Sizing::Tight));
+        self.approach(&mut iterate, Sizing::Tight);
+        self.finish(iterate, Sizing::Tight)
+    }
+
+    fn centre(&self, sizing: Sizing) -> Snapshot {
+        Snapshot::centred(&self.program, &self.variables, self.costs(sizing))
+    }
+
+    /// Steps to the point that is kept as a restart, and tells whether it got there.
+    fn approach(&mut self, iterate: &mut Iterate, sizing: Sizing) -> bool {
+        let gap = if let Precision::Rough(gap) = self.precision { gap } else { RESTART_GAP };
+        let gap = gap * self.costs(sizing);
+        iterate.approach(&mut self.program, gap)
+    }
+
+    fn finish(&mut self, mut iterate: Iterate, sizing: Sizing) -> Solution {
+        let restart = Restart::new(iterate.at.clone(), sizing, &self.program, &self.variables);
+        let (values, status, gap) = match self.precision {
+            Precision::Full => iterate.finish(&mut self.program, &self.variables),
+            Precision::Rough(gap) => (iterate.values(), Status::Stalled, gap),
+        };
+        self.iterations += iterate.iterations;
+        let convergence = Convergence { status, gap, iterations: self.iterations };
+        Solution { cars: self.program.powers(self.problem.cars, &values), convergence, restart: Some(restart) }
+    }
+
+    fn costs(&self, sizing: Sizing) -> f64 {
+        match sizing {
+            Sizing::Ordinary => self.program.cost_scale,
+            Sizing::Tight => 200.0 * self.program.cost_scale,
+        }
+    }
+}

@@ -1,0 +1,178 @@
+//! What the solver is given, and what an answer to it costs.
+
+use std::ops::Range;
+
+use super::Tree;
+use super::coupling::{Columns, Coupling};
+use crate::schedule::engine::{Interval, Pack};
+
+/// Minimize what the cars, the rows and the peak cost. Every power is a mean over its piece of time.
+#[derive(Clone, Copy)]
+pub(crate) struct Problem<'a> {
+    pub tree: &'a Tree,
+    /// The length of each piece.
+    pub hours: &'a [f64],
+    pub cars: &'a [Car],
+    pub rows: &'a [Row],
+    pub peak: Peak,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Car {
+    pub node: usize,
+    /// The piece of its first terms.
+    pub first: usize,
+    pub terms: Vec<Terms>,
+    pub pack: Pack,
+    /// For each kWh that it misses.
+    pub shortfall_price: f64,
+    pub smoothing: Option<Smoothing>,
+}
+
+/// In one piece a car draws within `kw`, and costs `price`·(charge − discharge) + `wear`·(charge² + discharge²).
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Terms {
+    pub kw: Interval,
+    pub price: f64,
+    pub wear: f64,
+}
+
+/// A price on each kW by which a car's power changes. What such a car gives back counts in [`Quantity::Given`].
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Smoothing {
+    pub price: f64,
+    /// Its power just before its first piece, if it was there.
+    pub before_kw: Option<f64>,
+}
+
+/// A power of at least `least_kw` that costs `price` for each kW. See [`Quantity::OverPeak`].
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Peak {
+    pub price: f64,
+    pub least_kw: f64,
+}
+
+/// A car's charging and discharging in each of its pieces, neither negative.
+#[derive(Clone, Debug)]
+pub(crate) struct Powers {
+    pub charge: Vec<f64>,
+    pub discharge: Vec<f64>,
+}
+
+/// A sum over cars' powers, with its limits and its cost.
+#[derive(Clone, Debug)]
+pub(crate) struct Row {
+    pub quantity: Quantity,
+    pub node: usize,
+    /// Its value is the mean over these. A drop has just one.
+    pub pieces: Range<usize>,
+    /// Where the value should lie.
+    pub within: Interval,
+    /// Where it must lie. This encloses `within`, and leaves the cars a solution.
+    pub allowed: Interval,
+    /// A value that lies e outside `within` costs `penalty`·e + `steepening`·e².
+    pub penalty: f64,
+    pub steepening: f64,
+    /// The row also costs `weight`·(value − `aim`)².
+    pub weight: f64,
+    pub aim: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Quantity {
+    /// The net power of the cars at and below the node.
+    Flow,
+    /// The sum of resistance times flow along the path from the root to the node.
+    Drop,
+    /// What the cars at and below the node give back, of those that have a [`Smoothing`].
+    Given,
+    /// The flow into the root, less the [`Peak`].
+    OverPeak,
+}
+
+impl Problem<'_> {
+    /// What these powers cost. A value beyond what a row allows is priced like any outside `within`.
+    pub fn objective(&self, powers: &[Powers]) -> f64 {
+        let cars: f64 = self.cars.iter().zip(powers).map(|(car, powers)| car.cost(powers, self.hours)).sum();
+        let columns = Columns::new(self);
+        let mut coupling = Coupling::new(self.tree.clone(), columns.clone());
+        self.rows.iter().for_each(|row| coupling.push(row, row.node, self.hours));
+        let mut cells = coupling.cells();
+        for (car, Powers { charge, discharge }) in self.cars.iter().zip(powers) {
+            let own = &mut cells[columns.of_node(car.node)];
+            for (piece, (charge, discharge)) in car.pieces().zip(charge.iter().zip(discharge)) {
+                own[columns.net(piece)] += charge - discharge;
+                columns.given(car, piece).into_iter().for_each(|given| own[given] += discharge);
+            }
+        }
+        let (mut peak_kw, mut rows) = (self.peak.least_kw, 0.0);
+        for (row, value) in self.rows.iter().zip(coupling.values(cells)) {
+            let excess = row.within.excess(value).max(0.0);
+            if row.quantity == Quantity::OverPeak {
+                peak_kw = peak_kw.max(excess);
+            } else {
+                rows += excess * (row.penalty + row.steepening * excess) + row.weight * (value - row.aim).powi(2);
+            }
+        }
+        cars + rows + self.peak.price * peak_kw
+    }
+}
+
+impl Car {
+    pub fn pieces(&self) -> Range<usize> {
+        self.first..self.first + self.terms.len()
+    }
+
+    /// Its powers when each is as near to zero as its terms allow.
+    pub fn gentlest(&self) -> Powers {
+        Powers::one_way(self.terms.iter().map(|terms| terms.kw.nearest(0.0)))
+    }
+
+    fn cost(&self, Powers { charge, discharge }: &Powers, hours: &[f64]) -> f64 {
+        let (mut cost, mut level) = (0.0, self.pack.start_kwh);
+        let mut before_kw = self.smoothing.and_then(|smoothing| smoothing.before_kw);
+        for (((terms, &charge), &discharge), hours) in
+            self.terms.iter().zip(charge).zip(discharge).zip(&hours[self.first..])
+        {
+            let kw = charge - discharge;
+            cost += terms.price * kw + terms.wear * (charge * charge + discharge * discharge);
+            level += hours * (self.pack.stored_kw(charge) + self.pack.stored_kw(-discharge));
+            if let Some((smoothing, before_kw)) = self.smoothing.zip(before_kw.replace(kw)) {
+                cost += smoothing.price * (kw - before_kw).abs();
+            }
+        }
+        cost + self.shortfall_price * (self.pack.target_kwh - level).max(0.0)
+    }
+}
+
+impl Powers {
+    /// Net powers, each taken as charging or discharging alone.
+    pub fn one_way(kw: impl Iterator<Item = f64>) -> Self {
+        let (charge, discharge) = kw.map(|kw| (kw.max(0.0), (-kw).max(0.0))).unzip();
+        Self { charge, discharge }
+    }
+}
+
+impl Row {
+    /// A limit that gives way, at `penalty`, only as far as idle cars need.
+    pub fn limit(quantity: Quantity, node: usize, piece: usize, within: Interval, penalty: f64) -> Self {
+        let (pieces, allowed) = (piece..piece + 1, within.enclosing(0.0));
+        Self { quantity, node, pieces, within, allowed, penalty, steepening: 0.0, weight: 0.0, aim: 0.0 }
+    }
+
+    /// A `penalty` on each kW by which the flow into the root is above `kw`.
+    pub fn above(piece: usize, kw: f64, penalty: f64) -> Self {
+        Self { allowed: Interval::ALL, ..Self::limit(Quantity::Flow, 0, piece, Interval::up_to(kw), penalty) }
+    }
+
+    /// The peak is at least the flow into the root plus `kw`.
+    pub fn under_peak(piece: usize, kw: f64) -> Self {
+        let within = Interval::up_to(-kw);
+        Self { allowed: within, ..Self::limit(Quantity::OverPeak, 0, piece, within, 0.0) }
+    }
+
+    /// A cost of `weight`·(flow − `aim`)².
+    pub fn cost(node: usize, piece: usize, weight: f64, aim: f64) -> Self {
+        Self { weight, aim, ..Self::limit(Quantity::Flow, node, piece, Interval::ALL, 0.0) }
+    }
+}
