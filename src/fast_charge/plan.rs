@@ -21,7 +21,8 @@ pub struct Plan {
     pub budget_binds: bool,
     /// The weighted sum of the three terms, each scaled to run from 0 to 1.
     pub objective: f64,
-    /// False if the search stopped while it still expected a gain.
+    /// False if the search stopped while it still expected a gain, or the solver failed on its last
+    /// step. The rates then keep their bounds and the budget, but better ones may exist.
     pub converged: bool,
     /// The starting point, then each step.
     pub history: Vec<Iteration>,

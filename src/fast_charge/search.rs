@@ -6,7 +6,7 @@ use std::rc::Rc;
 use serde::{Deserialize, Serialize};
 
 use super::problem::{Port, Problem, Regulated};
-use super::step::Model;
+use super::step::{Model, Step};
 use crate::{Progress, Result};
 
 const MAX_STEPS: usize = 50;
@@ -68,8 +68,9 @@ impl Problem {
         let (mut history, mut converged) = (vec![current.record], false);
         for steps in 0..MAX_STEPS {
             progress.report(1.0 - 0.5_f64.powi(steps as i32), "Improving the rates");
-            let (target, gain) = Model::at(&search, &current)?.minimize();
-            converged = gain <= UNFINISHED_GAIN;
+            let Step { shares: target, gain, failure } = Model::at(&search, &current)?.minimize();
+            // A step that the solver left unfinished is still worth trying, but proves nothing.
+            converged = failure.is_none() && gain <= UNFINISHED_GAIN;
             let Some(next) = search.toward(&target, gain, &current) else { break };
             current = next;
             history.push(current.record);
@@ -124,5 +125,44 @@ impl Search<'_> {
             regulated,
             vsi,
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::interior::Cause;
+    use crate::scenario::examples::fast_charge::stations_3;
+    use crate::scenario::examples::ieee33;
+
+    const DAMPING_ALONE: [f64; 3] = [1.0, 0.0, 0.0];
+
+    fn problem(budget: f64) -> Problem {
+        let mut problem = Problem::new(&ieee33(), &stations_3(), &[]).unwrap();
+        problem.budget = Some(budget);
+        problem
+    }
+
+    #[test]
+    fn a_solver_that_cannot_start_leaves_valid_rates_that_have_not_converged() {
+        assert!(problem(3.0).solve(DAMPING_ALONE, &[], Progress::SILENT).unwrap().converged);
+        // Too small to hold any start. `Problem::new` would have pinned the rates instead.
+        let problem = problem(1e-100);
+        let solution = problem.solve(DAMPING_ALONE, &[], Progress::SILENT).unwrap();
+        assert!(!solution.converged);
+        assert_eq!((solution.power_kw, solution.last.incentive), (stations_3().demand_kw(), 0.0));
+    }
+
+    #[test]
+    fn a_solver_that_fails_on_its_way_passes_on_its_cause_and_a_valid_step() {
+        let problem = problem(3.0);
+        for (incentive_weight, cause) in [(-1e6, Cause::Singular), (f64::NAN, Cause::NotFinite)] {
+            let search = Search { problem: &problem, weights: [0.0, incentive_weight, 0.0] };
+            let step = Model::at(&search, &search.start(&[]).unwrap()).unwrap().minimize();
+            assert_eq!(step.failure, Some(cause));
+            assert!(
+                step.shares.iter().all(|share| (0.85..=1.0).contains(share)) && problem.is_affordable(&step.shares)
+            );
+        }
     }
 }

@@ -8,7 +8,7 @@ use super::search::{Candidate, Search};
 use crate::Result;
 use crate::dynamics::H2Slopes;
 use crate::grid::least;
-use crate::numerics::interior::{Constraint, Program};
+use crate::numerics::interior::{Cause, Constraint, Failure, Program};
 use crate::numerics::{Matrix, Vector};
 
 /// An interior-point method never quite reaches a bound; this close, a rate is put on it.
@@ -29,6 +29,15 @@ pub(super) struct Model<'a> {
     heights: Vector,
     /// The slope of each bus's weighted J3 (rows) by each station's kW (columns).
     slopes: Matrix,
+}
+
+/// Where a model leads. The shares are within the bounds and the budget.
+pub(super) struct Step {
+    pub shares: Vec<f64>,
+    /// By how much they promise to lower the objective.
+    pub gain: f64,
+    /// Why they are not the model's minimum, if they are not. More than `gain` may then be left.
+    pub failure: Option<Cause>,
 }
 
 impl<'a> Model<'a> {
@@ -61,22 +70,30 @@ impl<'a> Model<'a> {
         Ok(Self { search, shares: &current.shares, free, origin, gradient, hessian, heights, slopes })
     }
 
-    /// The best shares, and by how much they promise to lower the objective.
+    /// The step to the best shares, or as far as the solver came.
     ///
     /// Only the buses that turn out weakest are brought in, one at a time.
-    pub fn minimize(&self) -> (Vec<f64>, f64) {
+    pub fn minimize(&self) -> Step {
         let (mut buses, mut x) = (Vec::new(), self.origin.clone());
         buses.extend(self.weakest(&x).map(|(bus, _)| bus));
-        while let Some(best) = self.minimize_over(&buses) {
-            x = self.snapped(best);
+        loop {
+            match self.minimize_over(&buses) {
+                Ok(best) => x = self.snapped(&best),
+                Err(Failure { cause, reached }) => {
+                    return self.step_to(&reached.map_or(x, |reached| self.snapped(&reached)), Some(cause));
+                }
+            }
             match self.weakest(&x) {
                 Some((bus, _)) if !buses.contains(&bus) => buses.push(bus),
-                _ => break,
+                _ => return self.step_to(&x, None),
             }
         }
-        let step = &x - &self.origin;
+    }
+
+    fn step_to(&self, x: &Vector, failure: Option<Cause>) -> Step {
+        let step = x - &self.origin;
         let smooth = (&self.gradient + &self.hessian * &step * 0.5).dot(&step);
-        (self.shares_at(&x), -smooth - self.weakest(&x).map_or(0.0, |(_, height)| height))
+        Step { shares: self.shares_at(x), gain: -smooth - self.weakest(x).map_or(0.0, |(_, height)| height), failure }
     }
 
     /// The bus whose tangent is highest at `x`, and its height.
@@ -91,7 +108,7 @@ impl<'a> Model<'a> {
     }
 
     /// One more variable, the last, is a ceiling over these buses' tangents, and is minimized.
-    fn minimize_over(&self, buses: &[usize]) -> Option<Vector> {
+    fn minimize_over(&self, buses: &[usize]) -> Result<Vector, Failure> {
         let count = self.free.len();
         let slope =
             |bus| Vector::from_fn(count, |k, _| self.slopes[(bus, self.free[k].1.station)] * span_kw(self.free[k].1));
@@ -111,11 +128,12 @@ impl<'a> Model<'a> {
                 curvature: Vector::zeros(count + 1),
             }));
         }
-        let mut starts = (1..50).map(|halvings| Vector::from_element(count, 1.0 - 0.5_f64.powi(halvings)).push(0.875));
+        let starts = (1..50).map(|halvings| Vector::from_element(count, 1.0 - 0.5_f64.powi(halvings)).push(0.875));
         if let Some(budget) = self.search.problem.budget {
             program.constraints.push(Box::new(move |x| self.overspend(x, budget)));
         }
-        Some(starts.find_map(|start| program.minimize(start))?.rows(0, count).into_owned())
+        let outside = Err(Failure { cause: Cause::StartOutside, reached: None });
+        starts.map(|start| program.minimize(start)).find(|outcome| *outcome != outside).unwrap_or(outside)
     }
 
     /// The incentives as a share of the budget, less 1. A sliver is held back for [`Self::snapped`].
@@ -131,8 +149,9 @@ impl<'a> Model<'a> {
         Constraint { value, gradient: derivative(1), curvature: derivative(2) }
     }
 
-    fn snapped(&self, x: Vector) -> Vector {
-        let up = x.map(|x| if x > 1.0 - SNAP { 1.0 } else { x });
+    /// The solver's point without its ceiling, and with rates near a bound put on it.
+    fn snapped(&self, x: &Vector) -> Vector {
+        let up = x.rows(0, self.free.len()).map(|x| if x > 1.0 - SNAP { 1.0 } else { x });
         let both = up.map(|x| if x < SNAP { 0.0 } else { x });
         if self.search.problem.is_affordable(&self.shares_at(&both)) { both } else { up }
     }

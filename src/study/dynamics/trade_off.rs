@@ -15,6 +15,7 @@ pub struct TradeOff(pub Optimize);
 #[non_exhaustive]
 pub struct TradeOffCurve {
     /// By voltage weight, then by incentive weight. Algorithm 1 has only the voltage weight 0.
+    /// Weights at which the search does not converge have no point.
     pub points: Vec<TradeOffPoint>,
 }
 
@@ -44,7 +45,13 @@ impl Study for TradeOff {
             let solution = problem.solve(weights, &start_kw, Progress::SILENT)?;
             let ([_, incentive_weight, voltage_weight], last) = (weights, solution.last);
             let (incentive, h2, vsi_min) = (last.incentive, last.h2, last.vsi_min);
-            points.push(TradeOffPoint { incentive_weight, voltage_weight, incentive, h2, vsi_min });
+            points.extend(solution.converged.then_some(TradeOffPoint {
+                incentive_weight,
+                voltage_weight,
+                incentive,
+                h2,
+                vsi_min,
+            }));
             start_kw = solution.power_kw;
         }
         Ok(TradeOffCurve { points })
