@@ -111,6 +111,7 @@ test("a damaged scenario is left as it is", async (open) => {
     localStorage.setItem(key, (localStorage.getItem(key) ?? "").slice(0, 500));
     return localStorage.getItem(key);
   }, KEY);
+  assert.equal(cut?.length, 500);
   await tab.reload();
   await tab.sees("“Precious” cannot be opened");
   await rename(tab, "Afresh");

@@ -48,7 +48,7 @@ test("an overbooked station gets a reason and an alternative", async (open) => {
   await tab.sees("Booking ev18 has no place: every port of station 21 is taken");
   await tab.click("Book that instead");
   await tab.sees("of 20 cars");
-  assert.doesNotMatch(await tab.text(), /has no place/);
+  assert.doesNotMatch(await tab.shown(), /has no place/);
 });
 
 test("markup in a station's name stays text for operator and driver", async (open) => {

@@ -12,7 +12,7 @@ test("a driver compares charging now with waiting, accepts, and keeps the charge
   const operator = await open("fast-charging");
   const driver = await open("driver", { ...PHONE, beside: operator });
   await driver.sees("longer and save");
-  assert.doesNotMatch(await driver.text(), /H2|VSI|LQR/);
+  assert.doesNotMatch(await driver.shown(), /H2|VSI|LQR/);
   assert.ok(await driver.page.evaluate(() => document.documentElement.scrollWidth <= innerWidth));
   await driver.select("Car", "Renault Zoe");
   await driver.sees("31.2 kWh");

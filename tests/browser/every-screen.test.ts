@@ -14,7 +14,7 @@ async function visit(tab: Tab, screen: string): Promise<void> {
   await tab.settled();
   await tab.page.waitForSelector(".headline");
   assert.equal(await tab.text("[role=alert]"), "", screen);
-  assert.doesNotMatch(await tab.text(), /\bNaN\b|\binf\b/, screen);
+  assert.doesNotMatch(await tab.shown(), /\bNaN\b|\binf\b/, screen);
 }
 
 async function faults(tab: Tab, place: string): Promise<string[]> {

@@ -43,7 +43,7 @@ test("a user's own files give the rates that the command line gives", async (ope
   const printed = execFileSync(COMMAND, ["optimize", "--feeder", feeder, "--stations", stations, "--json"]).toString();
   const native = (JSON.parse(printed) as { requests: { power_kw: number }[] }).requests;
   const shown = await rates(tab);
-  assert.equal(shown.length, 3);
+  assert.deepEqual([shown.length, native.length], [3, 3]);
   native.forEach(({ power_kw }, k) => assert.ok(Math.abs(shown[k] - power_kw) < 0.005, `${shown[k]} against ${power_kw}`));
 
   await tab.click("Algorithm 1");

@@ -23,7 +23,7 @@ async function placeOf(tab: Tab, bus: string): Promise<{ x: number; y: number }>
 test("stations are added, dragged and removed on the diagram", async (open) => {
   const tab = await open("feeder");
   await tab.sees("202.7 kW without the stations");
-  const before = await tab.text(".headline");
+  const before = await tab.shown(".headline");
 
   const end = await placeOf(tab, "18");
   await tab.page.mouse.click(end.x, end.y);
@@ -32,7 +32,7 @@ test("stations are added, dragged and removed on the diagram", async (open) => {
   await tab.sees("Bus 18 is the weakest", ".headline");
   await tab.sees("buses are below 0.90 pu", ".headline");
   await tab.sees("already breaks a limit");
-  assert.doesNotMatch(await tab.text(), /\.[.;]/);
+  assert.doesNotMatch(await tab.shown(), /\.[.;]/);
 
   await tab.page.evaluate(() => scrollTo(0, 0));
   const [from, to] = [await placeOf(tab, "18"), await placeOf(tab, "2")];

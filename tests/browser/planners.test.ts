@@ -11,6 +11,7 @@ const test = journeys();
 async function figure(tab: Tab, label: string): Promise<number> {
   const stat = await tab.find(".stat", label);
   const text = await stat.$eval("strong", (strong) => strong.textContent);
+  assert.match(text, /\d/, `“${label}” shows no number`);
   return Number(text.replace("−", "-").replace(/[^\d.-]/g, ""));
 }
 
@@ -29,7 +30,7 @@ test("homes: the plan holds the voltage, and price alone does not", async (open)
   await tab.click("If uncoordinated");
   await tab.sees("The lowest voltage at this time is 0.904 pu");
   await tab.slide("Time of day", 1);
-  assert.doesNotMatch(await tab.text(".moment"), /0\.904/);
+  assert.doesNotMatch(await tab.shown(".moment"), /0\.904/);
 
   await tab.click("ev3");
   await tab.sees("ev3 stays from 2026-07-07 18:30", ".car-story");
@@ -85,7 +86,7 @@ test("site: the policies compare, limits hold, and the day plays back", async (o
   await tab.fill("Connection", "20");
   assert.ok((await figure(tab, "Peak import")) <= 20);
   await tab.click("Draw another day");
-  assert.doesNotMatch(await tab.text(".headline"), /452 cars/);
+  assert.doesNotMatch(await tab.shown(".headline"), /452 cars/);
 });
 
 test("district: drills from the feeder to a street to a car, and survives a failed controller", async (open) => {
@@ -114,7 +115,7 @@ test("a driver learns when the car charges and what that saves, in plain words",
   // 24 kWh stored are 26.67 at the plug: $4.00 at night, and 14 kWh at $0.55 plus the rest at $0.25 right away.
   await tab.sees("you save $6.87", ".headline");
   await tab.sees("Charges from 22:00");
-  assert.doesNotMatch(await tab.text(), /V2G|\bpu\b|slot|shortfall|feeder/i);
+  assert.doesNotMatch(await tab.shown(), /V2G|\bpu\b|slot|shortfall|feeder/i);
   await assertFits(tab);
 
   await tab.click("My car can sell");

@@ -26,7 +26,9 @@ fn each_slot_has_a_gain_of_its_own() {
     let report = with_bookings(&case("slots-bookings.csv"), &["--gains"], json);
     let gain = |slot: usize| &report["options"][2]["slots"][slot]["gain"];
     let size = |list: &Value| list.as_array().unwrap().len();
-    assert_eq!((size(gain(0)), size(&gain(0)[0])), (30, 120));
+    for slot in [0, 1] {
+        assert_eq!((size(gain(slot)), size(&gain(slot)[0])), (30, 120));
+    }
     assert_ne!(gain(0), gain(1));
 }
 

@@ -1,9 +1,10 @@
 //! `inspect`, `example` and `run`.
 
 use serde_json::Value;
+use steadycharge::day_ahead::Link;
 use steadycharge::scenario::Scenario;
 
-use crate::support::{assert_near, assert_refused, case, file, json, text};
+use crate::support::{assert_near, assert_refused, case, file, json, list, text};
 
 #[test]
 fn inspect_tells_the_kind_the_figures_and_the_skipped_rows() {
@@ -47,7 +48,7 @@ fn an_example_runs_as_its_files_do() {
     let scenario = file("example.json", text(&["example", "stations-3"]));
     let (feeder, stations) = (case("ieee33.csv"), case("stations-3.csv"));
     let direct = json(&["optimize", "--feeder", &feeder, "--stations", &stations]);
-    assert_eq!(json(&["run", &scenario])["optimize"]["requests"], direct["requests"]);
+    assert_eq!(list(&json(&["run", &scenario])["optimize"]["requests"]), list(&direct["requests"]));
     assert_refused(&["example", "nothing"], &["stations-3", "site-day"]);
     assert_refused(&["run", &feeder], &["ieee33.csv", "not a saved scenario"]);
 }
@@ -55,7 +56,7 @@ fn an_example_runs_as_its_files_do() {
 /// Whether everything in `old` is in `new` too.
 fn is_kept(old: &Value, new: &Value) -> bool {
     match (old, new) {
-        (Value::Object(old), _) => old.iter().all(|(key, old)| is_kept(old, &new[key])),
+        (Value::Object(old), Value::Object(_)) => old.iter().all(|(key, old)| is_kept(old, &new[key])),
         (Value::Array(old), Value::Array(new)) => {
             old.len() == new.len() && old.iter().zip(new).all(|(old, new)| is_kept(old, new))
         }
@@ -78,4 +79,20 @@ fn a_scenario_of_format_1_opens_whole_and_runs() {
     for study in ["flow", "optimize", "slots", "homes", "site", "district"] {
         assert!(results[study].is_object(), "{study}");
     }
+}
+
+/// A link and the operator's storage, as a released site wrote them. The link holds a checksum of
+/// the stored inputs, so it must not depend on what the built-in examples are today.
+#[test]
+fn a_released_link_is_answered_in_the_scenario_stored_with_it() {
+    let parsed = |json: &str| serde_json::from_str::<Value>(json).unwrap();
+    let browser = parsed(&std::fs::read_to_string(fixture("browser-1.json")).unwrap());
+    let entry = browser["localStorage"]["steadycharge.scenario.first"].as_str().unwrap();
+    let saved = entry.splitn(3, '\n').last().unwrap();
+    let mut scenario = Scenario::from_json(saved).unwrap();
+    assert!(is_kept(&parsed(saved), &parsed(&scenario.to_json())));
+    let Ok(Link::Offer(sheet)) = Link::read(browser["links"][0].as_str().unwrap()) else { panic!("no offer") };
+    let receipt = scenario.apply_reply(&sheet.reply(1)).unwrap();
+    assert_eq!((receipt.deal.station.as_str(), receipt.repeated), ("4", false));
+    assert!((receipt.deal.power_kw + 173.738).abs() < 1e-3, "{}", receipt.deal.power_kw);
 }

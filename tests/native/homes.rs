@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::{assert_near, assert_refused, case, file, json, text};
+use crate::support::{assert_near, assert_refused, case, file, json, number, text};
 
 /// Runs `with` on the arguments for a feeder, its sessions and more flags.
 fn homes<T>(feeder: &str, sessions: &str, flags: &[&str], with: impl Fn(&[&str]) -> T) -> T {
@@ -39,7 +39,7 @@ fn every_method_matches_the_reference() {
 #[test]
 fn the_default_plan_holds_in_ac() {
     let plan = plan("homes-600.csv", &[]);
-    assert!(plan["v_min_pu"].as_f64() >= Some(0.95) && plan["cost"].as_f64() <= Some(1430.0), "{}", plan["cost"]);
+    assert!(number(&plan["v_min_pu"]) >= 0.95 && number(&plan["cost"]) <= 1430.0, "{}", plan["cost"]);
     assert_eq!((&plan["shortfall_kwh"], &plan["solver"]["status"]), (&0.0.into(), &"solved".into()));
     assert_eq!((&plan["slots"][0], &plan["slots"][47]), (&"2026-07-07T12:00".into(), &"2026-07-08T11:30".into()));
     assert_eq!((&plan["cars"][599]["id"], plan["cars"][599]["kw"].as_array().unwrap().len()), (&"ev600".into(), 48));
@@ -50,7 +50,7 @@ fn the_receding_horizon_holds_where_the_day_ahead_plan_does_not() {
     let plan = plan("homes-600.csv", &["--receding"]);
     let [day_ahead, receding] = [1, 2].map(|k| &plan["outcomes"][k]);
     for key in ["slots_outside_band", "cars_short"] {
-        assert!(receding[key].as_u64() < day_ahead[key].as_u64(), "{key}: {} and {}", receding[key], day_ahead[key]);
+        assert!(number(&receding[key]) < number(&day_ahead[key]), "{key}: {} and {}", receding[key], day_ahead[key]);
     }
 }
 

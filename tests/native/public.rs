@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::{assert_near, assert_refused, file, json, public};
+use crate::support::{assert_near, assert_refused, file, json, list, number, public};
 
 #[test]
 #[ignore = "needs the public files"]
@@ -13,8 +13,8 @@ fn algorithm_2_runs_on_imported_cases() {
         let (feeder, stations) = (public(&format!("feeders/{name}")), file(&format!("{name}.csv"), rows));
         let plan = json(&["optimize", "--feeder", &feeder, "--stations", &stations]);
         assert_eq!((&plan["algorithm"], &plan["converged"]), (&"two".into(), &true.into()), "{name}");
-        assert!(plan["h2_lqr_optimal"].as_f64() < plan["h2_lqr_demand"].as_f64(), "{name}");
-        assert!(plan["objective"].as_f64() < plan["history"][0]["objective"].as_f64(), "{name}");
+        assert!(number(&plan["h2_lqr_optimal"]) < number(&plan["h2_lqr_demand"]), "{name}");
+        assert!(number(&plan["objective"]) < number(&plan["history"][0]["objective"]), "{name}");
     }
 }
 
@@ -22,23 +22,35 @@ fn algorithm_2_runs_on_imported_cases() {
 #[ignore = "needs the public files"]
 fn public_feeders_give_their_publishers_results() {
     let expected = std::fs::read_to_string(public("feeders/expected.csv")).unwrap();
-    for row in expected.lines().skip(1) {
+    let rows: Vec<&str> = expected.lines().skip(1).collect();
+    assert!(rows.len() >= 13, "only {} feeders are listed", rows.len());
+    for row in rows {
         let [name, buses, load_kw, loss_kw, v_min_pu, bus] = row.split(',').collect::<Vec<_>>()[..] else {
             panic!("{row}")
         };
         let flow = json(&["flow", "--feeder", &public(&format!("feeders/{name}"))]);
-        let number = |text: &str| text.parse::<f64>().unwrap();
+        let published = |text: &str| text.parse::<f64>().unwrap();
         let all = flow["buses"].as_array().unwrap();
         assert_eq!(all.len().to_string(), buses, "{name}");
-        assert_near(&flow["load_kw"], number(load_kw), 1e-4);
-        assert_near(&flow["loss_kw"], number(loss_kw), 1e-4 * number(loss_kw));
-        assert_near(&flow["v_min_pu"], number(v_min_pu), 1e-5);
-        assert_near(&all.iter().find(|state| state["id"] == bus).unwrap()["v_pu"], number(v_min_pu), 1e-5);
+        // The results are recorded to four decimals in kW and six in pu, so half the last digit is rounding.
+        let (within_kw, within_pu) = match name {
+            // MATPOWER's tolerance ends its iteration on this case after two steps, short of convergence.
+            "case15nbr.m" => (3.2e-3, 1.5e-6),
+            _ => (5.1e-5, 5.1e-7),
+        };
+        assert_near(&flow["load_kw"], published(load_kw), 5.1e-5);
+        assert_near(&flow["loss_kw"], published(loss_kw), within_kw);
+        assert_near(&flow["v_min_pu"], published(v_min_pu), within_pu);
+        assert_near(&all.iter().find(|state| state["id"] == bus).unwrap()["v_pu"], published(v_min_pu), within_pu);
     }
 }
 
 fn inspect_public(name: &str, flags: &[&str]) -> Value {
     json(&[&["inspect", &public(name)], flags].concat())
+}
+
+fn warns_of(found: &Value, word: &str) -> bool {
+    list(&found["warnings"]).iter().any(|warning| warning.to_string().contains(word))
 }
 
 #[test]
@@ -55,7 +67,7 @@ fn public_sessions_give_their_rows_and_energy() {
         let found = inspect_public(&format!("sessions/{name}"), &[]);
         assert_eq!((&found["rows"], found["skipped"].as_array().unwrap().len()), (&rows.into(), skipped), "{name}");
         assert_near(&found["energy_kwh"], kwh, 5e-4);
-        assert_eq!(found["warnings"].to_string().contains("swapped"), name == "dundee.csv", "{name}");
+        assert_eq!(warns_of(&found, "swapped"), name == "dundee.csv", "{name}");
     }
 }
 
@@ -74,7 +86,7 @@ fn public_prices_give_their_intervals_and_range() {
         );
         assert_near(&found["min"], min / 1e3, 1e-12);
         assert_near(&found["max"], max / 1e3, 1e-12);
-        assert!(!found["warnings"].to_string().contains("gaps"), "{name}");
+        assert!(!warns_of(&found, "gaps"), "{name}");
     }
     assert_refused(&["inspect", &public("prices/nordpool-2018.csv")], &["SE3", "Tromsø", "--column"]);
     let oslo = inspect_public("prices/nordpool-2018.csv", &["--area", "Oslo"]);

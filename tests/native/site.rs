@@ -2,15 +2,11 @@
 
 use serde_json::Value;
 
-use crate::support::{assert_near, assert_refused, case, file, json, public, text};
+use crate::support::{assert_near, assert_refused, case, file, json, number, public, text};
 
 fn site_day(options: &[&str]) -> Value {
     let [sessions, tariff, solar] = ["site-day.csv", "site-tariff.csv", "site-solar.csv"].map(case);
     json(&[&["site", "--sessions", &sessions, "--tariff", &tariff, "--solar", &solar], options].concat())
-}
-
-fn number(value: &Value) -> f64 {
-    value.as_f64().unwrap()
 }
 
 /// The figures are those of the same problem stated in CVXPY.

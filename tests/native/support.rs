@@ -51,8 +51,21 @@ pub fn assert_refused(args: &[&str], words: &[&str]) {
     }
 }
 
+/// Compare through this: a missing key reads as null, and `None` is less than every `Some`.
+#[track_caller]
+pub fn number(value: &Value) -> f64 {
+    let Some(number) = value.as_f64() else { panic!("{value} is not a number") };
+    number
+}
+
+#[track_caller]
+pub fn list(value: &Value) -> &[Value] {
+    let Some(list) = value.as_array() else { panic!("{value} is not a list") };
+    list
+}
+
 #[track_caller]
 pub fn assert_near(value: &Value, expected: f64, tolerance: f64) {
-    let value = value.as_f64().unwrap_or_else(|| panic!("{value} is not a number"));
+    let value = number(value);
     assert!((value - expected).abs() <= tolerance, "{value} is not within {tolerance} of {expected}");
 }

@@ -31,9 +31,9 @@ for (const [sessions, day, prices, area] of [
     await tab.click("Use this file");
     await tab.sees(`Prices: ${prices}`);
     // Only Nord Pool's file has prices for the day of its sessions.
-    assert.equal((await tab.text(".import")).includes(`Prices for ${day}: values of`), !area);
+    assert.equal((await tab.shown(".import")).includes(`Prices for ${day}: values of`), !area);
 
-    const headline = await tab.text(".headline");
+    const headline = await tab.shown(".headline");
     await tab.click("Charging profiles for OCPP");
     const exported = (await tab.download("OCPP requests")).text;
     assert.equal((JSON.parse(exported) as unknown[]).length, cars);

@@ -80,6 +80,13 @@ export class Tab {
     return texts.join("\n").replaceAll("\u00a0", " ");
   }
 
+  /** The same, but it must be there: for comparisons that no text at all would pass. */
+  async shown(selector = "main"): Promise<string> {
+    const text = await this.text(selector);
+    if (text.trim() === "") throw new Error(`${selector} shows nothing`);
+    return text;
+  }
+
   /** Waits for words to appear. */
   async sees(words: string, selector = "main"): Promise<void> {
     const shown = (words: string, selector: string): boolean =>
