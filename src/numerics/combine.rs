@@ -1,6 +1,6 @@
 //! sum += w₀·a + w₁·b + w₂·c + w₃·d: the innermost loop of the controller design and of the planners.
 //!
-//! The site is compiled for size, which leaves loops scalar, so this one names its vectors itself.
+//! It names its vectors itself, so that its speed does not depend on the level of optimization.
 
 use wide::f64x4;
 
@@ -9,7 +9,7 @@ use wide::f64x4;
 pub fn add_weighted(sum: &mut [f64], weights: [f64; 4], [a, b, c, d]: [&[f64]; 4]) {
     let (a, b, c, d) = (&a[..sum.len()], &b[..sum.len()], &c[..sum.len()], &d[..sum.len()]);
     let [wa, wb, wc, wd] = weights;
-    // Even the loop within `f64x4::splat` would stay one.
+    // At a low level, even the loop within `f64x4::splat` would stay one.
     let splat = |weight: f64| f64x4::new([weight, weight, weight, weight]);
     let (va, vb, vc, vd) = (splat(wa), splat(wb), splat(wc), splat(wd));
     let (fours, rest) = sum.as_chunks_mut::<4>();
