@@ -5,7 +5,7 @@ use super::*;
 use crate::grid::testing::random_feeder;
 use crate::grid::{Branch, Bus, Role};
 use crate::schedule::testing::{assert_short, at, awkward_requests, hourly, one_line, random_fleet, session};
-use crate::schedule::{Battery, Cause, Need, Outcome, Period, Status};
+use crate::schedule::{Battery, Cause, Convergence, Need, Outcome, Period, Status};
 use crate::{Progress, Result};
 
 const METHODS: [Method; 3] = [Method::Uncoordinated, Method::Price, Method::Network];
@@ -174,7 +174,9 @@ fn limits_hold_in_ac_on_seeded_feeders() {
         let base = &report(&feeder, &Homes { sessions: Vec::new(), ..homes.clone() }).unwrap().outcomes[0];
         let report = report(&feeder, &homes).unwrap();
         assert_no_worse(&report.outcomes[report.chosen], base, seed);
-        assert_eq!(report.plan.solver.unwrap().status, Status::Solved, "seed {seed}");
+        // Negative prices and least rates leave a gap to the relaxation, and then the plan must not be called solved.
+        let Convergence { status, gap, .. } = report.plan.solver.unwrap();
+        assert_eq!(status, if gap <= 1.1e-7 { Status::Solved } else { Status::NearlySolved }, "seed {seed}");
         assert!(report.plan.cars.iter().all(|car| car.cause != Some(Cause::Price)), "seed {seed}");
         limited += usize::from(report.plan.shortfall_kwh > report.outcomes[0].shortfall_kwh + 0.1);
         if seed % 6 == 0 {

@@ -74,7 +74,7 @@ impl Problem<'_> {
             return Ok(solution);
         }
         let solution = self.solve_by_structure(precision, restart)?;
-        let stalled = precision == Precision::Full && solution.convergence.status == Status::Stalled;
+        let stalled = precision == Precision::Full && solution.convergence.status != Status::Solved;
         Ok((stalled && general::can_take(self)).then(|| general::solve(self)).flatten().unwrap_or(solution))
     }
 

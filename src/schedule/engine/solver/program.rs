@@ -292,9 +292,10 @@ impl Program {
 }
 
 impl Reach {
-    /// Whether the cars can change what the row costs, or come near breaking it.
+    /// Whether the cars can change what the row costs. A limit below the root is kept even if they
+    /// cannot reach it, since the next solve may move it, and a restart needs the same rows.
     fn matters(&self, row: &Row) -> bool {
         let near = self.moves.shifted(self.rest).widened((self.moves.high - self.moves.low) / 4.0);
-        self.moves.high > self.moves.low && (row.weight > 0.0 || near.intersection(row.within) != near)
+        self.moves.high > self.moves.low && (row.node > 0 || row.weight > 0.0 || near.intersection(row.within) != near)
     }
 }

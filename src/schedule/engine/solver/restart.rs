@@ -31,8 +31,12 @@ impl Restart {
         }
     }
 
-    /// The same point in a program for the same cars. `None` if that has a new row, which the point may be far from meeting.
+    /// The same point in a program for the same cars. `None` if that has other rows: the point may be
+    /// far from meeting a new one, and its gradients hold the multiplier of each old one.
     pub(super) fn carried_over(self, program: &Program, variables: &[Variable]) -> Option<Snapshot> {
+        if program.row_names.len() != self.rows.len() {
+            return None;
+        }
         let Snapshot { mut points, y, mu } = self.snapshot;
         let car_equalities = program.equalities() - program.row_names.len();
         let rows_y = program.row_names.iter().map(|name| Some(y[*self.rows.get(name)?]));

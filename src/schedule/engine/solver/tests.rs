@@ -9,7 +9,10 @@ use crate::schedule::testing::{SLOTS, random_session, session};
 
 fn car(stay: &Stay, clock: &Clock, price: &[f64], wear: f64) -> Car {
     let (pieces, hours) = (clock.touched(stay.span()), clock.hours());
-    let kw = Interval { low: -stay.v2g_kw, high: stay.max_kw };
+    let kw = Interval {
+        low: if stay.pack.levels.high > stay.pack.levels.low { -stay.v2g_kw } else { 0.0 },
+        high: stay.max_kw,
+    };
     let terms = |k: usize| Terms { kw: kw.scaled(stay.share(clock.span(k))), price: price[k] * hours[k], wear };
     let (first, terms) = (pieces.start, pieces.map(terms).collect());
     Car { node: stay.node, first, terms, pack: stay.pack, shortfall_price: SHORTFALL_PRICE, smoothing: None }
