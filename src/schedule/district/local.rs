@@ -11,7 +11,7 @@ use crate::{Progress, Result};
 
 /// Rounds go on correcting where these passes leave off.
 const EFFORT: Effort =
-    Effort { passes: 6, firm_until: i64::MAX, anticipate: false, trim: false, progress: Progress::SILENT };
+    Effort { passes: 6, firm_until: i64::MAX, anticipate: false, cut: true, trim: false, progress: Progress::SILENT };
 /// A car that ends up with less than this much less has lost no energy.
 const SAME_KWH: f64 = 1e-3;
 
@@ -142,7 +142,7 @@ impl<'a> Local<'a> {
         let costs = self.stays.iter().map(|stay| Costs::new(&price[stay.node], wear[stay.node])).collect();
         let program = Program { rows, ..Program::new(clock, &self.area.part.radial.tree, &self.stays, costs) };
         let earlier = self.schedule.convergence.iterations;
-        self.schedule = program.plan(&mut self.limits, EFFORT)?;
+        self.schedule = program.plan(&mut self.limits, Effort { cut: self.periods.may_cut, ..EFFORT })?;
         self.schedule.convergence.iterations += earlier;
         Ok(())
     }

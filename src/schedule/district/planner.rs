@@ -5,7 +5,7 @@ use super::rounds::{Agreement, coordinate};
 use super::{ControllerKind, ControllerReport, District, DistrictOutcome, DistrictReport, PriorityReport};
 use crate::grid::Feeder;
 use crate::schedule::day::{Day, DayInputs};
-use crate::schedule::engine::{Bounds, Limits, Stay, cuts_within, level, limiting_cause, observe, trim};
+use crate::schedule::engine::{Bounds, Broken, Limits, Stay, level, limiting_cause, observe, trim};
 use crate::schedule::plan::{rounded, total};
 use crate::schedule::{CarPlan, Cause, Outcome, PlanDetails, Priority, Session, Step};
 use crate::{Progress, Result};
@@ -13,7 +13,7 @@ use crate::{Progress, Result};
 /// The whole feeder's limits hold by this much, in pu, or the cars are turned down.
 const LAST_MARGIN: f64 = 1e-6;
 /// So many cars are coordinated in a few milliseconds.
-const FEW_CARS: usize = 60;
+pub(super) const FEW_CARS: usize = 60;
 /// For few cars and for many: how often the controllers may start again on slots that are cut, and
 /// the share of the energy asked that must be at stake for that.
 const ATTEMPTS: [(usize, f64); 2] = [(8, 1e-6), (2, 2e-3)];
@@ -269,6 +269,14 @@ impl<'a> Planner<'a> {
             fees: total(own().map(|(k, car)| self.fee(k, car))),
         }
     }
+}
+
+/// At most `count` of the seconds at which cars come and go within the `broken` slots, evenly spread over them.
+fn cuts_within(broken: &[Broken], count: usize) -> Vec<i64> {
+    let inner: Vec<i64> =
+        broken.iter().flat_map(|slot| &slot.moments.edges()[1..slot.moments.len()]).copied().collect();
+    let count = count.min(inner.len());
+    (0..count).map(|k| inner[(2 * k + 1) * inner.len() / (2 * count)]).collect()
 }
 
 /// Powers that are only drawn, to the watt.

@@ -5,7 +5,7 @@ use super::feeder::{FeederController, Member};
 use super::layout::Layout;
 use super::local::{Answer, Local};
 use super::message::Advice;
-use super::planner::Planner;
+use super::planner::{FEW_CARS, Planner};
 use crate::grid::Complex;
 use crate::schedule::day::Day;
 use crate::schedule::engine::{Bounds, Clock, Interval, Limits, Stay};
@@ -28,6 +28,8 @@ pub(super) struct Periods {
     /// The slot in which each lies, and its price per kWh.
     pub slots: Vec<usize>,
     pub price: Vec<f64>,
+    /// Whether controllers cut them further for their own limits, or hold their means back, which is quicker.
+    pub may_cut: bool,
 }
 
 pub(super) struct Agreement {
@@ -46,7 +48,13 @@ pub(super) struct Agreement {
 impl Periods {
     fn new(day: &Day, clock: Clock) -> Self {
         let slots: Vec<usize> = clock.spans().map(|span| day.clock.at(span.start)).collect();
-        Self { hours: clock.hours(), price: slots.iter().map(|&slot| day.tariff.buy[slot]).collect(), slots, clock }
+        Self {
+            hours: clock.hours(),
+            price: slots.iter().map(|&slot| day.tariff.buy[slot]).collect(),
+            may_cut: day.stays.len() <= FEW_CARS,
+            slots,
+            clock,
+        }
     }
 
     /// The energy of a power in each.

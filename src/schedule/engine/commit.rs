@@ -42,7 +42,6 @@ impl Passes<'_, '_> {
             if (0..self.cars.len()).filter(|&car| self.choose_directions(car, draft, attempt >= 3)).count() == 0 {
                 break;
             }
-            self.restart = None;
             directed = Some(self.settle()?);
         }
         Ok(directed)
@@ -65,7 +64,7 @@ impl Passes<'_, '_> {
         for k in (0..steps.len()).filter(|k| !wasteful.is_empty() && (everywhere || wasteful.contains(k))) {
             // A full battery that is paid to draw earns most by taking turns.
             discharged = if steps[k].kw.abs() < noticeable { !discharged } else { steps[k].kw < 0.0 };
-            let kw = &mut self.cars[car].terms[k].kw;
+            let kw = &mut self.commit_to(car).terms[k].kw;
             if kw.low < 0.0 && kw.high > 0.0 {
                 *if discharged { &mut kw.high } else { &mut kw.low } = 0.0;
             }
@@ -112,9 +111,8 @@ impl Passes<'_, '_> {
     fn polish(&mut self, free: &[Car], rounded: Vec<Vec<Step>>) -> Result<Vec<Vec<Step>>> {
         let has_least_rate = |&car: &usize| self.program.stays[car].min_kw > 0.0;
         for car in (0..free.len()).filter(has_least_rate) {
-            self.cars[car] = self.committed(car, &free[car], &rounded[car]);
+            *self.commit_to(car) = self.committed(car, &free[car], &rounded[car]);
         }
-        self.restart = None;
         let draft = self.settle()?;
         let polished = self.direct(&draft)?.unwrap_or(draft).steps;
         // It may have left room in which another piece can be switched on.
@@ -122,6 +120,13 @@ impl Passes<'_, '_> {
         let rows = self.all_rows();
         let objective = |steps| self.problem(&rows).objective(&self.powers(steps));
         Ok(if objective(&polished) <= objective(&rounded) { polished } else { rounded })
+    }
+
+    /// A car whose terms are about to be narrowed.
+    fn commit_to(&mut self, car: usize) -> &mut Car {
+        self.free.get_or_insert_with(|| self.cars.clone());
+        self.restart = None;
+        &mut self.cars[car]
     }
 
     /// A car that is on, at its least rate or more, just where `steps` are.

@@ -43,6 +43,15 @@ impl Stay {
         self.make_followable(steps);
         order.sort_by(|&a, &b| is_wished(b).cmp(&is_wished(a)).then(price[a].total_cmp(&price[b])));
         self.refill(steps, goal_kwh, &order, &most);
+        // A full battery cannot make up in advance for what it gives back last.
+        while let Some(last) = steps.iter().rposition(|step| step.kw < 0.0).filter(|_| self.min_kw > 0.0) {
+            if self.shortfall_kwh(steps) <= 100.0 * NEGLIGIBLE || most[last] < 0.0 {
+                break;
+            }
+            steps[last].kw = 0.0;
+            self.make_followable(steps);
+            self.refill(steps, goal_kwh, &order, &most);
+        }
     }
 
     /// Raises followable `steps` in this `order`, each to at most `most`, until the car reaches `goal_kwh`.

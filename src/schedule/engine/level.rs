@@ -9,9 +9,14 @@ use super::moments::Moments;
 use super::solver::Quantity;
 use super::{Clock, Interval, Limits, Stay, Step, Yields};
 
-/// How often a period goes through the power flow, and how often its cars are asked in between.
-const ROUNDS: usize = 6;
-const SWEEPS: usize = 60;
+/// Levelling goes on while each power flow, and each sweep over the cars, leaves at most this share of the excess.
+const PROGRESS: f64 = 0.8;
+/// Between two power flows, no car is asked for less than this share of the excess.
+const FINE: f64 = 1e-3;
+/// Instants aim this share of the margin inside the limits, which leaves the means some to spare.
+const CAUTION: f64 = 0.5;
+/// A mean is held back by this many times what would just do, so that once is nearly always enough.
+const HOLD_BACK: f64 = 1.25;
 /// A change below this many kW is not worth making.
 const SLIGHT_KW: f64 = 1e-6;
 /// A car that bears less than this on the limits does only a part of what they ask.
@@ -28,32 +33,48 @@ struct Tight {
     asked: Vec<f64>,
 }
 
+/// A period whose limits are broken at some instant.
+pub(crate) struct Broken {
+    pub period: usize,
+    pub moments: Clock,
+    /// For some of the limits' places, a range for the mean within which every instant would likely hold.
+    pub(super) means: Vec<(usize, Interval)>,
+}
+
 /// Levels each period that has `limits`, which are as observed under the means of `steps`.
-/// Returns the moments of those in which they are still broken.
-pub(crate) fn level(stays: &[Stay], clock: &Clock, steps: &mut [Vec<Step>], limits: &[Limits]) -> Vec<Clock> {
+/// Returns those in which that is not enough.
+pub(crate) fn level(stays: &[Stay], clock: &Clock, steps: &mut [Vec<Step>], limits: &[Limits]) -> Vec<Broken> {
     let uneven = if limits.is_empty() { Vec::new() } else { Moments::uneven(clock, steps) };
-    let broken = |((span, limits), uneven): ((std::ops::Range<i64>, &Limits), bool)| {
-        if !uneven {
-            return (!limits.holds()).then(|| Clock::new([span.start, span.end]));
+    let broken = |(period, limits): (usize, &Limits)| {
+        let span = clock.span(period);
+        if !uneven[period] {
+            return (!limits.holds()).then(|| Broken {
+                period,
+                moments: Clock::new([span.start, span.end]),
+                means: Vec::new(),
+            });
         }
         let mut moments = Moments::new(span, stays, steps, limits.radial.tree.len());
-        (!moments.surely_hold(limits) && !moments.level(stays, steps, limits)).then_some(moments.clock)
+        let tight = if moments.surely_hold(limits) { None } else { moments.level(stays, steps, limits) }?;
+        let means = tight.iter().filter_map(|tight| tight.safe_mean(limits)).collect();
+        Some(Broken { period, moments: moments.clock, means })
     };
-    clock.spans().zip(limits).zip(uneven).filter_map(broken).collect()
+    limits.iter().enumerate().filter_map(broken).collect()
 }
 
 impl Moments {
-    /// Tells whether the limits then hold.
-    fn level(&mut self, stays: &[Stay], steps: &mut [Vec<Step>], limits: &Limits) -> bool {
+    /// `None` if the limits then hold.
+    fn level(&mut self, stays: &[Stay], steps: &mut [Vec<Step>], limits: &Limits) -> Option<Vec<Tight>> {
         let (mut limits, mut tight, hours) = (limits.at_instants(), Vec::<Tight>::new(), self.clock.hours());
-        for round in 0..=ROUNDS {
+        let mut before_kw = f64::INFINITY;
+        loop {
             let observe = |drawn: &Vec<f64>| {
-                limits.observe(drawn, 1.0);
+                limits.observe(drawn, CAUTION);
                 (limits.holds(), limits.rooms_left())
             };
             let (holds, rooms): (Vec<bool>, Vec<Vec<Interval>>) = self.drawn.iter().map(observe).unzip();
             if !holds.contains(&false) {
-                return true;
+                return None;
             }
             for (place, (quantity, node)) in limits.places().enumerate() {
                 let is_broken = rooms.iter().any(|rooms| rooms[place].excess(0.0) > 0.0);
@@ -64,25 +85,29 @@ impl Moments {
             for tight in &mut tight {
                 tight.room = rooms.iter().map(|rooms| rooms[tight.place].scaled(tight.unit.recip())).collect();
             }
-            let sweeps = (0..SWEEPS).take_while(|_| round < ROUNDS && self.sweep(stays, steps, &mut tight, &hours));
-            if sweeps.count() == 0 {
-                break;
+            let mut excess_kw = Tight::excess_kw(&tight);
+            if excess_kw >= PROGRESS * std::mem::replace(&mut before_kw, excess_kw) {
+                return Some(tight);
+            }
+            while excess_kw > SLIGHT_KW {
+                self.sweep(stays, steps, &mut tight, &hours, (FINE * before_kw).max(SLIGHT_KW));
+                if PROGRESS * std::mem::replace(&mut excess_kw, Tight::excess_kw(&tight)) <= excess_kw {
+                    break;
+                }
             }
         }
-        false
     }
 
-    /// Asks each car once for what the `tight` limits need. Tells whether any changed.
-    fn sweep(&mut self, stays: &[Stay], steps: &mut [Vec<Step>], tight: &mut [Tight], hours: &[f64]) -> bool {
+    /// Asks each car once for what the `tight` limits need, unless that is below `least_kw`.
+    fn sweep(&mut self, stays: &[Stay], steps: &mut [Vec<Step>], tight: &mut [Tight], hours: &[f64], least_kw: f64) {
         tight.iter_mut().for_each(|tight| tight.asked = balanced(&vec![0.0; hours.len()], &tight.room, hours));
         let needs: Vec<f64> = tight.iter().map(|tight| largest(&tight.asked)).collect();
         let claim =
             |car: usize| tight.iter().zip(&needs).map(|(tight, need)| tight.bearing[stays[car].node] * need).sum();
         let mut order: Vec<(f64, usize)> = self.present.iter().map(|&car| (claim(car), car)).collect();
-        order.retain(|&(claim, car)| claim > SLIGHT_KW && stays[car].yields != Yields::Never);
+        order.retain(|&(claim, car)| claim > LEAST_BEARING * least_kw && stays[car].yields != Yields::Never);
         order.sort_by(|a, b| b.0.total_cmp(&a.0));
 
-        let mut changed = false;
         for (_, car) in order {
             let stay = &stays[car];
             let bearings = || tight.iter().map(|tight| (tight.bearing[stay.node], &tight.asked));
@@ -90,13 +115,13 @@ impl Moments {
             let asked =
                 |moment: usize| bearings().map(|(bearing, asked)| bearing * asked[moment]).sum::<f64>() / weight;
             let asked: Vec<f64> = (0..hours.len()).map(asked).collect();
-            if largest(&asked) <= SLIGHT_KW {
+            if largest(&asked) <= least_kw {
                 continue;
             }
             let (first, mut own) = self.of(&steps[car]);
             let there = first..first + own.len();
             let change = balanced(&asked[there.clone()], &stay.leeway(&own), &hours[there.clone()]);
-            if largest(&change) <= SLIGHT_KW {
+            if largest(&change) <= SLIGHT_KW.max(FINE * least_kw) {
                 continue;
             }
             for ((moment, step), kw) in there.zip(&mut own).zip(change) {
@@ -109,9 +134,7 @@ impl Moments {
             }
             Step::join(&mut own);
             Step::overwrite(&mut steps[car], &own);
-            changed = true;
         }
-        changed
     }
 }
 
@@ -122,6 +145,27 @@ impl Tight {
         let unit = bearing[node];
         bearing.iter_mut().for_each(|bearing| *bearing /= unit);
         (unit > 0.0).then_some(Self { place, bearing, unit, room: Vec::new(), asked: Vec::new() })
+    }
+
+    /// The sum of what each is broken by at its worst.
+    fn excess_kw(tight: &[Self]) -> f64 {
+        tight.iter().map(|tight| tight.room.iter().map(|room| room.excess(0.0)).fold(0.0, f64::max)).sum()
+    }
+
+    /// Its place, and its mean under `limits` scaled down as its worst instant must be, if one is broken.
+    fn safe_mean(&self, limits: &Limits) -> Option<(usize, Interval)> {
+        let (mean, left) = (limits.value_at(self.place), limits.at_instants().rooms_left()[self.place]);
+        let room = self.room.iter().fold(Interval::ALL, |all, room| all.intersection(*room)).scaled(self.unit);
+        let lowered = |mean: f64, left: f64, room: f64| {
+            let worst = mean + left - room;
+            if room < 0.0 && mean > 0.0 {
+                mean * (1.0 + HOLD_BACK * room / worst.max(mean)).max(0.0)
+            } else {
+                f64::INFINITY
+            }
+        };
+        let safe = Interval { low: -lowered(-mean, -left.low, -room.low), high: lowered(mean, left.high, room.high) };
+        (safe != Interval::ALL).then_some((self.place, safe))
     }
 }
 

@@ -34,6 +34,8 @@ pub(crate) struct Limits<'a> {
     pub load: Vec<Complex>,
     /// A limit on the mean of the cars' total, set from outside.
     pub total_kw: Interval,
+    /// Bounds on some means beside their own, each with its place. See [`Self::hold_back`].
+    held_back: Vec<(usize, Interval)>,
     /// What the sources may supply at any instant.
     connection_kw: Interval,
     bounds: Bounds,
@@ -76,6 +78,7 @@ impl<'a> Limits<'a> {
             radial,
             load,
             total_kw: Interval::ALL,
+            held_back: Vec::new(),
             connection_kw,
             holds: true,
             loosened: false,
@@ -91,9 +94,33 @@ impl<'a> Limits<'a> {
         limits
     }
 
-    /// A copy without the limit on the mean.
+    /// A copy without the limits on means.
     pub(super) fn at_instants(&self) -> Self {
-        Self { total_kw: Interval::ALL, ..self.clone() }
+        let mut own = Self { total_kw: Interval::ALL, ..self.clone() };
+        own.release();
+        own
+    }
+
+    /// Keeps the means at some of [`Self::places`] within narrower bounds, to leave room for their peaks.
+    pub(super) fn hold_back(&mut self, means: &[(usize, Interval)]) {
+        let nodes = self.radial.tree.len();
+        for &(place, mean) in means {
+            let within = &mut self.within[place / nodes][place % nodes];
+            (*within, self.watched[place / nodes][place % nodes]) = (within.intersection(mean), true);
+            self.held_back.push((place, mean));
+        }
+    }
+
+    /// Undoes [`Self::hold_back`].
+    pub fn release(&mut self) {
+        if !std::mem::take(&mut self.held_back).is_empty() {
+            self.move_bounds(1.0);
+        }
+    }
+
+    /// The cars' part at one of [`Self::places`].
+    pub(super) fn value_at(&self, place: usize) -> f64 {
+        self.values[place / self.radial.tree.len()][place % self.radial.tree.len()]
     }
 
     /// Whether they held when last observed.
@@ -339,7 +366,7 @@ impl<'a> Limits<'a> {
     fn move_bounds(&mut self, caution: f64) -> bool {
         let (margin, mut loosened) = (caution * self.bounds.margin, false);
         let supply_rise = self.seen.v_squared[1] - self.base.v_squared[1];
-        for (quantity, node) in self.places() {
+        for (place, (quantity, node)) in self.places().enumerate() {
             let (value, power, gain) =
                 (self.observed[quantity as usize][node], self.seen.power[node], self.radial.gain[node]);
             let (room, change, much) = if quantity == Quantity::Flow {
@@ -351,6 +378,8 @@ impl<'a> Limits<'a> {
                 (room, supply_rise + (self.base.v_squared[node] - now) / gain, 4.0 * margin)
             };
             let moved = room.scaled(steepness(change, value).recip()).shifted(value);
+            let moved =
+                self.held_back.iter().filter(|held| held.0 == place).fold(moved, |all, held| all.intersection(held.1));
             let before = std::mem::replace(&mut self.within[quantity as usize][node], moved);
             loosened |= self.bounds.ac
                 && self.watched[quantity as usize][node]

@@ -10,6 +10,7 @@
 //! 2. `commit` gives each piece of time one direction and a power of zero or at least the least rate.
 //! 3. `level` looks at every instant. Where cars come and go within a period, others make room for them.
 //! 4. A period that cannot be levelled is cut where they come and go, and all is planned again.
+//!    Where that would take long, the period's mean is held back instead.
 //! 5. `trim` turns cars down wherever a limit is still broken.
 //!
 //! Nothing here knows a session, a site or a slot; `edge` makes stays and clocks of those.
@@ -35,7 +36,7 @@ pub(crate) use clock::Clock;
 pub use clock::Step;
 pub(crate) use fit::fit;
 pub(crate) use interval::Interval;
-pub(crate) use level::level;
+pub(crate) use level::{Broken, level};
 pub(crate) use limits::{Bounds, Limits};
 pub(crate) use observe::{limiting_cause, observe};
 pub(crate) use radial::Radial;
@@ -48,10 +49,11 @@ use super::{Convergence, SHORTFALL_PRICE};
 use crate::{Progress, Result};
 use passes::Passes;
 
-/// So many cars times pieces are solved in a few milliseconds.
-const SMALL: usize = 20_000;
-/// How often a small program and a large one may be cut and planned again.
-const CUTS: (usize, usize) = (12, 2);
+/// Cutting stops where the pieces of all stays would add up to more than this.
+const SMALL: usize = 8000;
+/// How often a program may be planned again with periods cut, and with their means held back.
+const CUTS: usize = 12;
+const HOLDS: usize = 4;
 /// On a tree, cutting stops where the limits times the square of the pieces would pass this.
 const CUT_WORK: f64 = 1e8;
 
@@ -89,6 +91,8 @@ pub(crate) struct Effort<'a> {
     pub firm_until: i64,
     /// Whether the limits have yet to learn which of them the cars can break.
     pub anticipate: bool,
+    /// Whether periods may be cut.
+    pub cut: bool,
     /// Whether cars are turned down where nothing else makes the limits hold.
     pub trim: bool,
     pub progress: Progress<'a>,
@@ -110,7 +114,7 @@ impl<'a> Costs<'a> {
 impl<'a> Effort<'a> {
     /// Enough for the limits to hold without trimming on all but perverse feeders.
     pub fn full(progress: Progress<'a>) -> Self {
-        Self { passes: 12, firm_until: i64::MAX, anticipate: true, trim: true, progress }
+        Self { passes: 12, firm_until: i64::MAX, anticipate: true, cut: true, trim: true, progress }
     }
 }
 
@@ -126,27 +130,30 @@ impl<'a> Program<'a> {
     }
 
     /// The best schedule within `limits`, which are for each period or none. They are left as observed under it.
+    ///
+    /// Means that are held back stay so until they are released.
     pub fn plan(&self, limits: &mut [Limits], effort: Effort) -> Result<Schedule> {
-        let cuts = if self.stays.len() * self.clock.len() <= SMALL { CUTS.0 } else { CUTS.1 };
-        self.plan_on(self.clock, limits, effort, cuts)
+        self.plan_on(self.clock, limits, effort, if effort.cut { CUTS } else { 0 })
     }
 
     /// The same on `pieces` of the periods, which may be cut so many times more.
     fn plan_on(&self, pieces: &Clock, limits: &mut [Limits], effort: Effort, cuts: usize) -> Result<Schedule> {
         let mut passes = Passes::new(self, pieces, limits, effort);
         let relaxed = passes.relax()?;
-        let mut steps = passes.commit(&relaxed)?.unwrap_or_else(|| relaxed.steps.clone());
-        let firm = pieces.touched(i64::MIN..effort.firm_until).end.min(passes.limits.len());
-        let broken = level(self.stays, pieces, &mut steps, &passes.limits[..firm]);
-
-        let finer = pieces.cut(self.affordable(&broken, pieces, passes.limits).filter(|_| cuts > 0));
-        if finer != *pieces {
+        let (mut steps, mut broken) = passes.follow(&relaxed)?;
+        if let Some(finer) = self.finer(pieces, &broken, passes.limits).filter(|_| cuts > 0) {
             let mut schedule = self.plan_finer(&finer, (pieces, passes.limits), &steps, effort, cuts - 1)?;
             schedule.convergence.iterations += passes.iterations;
             return Ok(schedule);
         }
+        for _ in 0..HOLDS {
+            if broken.iter().any(|broken| !broken.means.is_empty()) {
+                let draft = passes.hold_back(&broken)?;
+                (steps, broken) = passes.follow(&draft)?;
+            }
+        }
         if effort.trim && !broken.is_empty() {
-            trim(self.stays, pieces, &mut steps, &mut passes.limits[..firm], Step::overwrite);
+            trim(self.stays, pieces, &mut steps, passes.firm_limits(), Step::overwrite);
         }
         Ok(Schedule { convergence: passes.judge(&relaxed, &steps), steps })
     }
@@ -167,19 +174,13 @@ impl<'a> Program<'a> {
         Ok(schedule)
     }
 
-    /// The seconds at which to cut the `broken` periods: all their edges, or evenly fewer if that is too slow to solve.
-    fn affordable(&self, broken: &[Clock], pieces: &Clock, limits: &[Limits]) -> impl Iterator<Item = i64> + use<> {
+    /// The `pieces` with those that are `broken` cut at every moment, if there are any and that is quick to solve.
+    fn finer(&self, pieces: &Clock, broken: &[Broken], limits: &[Limits]) -> Option<Clock> {
+        let finer = Some(pieces.cut(broken.iter().flat_map(|broken| broken.moments.edges()).copied()))
+            .filter(|finer| finer != pieces)?;
         let below_root = |limits: &Limits| limits.rows(0, 0.0).filter(|row| row.node > 0).count();
-        let rows = || limits.iter().map(below_root).sum::<usize>() as f64 / pieces.len() as f64;
-        let most = self.clock.len() + (self.clock.len() / 2).max(5 * SMALL / self.stays.len().max(1));
-        let most = if broken.is_empty() { 0 } else { most.min((CUT_WORK / rows()).cbrt() as usize) };
-        cuts_within(broken, most.saturating_sub(pieces.len())).into_iter()
+        let rows_a_piece = limits.iter().map(below_root).sum::<usize>() as f64 / pieces.len() as f64;
+        let size: usize = self.stays.iter().map(|stay| finer.touched(stay.span()).len()).sum();
+        (size <= SMALL && rows_a_piece * (finer.len() as f64).powi(3) <= CUT_WORK).then_some(finer)
     }
-}
-
-/// At most `count` of the inner edges of the `broken` periods, evenly spread over them.
-pub(crate) fn cuts_within(broken: &[Clock], count: usize) -> Vec<i64> {
-    let inner: Vec<i64> = broken.iter().flat_map(|moments| &moments.edges()[1..moments.len()]).copied().collect();
-    let count = count.min(inner.len());
-    (0..count).map(|k| inner[(2 * k + 1) * inner.len() / (2 * count)]).collect()
 }

@@ -3,7 +3,7 @@
 use super::observe::{drawn, observe};
 use super::solver::{Car, Powers, Precision, Problem, Restart, Row, Terms};
 use super::stay::NEGLIGIBLE;
-use super::{Clock, Costs, Effort, Interval, Limits, Program, Stay, Step};
+use super::{Broken, Clock, Costs, Effort, Interval, Limits, Program, Stay, Step, level};
 use crate::Result;
 use crate::schedule::{Convergence, Status};
 
@@ -28,6 +28,8 @@ pub(super) struct Passes<'a, 'l> {
     pub hours: Vec<f64>,
     /// For each stay.
     pub cars: Vec<Car>,
+    /// The same before any was committed, once one has been.
+    pub free: Option<Vec<Car>>,
     /// The program's own.
     rows: Vec<Row>,
     /// For the cars as they are now.
@@ -52,6 +54,7 @@ impl<'a, 'l> Passes<'a, 'l> {
             cars: program.stays.iter().zip(&program.costs).map(car).collect(),
             rows: program.rows.iter().map(spanning).collect(),
             hours: pieces.hours(),
+            free: None,
             restart: None,
             iterations: 0,
             program,
@@ -72,6 +75,28 @@ impl<'a, 'l> Passes<'a, 'l> {
         self.settle()
     }
 
+    /// Steps near a `draft` that chargers can follow, levelled within the firm limits; and where that is not enough.
+    pub fn follow(&mut self, draft: &Draft) -> Result<(Vec<Vec<Step>>, Vec<Broken>)> {
+        let mut steps = self.commit(draft)?.unwrap_or_else(|| draft.steps.clone());
+        let broken = level(self.program.stays, self.pieces, &mut steps, self.firm_limits());
+        Ok((steps, broken))
+    }
+
+    /// The relaxed optimum with the means of the `broken` pieces held back.
+    pub fn hold_back(&mut self, broken: &[Broken]) -> Result<Draft> {
+        broken.iter().for_each(|broken| self.limits[broken.period].hold_back(&broken.means));
+        if let Some(free) = self.free.take() {
+            (self.cars, self.restart) = (free, None);
+        }
+        self.settle()
+    }
+
+    /// Those of the pieces in which the plan will be followed.
+    pub fn firm_limits(&mut self) -> &mut [Limits<'l>] {
+        let count = self.pieces.touched(i64::MIN..self.effort.firm_until).end.min(self.limits.len());
+        &mut self.limits[..count]
+    }
+
     /// Solves and observes until the limits hold, nothing changes, or the passes run out.
     pub fn settle(&mut self) -> Result<Draft> {
         let (mut pass, mut before) = (0_usize, Vec::<Vec<Step>>::new());
@@ -81,7 +106,7 @@ impl<'a, 'l> Passes<'a, 'l> {
             let draft = self.solve(Precision::Full)?;
             let caution = 2_f64.powi(pass.saturating_sub(PATIENT_PASSES) as i32);
             observe(self.program.stays, self.pieces, &draft.steps, self.limits, caution);
-            let mut firm = self.limits.iter().take(self.pieces.touched(i64::MIN..self.effort.firm_until).end);
+            let mut firm = self.firm_limits().iter();
             let settled = firm.all(|limits| limits.holds() && (!limits.has_loosened() || pass >= PATIENT_PASSES));
             let mut pairs = draft.steps.iter().flatten().zip(before.iter().flatten());
             let stuck = pass > 1 && pairs.all(|(now, before)| (now.kw - before.kw).abs() < 1e-6);

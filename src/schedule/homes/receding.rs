@@ -153,6 +153,7 @@ fn recede(planner: &Planner, mut forecast: Forecast, progress: Progress) -> Resu
         let ahead = limits.get_mut(slot..).unwrap_or_default();
         let schedule = planner.schedule(planner.homes.method, &rest, &day.clock.from(slot), ahead, effort)?;
         present.iter().zip(&schedule.steps).for_each(|(&k, steps)| applied[k].extend(Step::during(steps, now.clone())));
+        ahead.iter_mut().for_each(Limits::release);
         convergence = convergence.and(schedule.convergence);
     }
     let car = |(k, steps): (usize, &Vec<Step>)| {

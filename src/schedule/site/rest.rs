@@ -70,18 +70,7 @@ impl<'a> Rest<'a> {
         let brightest_kw = day.solar_kw[now..].iter().copied().fold(0.0, f64::max);
         let limited = all_kw(|stay| stay.max_kw).max(all_kw(|stay| stay.v2g_kw) + brightest_kw) > day.connection_kw;
 
-        let good_until = second(now + outlook.good_for());
-        let mut firm_until = good_until;
-        // A limit or a least rate may keep a later plan from taking back what a car has got beyond
-        // its target. So it gets that only under a plan that can be followed until it leaves.
-        for stay in stays.iter_mut().filter(|stay| day.site.connection_kw.is_some() || stay.min_kw > 0.0) {
-            if stay.until > good_until {
-                stay.pack.levels.high = stay.pack.leaves_with.high.max(stay.pack.start_kwh);
-            }
-            if is_overfilled(stay, &[]) {
-                firm_until = firm_until.max(stay.until);
-            }
-        }
+        let firm_until = restrain(day, &mut stays, second(now + outlook.good_for()));
         // A mean over several slots says nothing of a limit or a least rate in each.
         let exacting = stays.iter().filter(|stay| day.site.connection_kw.is_some() || stay.min_kw > 0.0);
         let exact_until = day.clock.touched(0..exacting.map(|stay| stay.until).fold(firm_until, i64::max)).end;
@@ -104,7 +93,7 @@ impl<'a> Rest<'a> {
     }
 
     /// Replaces the powers of the cars, the battery and the panels from now on, and tells whether it
-    /// did. It does not where a car would leave with more than it may.
+    /// did. A car that would leave with more than it may keeps its last plan, and behind a connection limit, so do all.
     pub fn plan(&self, weights: Weights, dispatch: &mut Dispatch) -> Result<bool> {
         let Day { tariff, radial, connection_kw, .. } = self.day;
         let price: Vec<f64> = self.periods.iter().map(|period| tariff.sell[period.slots.start]).collect();
@@ -125,10 +114,11 @@ impl<'a> Rest<'a> {
             program.plan(&mut limits, Effort { firm_until: self.firm_until, ..Effort::full(Progress::SILENT) })?;
 
         let (cars, own) = schedule.steps.split_at(self.cars.len());
-        if self.stays.iter().zip(cars).any(|(stay, steps)| is_overfilled(stay, steps)) {
+        let fits = |k: &usize| !is_overfilled(&self.stays[*k], &cars[*k]);
+        if connection_kw.is_finite() && !(0..cars.len()).all(|k| fits(&k)) {
             return Ok(false);
         }
-        self.cars.iter().zip(cars).for_each(|(&car, steps)| Step::overwrite(&mut dispatch.cars[car], steps));
+        (0..cars.len()).filter(fits).for_each(|k| Step::overwrite(&mut dispatch.cars[self.cars[k]], &cars[k]));
         Step::overwrite(&mut dispatch.battery, &own[0]);
         let (mut panels, mut solar) = (own[1..].iter(), Vec::new());
         for (period, all) in
@@ -223,6 +213,27 @@ impl<'a> Rest<'a> {
         let by_weights = 20.0 * (weights.peak_per_kwh2 * most_kwh + weights.smoothing_per_kwh);
         (SHORTFALL_PRICE * tariff.dearest().max(1.0)).max(by_weights) + 2.0 * tariff.demand_per_kw / hours
     }
+}
+
+/// Keeps cars from getting beyond their target where the connection might keep a later plan from
+/// taking that back. Returns until when this plan must be fit to follow, which is at least `good_until`.
+fn restrain(day: &Day, stays: &mut [Stay], good_until: i64) -> i64 {
+    let mut order: Vec<&mut Stay> =
+        stays.iter_mut().filter(|stay| stay.pack.levels.high > stay.pack.leaves_with.high).collect();
+    order.sort_by_key(|stay| (!is_overfilled(stay, &[]), -stay.until));
+    let (mut export_kw, mut firm_until) = (day.connection_kw, good_until);
+    for stay in order.into_iter().filter(|_| day.connection_kw.is_finite()) {
+        export_kw -= stay.v2g_kw;
+        let is_safe = export_kw >= 0.0 && stay.min_kw == 0.0;
+        if !is_safe && stay.until > good_until {
+            stay.pack.levels.high = stay.pack.leaves_with.high.max(stay.pack.start_kwh);
+        }
+        if is_overfilled(stay, &[]) {
+            stay.yields = Yields::Last;
+            firm_until = firm_until.max(if is_safe { 0 } else { stay.until });
+        }
+    }
+    firm_until
 }
 
 fn is_overfilled(stay: &Stay, steps: &[Step]) -> bool {

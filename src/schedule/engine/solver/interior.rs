@@ -7,7 +7,9 @@
 //! Every variable has two bounds, so any multipliers y give a lower bound on the optimum, and the
 //! gap that is reported is proved. Each step solves (E·Θ·Eᵀ)·Δy = r for a diagonal Θ.
 
-use super::point::{Point, Target};
+use wide::f64x4;
+
+use super::point::{LANES, Lanes, Padded, Point, Target};
 use super::program::Program;
 use crate::schedule::Status;
 
@@ -25,6 +27,8 @@ const JAM: (usize, f64) = (3, 0.1);
 const PATIENCE: usize = 8;
 /// The curvature, relative to the costs, that every variable is given within a step.
 const DAMPING: f64 = 1e-8;
+/// The gap is a share of the objective, or where that is nearly zero, of this much of the costs in play.
+const LEAST_OBJECTIVE: f64 = 0.02;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Variable {
@@ -37,7 +41,9 @@ pub(super) struct Variable {
 
 #[derive(Clone)]
 pub(super) struct Snapshot {
-    pub points: Vec<Point>,
+    /// So many variables, four at a time.
+    pub count: usize,
+    pub lanes: Vec<Lanes>,
     pub y: Vec<f64>,
     /// The mean product of slack and multiplier.
     pub mu: f64,
@@ -54,31 +60,46 @@ pub(super) struct Iterate {
     setback: bool,
     /// How many steps in a row were short.
     short_steps: usize,
-    theta: Vec<f64>,
+    theta: Padded,
     /// The predictor's step, and then the corrector's.
-    predicted: Vec<f64>,
-    dx: Vec<f64>,
+    predicted: Padded,
+    dx: Padded,
     dy: Vec<f64>,
     /// Eᵀ·Δy.
-    pull: Vec<f64>,
+    pull: Padded,
 }
 
 impl Snapshot {
     /// On the central path of the problem without its equalities, with a gap about the size of `costs`.
     pub fn centred(program: &Program, variables: &[Variable], costs: f64) -> Self {
-        let mu = costs / variables.len() as f64;
-        let points = variables.iter().map(|variable| Point::centred(variable, 0.0, mu)).collect();
-        Self { points, y: vec![0.0; program.equalities()], mu }
+        let (count, mu) = (variables.len(), costs / variables.len() as f64);
+        let four = |variables: &[Variable]| {
+            let mut points = [Point::default(); LANES];
+            points.iter_mut().zip(variables).for_each(|(point, variable)| *point = Point::centred(variable, 0.0, mu));
+            Lanes::of(&points[..variables.len()], mu)
+        };
+        Self { count, lanes: variables.chunks(LANES).map(four).collect(), y: vec![0.0; program.equalities()], mu }
+    }
+
+    pub fn point(&self, variable: usize) -> Point {
+        self.lanes[variable / LANES].lane(variable % LANES)
+    }
+
+    /// Puts `points` in place of all from the variable `first` on.
+    pub fn replace_from(&mut self, first: usize, points: impl IntoIterator<Item = Point>) {
+        let points: Vec<Point> = (first / LANES * LANES..first).map(|kept| self.point(kept)).chain(points).collect();
+        self.count = first / LANES * LANES + points.len();
+        self.lanes.splice(first / LANES.., points.chunks(LANES).map(|points| Lanes::of(points, self.mu)));
     }
 }
 
 impl Iterate {
     /// Takes the longest steps, and gives up in a jam.
     pub fn hopeful(at: Snapshot) -> Self {
-        let zeros = || vec![0.0; at.points.len()];
+        let zeros = || Padded::zeros(at.count);
         Self {
             iterations: 0,
-            weights: 2.0 * at.points.iter().map(|point| point.weight).sum::<f64>(),
+            weights: 2.0 * at.lanes.iter().fold(f64x4::ZERO, |sum, point| sum + point.weight).reduce_add(),
             cautious: false,
             setback: false,
             short_steps: 0,
@@ -96,8 +117,15 @@ impl Iterate {
         Self { cautious: true, ..Self::hopeful(at) }
     }
 
-    pub fn values(&self) -> Vec<f64> {
-        self.at.points.iter().map(|point| point.x).collect()
+    fn values(&self) -> Vec<f64> {
+        let mut values = self.at.lanes.iter().map(|point| point.x.to_array()).collect::<Vec<_>>().into_flattened();
+        values.truncate(self.at.count);
+        values
+    }
+
+    /// Where it is, and the values there.
+    pub fn stop(self) -> (Vec<f64>, Snapshot) {
+        (self.values(), self.at)
     }
 
     /// Steps until the gap is about `gap`, and tells whether it got there.
@@ -148,8 +176,9 @@ impl Iterate {
             return false;
         }
         self.at.y.iter_mut().zip(&self.dy).for_each(|(y, dy)| *y += dual * dy);
-        let (steps, mut complementarity) = (self.predicted.iter().zip(&self.dx).zip(&self.pull), 0.0);
-        for (point, ((&predicted, &dx), pull)) in self.at.points.iter_mut().zip(steps) {
+        let (steps, mut complementarity) =
+            (self.predicted.lanes().zip(self.dx.lanes()).zip(self.pull.lanes()), f64x4::ZERO);
+        for (point, ((predicted, dx), pull)) in self.at.lanes.iter_mut().zip(steps) {
             let (dz_low, dz_high) = point.multiplier_steps(target, predicted, dx);
             point.x += primal * dx;
             point.room -= primal * dx;
@@ -158,7 +187,7 @@ impl Iterate {
             point.gradient += primal * point.quadratic * dx - dual * pull;
             complementarity += point.complementarity();
         }
-        let mu = complementarity / self.weights;
+        let mu = complementarity.reduce_add() / self.weights;
         self.short_steps = if primal < JAM.1 { self.short_steps + 1 } else { 0 };
         self.setback = mu > std::mem::replace(&mut self.at.mu, mu);
         true
@@ -166,24 +195,26 @@ impl Iterate {
 
     /// Finds the Newton step to the optimum, and from how far it can be followed, what to aim for.
     fn predict(&mut self, program: &mut Program) -> Target {
-        let (points, damping) = (&self.at.points, DAMPING * program.cost_scale / self.theta.len() as f64);
-        for ((point, theta), unbound) in points.iter().zip(&mut self.theta).zip(&mut self.predicted) {
-            *theta = point.theta(damping);
-            *unbound = point.x - *theta * point.gradient;
+        let (points, damping) = (&self.at.lanes, DAMPING * program.cost_scale / self.at.count as f64);
+        for ((point, theta), unbound) in points.iter().zip(self.theta.lanes_mut()).zip(self.predicted.lanes_mut()) {
+            let freedom = point.theta(damping);
+            (*theta, *unbound) = (freedom.to_array(), (point.x - freedom * point.gradient).to_array());
         }
-        program.factor(&self.theta);
-        program.project(&self.predicted, &mut self.dy, &mut self.pull);
+        program.factor(self.theta.values());
+        program.project(self.predicted.values(), &mut self.dy, self.pull.values_mut());
 
-        let (mut fastest, mut now, mut second_order) = (1.0, 0.0, 0.0);
-        for (((point, dx), theta), pull) in points.iter().zip(&mut self.predicted).zip(&self.theta).zip(&self.pull) {
-            *dx = theta * (pull - point.gradient);
-            let (low, high) = point.relative(*dx);
-            fastest = larger(fastest, larger(larger(-low, 1.0 + low), larger(-high, 1.0 + high)));
+        let (mut fastest, mut now, mut second_order) = (f64x4::ONE, f64x4::ZERO, f64x4::ZERO);
+        let own = points.iter().zip(self.theta.lanes()).zip(self.pull.lanes());
+        for (((point, theta), pull), predicted) in own.zip(self.predicted.lanes_mut()) {
+            let dx = theta * (pull - point.gradient);
+            let (low, high) = point.relative(dx);
+            fastest = fastest.fast_max((-low).fast_max(1.0 + low).fast_max((-high).fast_max(1.0 + high)));
             now += point.complementarity();
-            second_order += *dx * (point.z_high * (1.0 + high) - point.z_low * (1.0 + low));
+            second_order += dx * (point.z_high * (1.0 + high) - point.z_low * (1.0 + low));
+            *predicted = dx.to_array();
         }
-        let length = fastest.recip();
-        let left = (1.0 - length + length * length * second_order / now).clamp(0.0, 1.0);
+        let (length, now) = (largest(fastest).recip(), now.reduce_add());
+        let left = (1.0 - length + length * length * second_order.reduce_add() / now).clamp(0.0, 1.0);
         // Mehrotra's steps can cycle on a quadratic objective. A plain step toward the centre breaks out.
         let (share, second_order) = if self.setback { (CENTRING, 0.0) } else { (left.powi(3).min(CENTRING), 1.0) };
         Target { product: share * now / self.weights, second_order }
@@ -191,24 +222,24 @@ impl Iterate {
 
     /// Finds the step to the `target`, and returns how much of it the variables and the multipliers can take.
     fn correct(&mut self, program: &mut Program, target: Target) -> (f64, f64) {
-        let push = |point: &Point, predicted: f64| {
+        let points = || self.at.lanes.iter().zip(self.theta.lanes()).zip(self.predicted.lanes());
+        for (((point, theta), predicted), unbound) in points().zip(self.dx.lanes_mut()) {
             let (low, high) = point.wanted_multipliers(target, predicted);
-            low - high - point.gradient
-        };
-        let points = || self.at.points.iter().zip(&self.theta).zip(&self.predicted);
-        for (((point, theta), &predicted), unbound) in points().zip(&mut self.dx) {
-            *unbound = point.x + theta * push(point, predicted);
+            *unbound = (point.x + theta * (low - high - point.gradient)).to_array();
         }
-        program.project(&self.dx, &mut self.dy, &mut self.pull);
+        program.project(self.dx.values(), &mut self.dy, self.pull.values_mut());
 
-        let (mut primal, mut dual) = (STEP_SHARE, STEP_SHARE);
-        for ((((point, theta), &predicted), dx), pull) in points().zip(&mut self.dx).zip(&self.pull) {
-            *dx = theta * (push(point, predicted) + pull);
-            let ((low, high), (dz_low, dz_high)) =
-                (point.relative(*dx), point.multiplier_steps(target, predicted, *dx));
-            primal = larger(primal, larger(-low, -high));
-            dual = larger(dual, larger(-dz_low * point.z_high, -dz_high * point.z_low) / (point.z_low * point.z_high));
+        let (mut primal, mut dual) = (f64x4::splat(STEP_SHARE), f64x4::splat(STEP_SHARE));
+        for ((((point, theta), predicted), step), pull) in points().zip(self.dx.lanes_mut()).zip(self.pull.lanes()) {
+            let (wanted_low, wanted_high) = point.wanted_multipliers(target, predicted);
+            let dx = theta * (wanted_low - wanted_high - point.gradient + pull);
+            let ((low, high), (dz_low, dz_high)) = (point.relative(dx), point.multiplier_steps(target, predicted, dx));
+            primal = primal.fast_max((-low).fast_max(-high));
+            dual =
+                dual.fast_max((-dz_low * point.z_high).fast_max(-dz_high * point.z_low) / (point.z_low * point.z_high));
+            *step = dx.to_array();
         }
+        let (mut primal, mut dual) = (largest(primal), largest(dual));
         if self.setback || self.cautious {
             primal = primal.max(dual);
             dual = primal;
@@ -219,19 +250,20 @@ impl Iterate {
     /// The gap between the objective and the Lagrangian bound, and the largest residual of an equality.
     fn measure(&mut self, program: &Program, variables: &[Variable], values: &[f64]) -> (f64, f64) {
         let residual = program.residuals(values, &mut self.dy);
-        let mut gap = -self.at.y.iter().zip(&self.dy).map(|(y, residual)| y * residual).sum::<f64>();
-        let mut objective = program.constant;
-        for (point, variable) in self.at.points.iter().zip(variables) {
-            objective += point.x * (variable.linear + point.quadratic * point.x / 2.0);
-            let downhill = -point.gradient / larger(point.quadratic, f64::MIN_POSITIVE);
-            let to_least = -larger(-larger(downhill, -point.x), -point.room);
-            gap -= to_least * (point.gradient + point.quadratic * to_least / 2.0);
+        let gap = -self.at.y.iter().zip(&self.dy).map(|(y, residual)| y * residual).sum::<f64>();
+        let linear: f64 = values.iter().zip(variables).map(|(x, variable)| x * variable.linear).sum();
+        let (mut squares, mut lost) = (f64x4::ZERO, f64x4::ZERO);
+        for point in &self.at.lanes {
+            squares += point.quadratic * point.x * point.x;
+            let downhill = -point.gradient / point.quadratic.fast_max(f64x4::splat(f64::MIN_POSITIVE));
+            let to_least = downhill.fast_max(-point.x).fast_min(point.room);
+            lost += to_least * (point.gradient + 0.5 * point.quadratic * to_least);
         }
-        (gap.abs() / objective.abs().max(1e-3 * program.cost_scale), residual)
+        let objective = program.constant + linear + squares.reduce_add() / 2.0;
+        ((gap - lost.reduce_add()).abs() / objective.abs().max(LEAST_OBJECTIVE * program.cost_scale), residual)
     }
 }
 
-/// One instruction, where `f64::max` takes several to handle NaN.
-fn larger(a: f64, b: f64) -> f64 {
-    if a > b { a } else { b }
+fn largest(lanes: f64x4) -> f64 {
+    lanes.to_array().into_iter().fold(f64::MIN, f64::max)
 }

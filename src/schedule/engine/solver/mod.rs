@@ -58,13 +58,22 @@ enum Sizing {
     Tight,
 }
 
-/// A problem on its way through the interior-point method.
-struct Attempts<'a> {
-    problem: &'a Problem<'a>,
+/// A program on its way through the interior-point method.
+struct Attempts {
     program: Program,
     variables: Vec<Variable>,
     precision: Precision,
     iterations: usize,
+}
+
+/// Where an attempt ended.
+struct Reached {
+    values: Vec<f64>,
+    status: Status,
+    gap: f64,
+    /// From where to set out again.
+    restart: Snapshot,
+    sizing: Sizing,
 }
 
 impl Problem<'_> {
@@ -79,33 +88,53 @@ impl Problem<'_> {
     }
 
     fn solve_by_structure(&self, precision: Precision, restart: Option<Restart>) -> Result<Solution> {
-        let (program, variables) = Program::new(self)?;
+        let sizing = restart.as_ref().map_or(Sizing::Ordinary, |restart| restart.sizing);
+        let (program, variables, start) = self.lay_out(restart)?;
         if variables.is_empty() {
             let cars = program.powers(self.cars, &[]);
             return Ok(Solution { cars, convergence: Convergence::TRIVIAL, restart: None });
         }
-        let mut attempts = Attempts { problem: self, program, variables, precision, iterations: 0 };
-        Ok(attempts.hopeful(restart).unwrap_or_else(|| attempts.cautious()))
+        let mut attempts = Attempts { program, variables, precision, iterations: 0 };
+        let Reached { values, status, gap, restart: snapshot, sizing } =
+            attempts.hopeful(start, sizing).unwrap_or_else(|| attempts.cautious());
+        let Attempts { program, variables, iterations, .. } = attempts;
+        Ok(Solution {
+            cars: program.powers(self.cars, &values),
+            convergence: Convergence { status, gap, iterations },
+            restart: Some(Restart { snapshot, sizing, program, variables }),
+        })
+    }
+
+    /// The program, and if the restart has the same rows, its point there. With other rows it
+    /// may be far from meeting a new one, and its gradients hold the multiplier of each old one.
+    fn lay_out(&self, restart: Option<Restart>) -> Result<(Program, Vec<Variable>, Option<Snapshot>)> {
+        if let Some(restart) = restart {
+            let row_points = restart.row_points();
+            let Restart { snapshot, mut program, mut variables, .. } = restart;
+            if program.move_rows(self, &mut variables) {
+                let start = row_points.carry_over(snapshot, &program, &variables);
+                return Ok((program, variables, Some(start)));
+            }
+        }
+        Program::new(self).map(|(program, variables)| (program, variables, None))
     }
 }
 
-impl Attempts<'_> {
-    /// Long steps from the restart, or from an ordinary start unless that has jammed before. `None` if they fail.
-    fn hopeful(&mut self, restart: Option<Restart>) -> Option<Solution> {
-        let sizing = restart.as_ref().map_or(Sizing::Ordinary, |restart| restart.sizing);
-        let carried = restart.and_then(|restart| restart.carried_over(&self.program, &self.variables));
+impl Attempts {
+    /// Long steps from the `start`, or from an ordinary one unless that has jammed before. `None` if they fail.
+    fn hopeful(&mut self, start: Option<Snapshot>, sizing: Sizing) -> Option<Reached> {
         let mut iterate =
-            Iterate::hopeful(carried.or_else(|| (sizing == Sizing::Ordinary).then(|| self.centre(sizing)))?);
+            Iterate::hopeful(start.or_else(|| (sizing == Sizing::Ordinary).then(|| self.centre(sizing)))?);
         if !self.approach(&mut iterate, sizing) {
             self.iterations += iterate.iterations;
             return None;
         }
-        let solution = self.finish(iterate, sizing);
-        (self.precision != Precision::Full || solution.convergence.status == Status::Solved).then_some(solution)
+        let reached = self.finish(iterate, sizing);
+        (self.precision != Precision::Full || reached.status == Status::Solved).then_some(reached)
     }
 
     /// Short steps from a start sized for shortfall, to wherever they lead.
-    fn cautious(&mut self) -> Solution {
+    fn cautious(&mut self) -> Reached {
         let mut iterate = Iterate::cautious(self.centre(Sizing::Tight));
         self.approach(&mut iterate, Sizing::Tight);
         self.finish(iterate, Sizing::Tight)
@@ -122,15 +151,16 @@ impl Attempts<'_> {
         iterate.approach(&mut self.program, gap)
     }
 
-    fn finish(&mut self, mut iterate: Iterate, sizing: Sizing) -> Solution {
-        let restart = Restart::new(iterate.at.clone(), sizing, &self.program, &self.variables);
-        let (values, status, gap) = match self.precision {
-            Precision::Full => iterate.finish(&mut self.program, &self.variables),
-            Precision::Rough(gap) => (iterate.values(), Status::Stalled, gap),
-        };
+    fn finish(&mut self, mut iterate: Iterate, sizing: Sizing) -> Reached {
+        if let Precision::Rough(gap) = self.precision {
+            self.iterations += iterate.iterations;
+            let (values, restart) = iterate.stop();
+            return Reached { values, status: Status::Stalled, gap, restart, sizing };
+        }
+        let restart = iterate.at.clone();
+        let (values, status, gap) = iterate.finish(&mut self.program, &self.variables);
         self.iterations += iterate.iterations;
-        let convergence = Convergence { status, gap, iterations: self.iterations };
-        Solution { cars: self.program.powers(self.problem.cars, &values), convergence, restart: Some(restart) }
+        Reached { values, status, gap, restart, sizing }
     }
 
     fn costs(&self, sizing: Sizing) -> f64 {

@@ -1,20 +1,27 @@
-//! One variable's part of the interior-point iterate.
+//! The variables' part of the interior-point iterate, four at a time.
+
+use wide::f64x4;
 
 use super::interior::Variable;
 
-#[derive(Clone, Copy)]
-pub(super) struct Point {
-    pub x: f64,
+pub(super) const LANES: usize = 4;
+
+/// One variable, or with [`Lanes`], four side by side.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Point<T = f64> {
+    pub x: T,
     /// width − x, kept apart so that it keeps its digits near the upper bound.
-    pub room: f64,
+    pub room: T,
     /// The multipliers of the two bounds.
-    pub z_low: f64,
-    pub z_high: f64,
+    pub z_low: T,
+    pub z_high: T,
     /// q·x + g − Eᵀ·y.
-    pub gradient: f64,
-    pub quadratic: f64,
-    pub weight: f64,
+    pub gradient: T,
+    pub quadratic: T,
+    pub weight: T,
 }
+
+pub(super) type Lanes = Point<f64x4>;
 
 /// What the corrector aims for.
 #[derive(Clone, Copy)]
@@ -23,6 +30,22 @@ pub(super) struct Target {
     pub product: f64,
     /// How much of the predictor's second-order term to allow for.
     pub second_order: f64,
+}
+
+impl<T: Copy> Point<T> {
+    /// The point whose every field is `change` of the way to read that field here.
+    #[inline(always)]
+    fn by_field<U>(change: impl Fn(fn(&Self) -> T) -> U) -> Point<U> {
+        Point {
+            x: change(|point| point.x),
+            room: change(|point| point.room),
+            z_low: change(|point| point.z_low),
+            z_high: change(|point| point.z_high),
+            gradient: change(|point| point.gradient),
+            quadratic: change(|point| point.quadratic),
+            weight: change(|point| point.weight),
+        }
+    }
 }
 
 impl Point {
@@ -43,40 +66,90 @@ impl Point {
         let (z_low, z_high) = (self.z_low * self.x / x, self.z_high * self.room / room);
         Self { x, room, z_low, z_high, gradient, quadratic: new.quadratic, weight: new.weight }
     }
+}
 
-    pub fn complementarity(&self) -> f64 {
+impl Lanes {
+    /// Up to four points. Spare lanes get a variable that costs nothing and is in no equality.
+    pub fn of(points: &[Point], mu: f64) -> Self {
+        let spare = || Point::centred(&Variable { width: 1.0, linear: 0.0, quadratic: 0.0, weight: 1.0 }, 0.0, mu);
+        let points: [Point; LANES] = std::array::from_fn(|lane| points.get(lane).copied().unwrap_or_else(spare));
+        Point::by_field(|field| {
+            f64x4::new([field(&points[0]), field(&points[1]), field(&points[2]), field(&points[3])])
+        })
+    }
+
+    pub fn lane(&self, lane: usize) -> Point {
+        Self::by_field(|field| field(self).to_array()[lane])
+    }
+
+    #[inline(always)]
+    pub fn complementarity(&self) -> f64x4 {
         self.x * self.z_low + self.room * self.z_high
     }
 
-    /// How freely it moves in a step. `damping` keeps that finite.
-    pub fn theta(&self, damping: f64) -> f64 {
+    /// How freely each moves in a step. `damping` keeps that finite.
+    #[inline(always)]
+    pub fn theta(&self, damping: f64) -> f64x4 {
         let (slacks, square) = (self.x * self.room, (self.x + self.room) * (self.x + self.room));
         let barrier = self.z_low * self.room + self.z_high * self.x;
         slacks * square / ((self.quadratic * slacks + barrier) * square + damping * slacks)
     }
 
     /// By what share a step `dx` changes the slack of each bound.
-    pub fn relative(&self, dx: f64) -> (f64, f64) {
+    #[inline(always)]
+    pub fn relative(&self, dx: f64x4) -> (f64x4, f64x4) {
         let (low, high) = self.inverse_slacks();
         (dx * low, -dx * high)
     }
 
-    fn inverse_slacks(&self) -> (f64, f64) {
-        let both = (self.x * self.room).recip();
+    #[inline(always)]
+    fn inverse_slacks(&self) -> (f64x4, f64x4) {
+        let both = 1.0 / (self.x * self.room);
         (both * self.room, both * self.x)
     }
 
     /// The multipliers that would meet the `target` at the present slacks, after the `predicted` step.
-    pub fn wanted_multipliers(&self, target: Target, predicted: f64) -> (f64, f64) {
+    #[inline(always)]
+    pub fn wanted_multipliers(&self, target: Target, predicted: f64x4) -> (f64x4, f64x4) {
         let ((per_low, per_high), (low, high)) = (self.inverse_slacks(), self.relative(predicted));
-        let wanted = |per_slack: f64, z: f64, change: f64| {
-            target.product * self.weight * per_slack + target.second_order * z * change * (1.0 + change)
-        };
-        (wanted(per_low, self.z_low, low), wanted(per_high, self.z_high, high))
+        let product = target.product * self.weight;
+        (
+            product * per_low + target.second_order * self.z_low * low * (1.0 + low),
+            product * per_high + target.second_order * self.z_high * high * (1.0 + high),
+        )
     }
 
-    pub fn multiplier_steps(&self, target: Target, predicted: f64, dx: f64) -> (f64, f64) {
+    #[inline(always)]
+    pub fn multiplier_steps(&self, target: Target, predicted: f64x4, dx: f64x4) -> (f64x4, f64x4) {
         let ((wanted_low, wanted_high), (low, high)) = (self.wanted_multipliers(target, predicted), self.relative(dx));
         (wanted_low - self.z_low * (1.0 + low), wanted_high - self.z_high * (1.0 + high))
+    }
+}
+
+/// A value for each variable, with room to spare in the last four.
+pub(super) struct Padded {
+    fours: Vec<[f64; LANES]>,
+    count: usize,
+}
+
+impl Padded {
+    pub fn zeros(count: usize) -> Self {
+        Self { fours: vec![[0.0; LANES]; count.div_ceil(LANES)], count }
+    }
+
+    pub fn values(&self) -> &[f64] {
+        &self.fours.as_flattened()[..self.count]
+    }
+
+    pub fn values_mut(&mut self) -> &mut [f64] {
+        &mut self.fours.as_flattened_mut()[..self.count]
+    }
+
+    pub fn lanes(&self) -> impl Iterator<Item = f64x4> {
+        self.fours.iter().map(|&four| f64x4::new(four))
+    }
+
+    pub fn lanes_mut(&mut self) -> impl Iterator<Item = &mut [f64; LANES]> {
+        self.fours.iter_mut()
     }
 }

@@ -1,7 +1,6 @@
 //! A [`Problem`] as bounded variables and equalities E·x = b: first each car's, then one for each
 //! row, which ties the sum over the cars to variables of the row's own. The peak's variable lies between.
 
-use std::collections::HashMap;
 use std::ops::Range;
 
 use super::chain::Chain;
@@ -38,19 +37,20 @@ pub(super) struct Program {
     peak: Option<(usize, usize)>,
     /// For each row: its b, and the size against which its residual is measured.
     rows: Vec<(f64, f64)>,
-    pub row_names: Vec<RowName>,
+    /// For each of the problem's rows: what it sums, how far that can go, and whether it has an equality.
+    sums: Vec<(Sum, Reach, bool)>,
     /// For each of the last variables: its row, and its part in that.
     pub row_variables: Vec<(usize, Part)>,
-    car_equalities: usize,
+    pub car_equalities: usize,
     /// What the rows cost when every variable is zero.
     pub constant: f64,
-    /// About how much the objective varies, leaving out shortfall and penalties.
+    /// About how much the objective varies, leaving out shortfall and penalties; and the same without the rows.
     pub cost_scale: f64,
+    cars_cost_scale: f64,
 }
 
-/// Tells a row from the others, and from one solve to the next: its quantity, node and piece, and
-/// how many rows with the same came before it.
-pub(super) type RowName = ((Quantity, usize, usize), usize);
+/// A row's quantity, node and pieces.
+type Sum = (Quantity, usize, Range<usize>);
 
 /// A row's value is its b + inside + above − below.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -84,27 +84,51 @@ impl Program {
         let mut program = Self::of_cars(problem, &tree, &image, &mut variables);
         let mut reaches = program.reaches(problem, tree, &image, &variables);
         program.add_peak(problem, &mut reaches, &mut variables);
-        let rows: Vec<(&Row, Reach)> =
-            problem.rows.iter().zip(reaches).filter(|(row, reach)| reach.matters(row)).collect();
-        let pieces = program.columns.pieces.len();
-        let row_pieces = rows.len() as f64 * pieces as f64;
+        let sum =
+            |(row, reach): (&Row, Reach)| ((row.quantity, row.node, row.pieces.clone()), reach, reach.matters(row));
+        program.sums = problem.rows.iter().zip(reaches).map(sum).collect();
+        let (rows, pieces) = (program.sums.iter().filter(|sum| sum.2).count(), program.columns.pieces.len());
+        let row_pieces = rows as f64 * pieces as f64;
         ensure!(
             row_pieces <= MAX_ROW_PIECES && row_pieces * pieces as f64 <= MAX_WORK,
-            "{} limits over {pieces} slots are too many to plan at once: use longer slots, or fewer",
-            rows.len()
+            "{rows} limits over {pieces} slots are too many to plan at once: use longer slots, or fewer"
         );
-
-        // A limit holds back many cars. Weighing it like them keeps the number of steps from growing with the fleet.
-        let limits = rows.iter().filter(|(row, _)| row.within != Interval::ALL).count();
-        let limit_weight = (LIMITS_WEIGHT * variables.len() as f64 / limits.max(1) as f64).max(1.0);
-        let mut seen = HashMap::new();
-        for (row, reach) in rows {
-            let place = (row.quantity, row.node, row.pieces.start);
-            program.row_names.push((place, *seen.entry(place).and_modify(|count| *count += 1).or_insert(0)));
+        for (row, _) in problem.rows.iter().zip(&program.sums).filter(|(_, sum)| sum.2) {
             program.coupling.push(row, image[row.node], problem.hours);
-            program.add_row(row, reach, if row.within == Interval::ALL { 1.0 } else { limit_weight }, &mut variables);
         }
+        program.add_rows(problem, &mut variables);
         Ok((program, variables))
+    }
+
+    /// Takes the bounds and costs of the rows anew from a problem with the same cars, if it has the same sums.
+    pub fn move_rows(&mut self, problem: &Problem, variables: &mut Vec<Variable>) -> bool {
+        let is_same = |(row, (sum, reach, has_equality)): (&Row, &(Sum, Reach, bool))| {
+            (row.quantity, row.node, row.pieces.clone()) == *sum && (*has_equality || !reach.matters(row))
+        };
+        let same = problem.rows.len() == self.sums.len() && problem.rows.iter().zip(&self.sums).all(is_same);
+        if same {
+            variables.truncate(variables.len() - self.row_variables.len());
+            self.add_rows(problem, variables);
+        }
+        same
+    }
+
+    fn add_rows(&mut self, problem: &Problem, variables: &mut Vec<Variable>) {
+        (self.rows, self.row_variables, self.constant, self.cost_scale) =
+            (Vec::new(), Vec::new(), 0.0, self.cars_cost_scale);
+        let rows: Vec<(&Row, Reach)> = problem
+            .rows
+            .iter()
+            .zip(&self.sums)
+            .filter_map(|(row, &(_, reach, has_equality))| has_equality.then_some((row, reach)))
+            .collect();
+        // A limit holds back many cars. Weighing it like them keeps the number of steps from growing with the fleet.
+        let is_limit = |row: &Row| row.within != Interval::ALL && (row.penalty > 0.0 || row.steepening == 0.0);
+        let limits = rows.iter().filter(|(row, _)| is_limit(row)).count();
+        let limit_weight = (LIMITS_WEIGHT * variables.len() as f64 / limits.max(1) as f64).max(1.0);
+        for (row, reach) in rows {
+            self.add_row(row, reach, if is_limit(row) { limit_weight } else { 1.0 }, variables);
+        }
     }
 
     /// With no rows yet. `image` gives the node of `tree` for each of the problem's.
@@ -132,11 +156,12 @@ impl Program {
             columns,
             peak: None,
             rows: Vec::new(),
-            row_names: Vec::new(),
+            sums: Vec::new(),
             row_variables: Vec::new(),
             car_equalities,
             constant: 0.0,
-            cost_scale: chains.iter().map(|chain| chain.cost_scale).sum::<f64>().max(least_scale),
+            cost_scale: 0.0,
+            cars_cost_scale: chains.iter().map(|chain| chain.cost_scale).sum::<f64>().max(least_scale),
             chains,
         }
     }
@@ -179,7 +204,7 @@ impl Program {
             reach.moves.low -= width;
         }
         self.peak = Some((variables.len(), cell));
-        self.cost_scale += width * problem.peak.price;
+        self.cars_cost_scale += width * problem.peak.price;
         variables.push(Variable { width, linear: problem.peak.price, quadratic: 0.0, weight: 1.0 });
     }
 

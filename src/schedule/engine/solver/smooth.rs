@@ -35,6 +35,8 @@ struct Stage {
     giving: f64,
     /// G for the net power.
     link: [f64; 3],
+    /// 1 plus the last entry in the row of R for its level, to full precision.
+    uncarried: f64,
 }
 
 /// An entry of D, inverted once K is factored, and the two entries of R beside its unit diagonal.
@@ -59,6 +61,7 @@ impl Smooth {
                 freedom: 0.0,
                 giving: 0.0,
                 link: [0.0; 3],
+                uncarried: 0.0,
             }
         };
         let stages = car.terms.iter().zip(storing).enumerate().map(stage).collect();
@@ -71,13 +74,18 @@ impl Smooth {
         (levels, levels + self.stages.len() + 1)
     }
 
-    /// Replaces the entries of r from `first` on by those of K⁻¹·r, given that the earlier ones are zero.
-    fn solve(&self, r: &mut [f64], first: usize) {
+    /// Replaces the entries of r from `first` on by those of D⁻¹·R⁻ᵀ·r, given that the earlier ones are zero.
+    fn sweep_forward(&self, r: &mut [f64], first: usize) {
         let (mut one, mut two) = (0.0, 0.0);
         for (r, pivot) in r[first..].iter_mut().zip(&self.pivots[first..]) {
             let z = *r - one;
             (*r, one, two) = (z * pivot.size, two + pivot.beside[0] * z, pivot.beside[1] * z);
         }
+    }
+
+    /// The same for K⁻¹·r.
+    fn solve(&self, r: &mut [f64], first: usize) {
+        self.sweep_forward(r, first);
         let (mut one, mut two) = (0.0, 0.0);
         for (r, pivot) in r[first..].iter_mut().zip(&self.pivots[first..]).rev() {
             *r = (*r - pivot.beside[1] * two) - pivot.beside[0] * one;
@@ -117,7 +125,9 @@ impl Equalities for Smooth {
             rotate_in(pivots, charging, stage.charge);
             rotate_in(pivots, giving, stage.discharge);
             if k + 1 < count {
+                let before = pivots[1].size;
                 rotate_in(&mut pivots[1..], theta[levels + k], [-1.0, 0.0, 1.0]);
+                stage.uncarried = before / pivots[1].size;
             } else {
                 rotate_in(&mut pivots[1..], theta[levels + k] + theta[levels + count], [1.0, 0.0, 0.0]);
             }
@@ -146,16 +156,23 @@ impl Equalities for Smooth {
                 *r -= link * price[k] + discharge * giving;
             }
         }
-        self.solve(r, 0);
-        for (k, stage) in self.stages.iter().enumerate() {
-            pull[k] = price[k] + product(stage.charge, r, k);
+        self.sweep_forward(r, 0);
+        let mut later = [0.0; 2];
+        for (k, stage) in self.stages.iter().enumerate().rev() {
+            let ([near, far], [level_near, level_far]) = (self.pivots[2 * k].beside, self.pivots[2 * k + 1].beside);
+            let own = r[2 * k + 1] - level_near * later[0];
+            // A free level has a huge Θ, and a difference of two multipliers would have too few digits for it.
+            pull[levels + k] = stage.uncarried * later[1] - own;
+            let level = own - level_far * later[1];
+            let y = [r[2 * k] - near * level - far * later[0], level, later[0]];
+            pull[k] = price[k] + product(stage.charge, &y, 0);
             if self.discharges {
-                pull[count + k] = given_price(stage) - price[k] + product(stage.discharge, r, k);
+                pull[count + k] = given_price(stage) - price[k] + product(stage.discharge, &y, 0);
             }
-            pull[levels + k] = if k + 1 < count { r[2 * k + 3] - r[2 * k + 1] } else { r[2 * k + 1] };
-            (pull[changes + 2 * k], pull[changes + 2 * k + 1]) = (-r[2 * k], r[2 * k]);
+            (r[2 * k], r[2 * k + 1], later) = (y[0], y[1], [y[0], y[1]]);
+            (pull[changes + 2 * k], pull[changes + 2 * k + 1]) = (-y[0], y[0]);
         }
-        pull[levels + count] = -r[2 * count - 1];
+        (pull[levels + count - 1], pull[levels + count]) = (r[2 * count - 1], -r[2 * count - 1]);
     }
 
     fn add_response(&self, matrix: &mut Packed, first: usize, y: &mut Vec<f64>) {
