@@ -7,7 +7,7 @@ use super::{Complex, Draw, Network, Role};
 
 /// Sweeps converge linearly. Those that need more than this are near collapse, and are left to Newton's method.
 const MAX_SWEEPS: usize = 30;
-const LAST_STEP_PU: f64 = 1e-10;
+const LAST_STEP_PU: f64 = 1e-9;
 
 /// A network laid out for sweeping. It is empty for one that is meshed or holds a voltage by reactive power.
 #[derive(Clone, Debug, Default)]

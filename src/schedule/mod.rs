@@ -16,6 +16,8 @@ pub mod homes;
 mod outcome;
 mod plan;
 mod planned;
+#[cfg(test)]
+mod properties;
 pub mod site;
 mod sunshine;
 #[cfg(test)]

@@ -3,7 +3,7 @@
 use super::car_plan::tidy;
 use super::check::{self, Replay};
 use super::day::Day;
-use super::engine::{Bounds, Interval, Limits, Stay, Yields, fit};
+use super::engine::{Bounds, Interval, Limits, Stay, fit};
 use super::homes::Method;
 use super::site::{self, Site, SitePlan};
 use super::{District, Homes, Plan, PlanDetails, Session, Step, district, homes};
@@ -52,23 +52,23 @@ impl<'a> Planned<'a> {
             return Ok(commands);
         };
         self.with_setting(details, |setting| {
-            let (mut stays, clock, mut limits) = match setting {
+            let (mut stays, clock, limits) = match setting {
                 Setting::Feeder(day, bounds) => {
                     (day.stays.clone(), &day.clock, bounds.map_or(Ok(Vec::new()), |bounds| day.limits(bounds))?)
                 }
                 Setting::Site(day, plan) => {
-                    // The battery keeps to the plan, and the panels give as much as is needed and allowed.
+                    // The panels give as much as is needed and allowed, so they only widen the limit.
                     let [battery, _] = plan.battery_and_solar();
                     commands.push(battery);
                     let kw = day.connection_kw;
                     let limit =
                         |solar_kw: &f64| Limits::connection(&day.radial, Interval { low: -kw, high: kw + solar_kw });
-                    let stays = day.stays.iter().copied().chain([Stay { yields: Yields::Never, ..day.battery }]);
+                    let stays = day.stays.iter().copied().chain([day.battery]);
                     (stays.collect(), &day.clock, day.solar_kw.iter().filter(|_| kw.is_finite()).map(limit).collect())
                 }
             };
             stays.iter_mut().for_each(|stay: &mut Stay| stay.pack.leaves_with.low = stay.pack.levels.low);
-            let mut fitted = fit(&stays, clock, &commands, &mut limits, most);
+            let mut fitted = fit(&stays, clock, &commands, &limits, most);
             fitted.truncate(self.sessions().len());
             for (stay, steps) in stays.iter().zip(&mut fitted) {
                 steps.iter_mut().for_each(|step| step.kw = tidy(stay, step.kw));

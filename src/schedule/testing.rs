@@ -51,6 +51,26 @@ pub(crate) fn one_line(r_ohm: f64, load_kw: f64) -> Feeder {
     Feeder { name: String::new(), buses, branches: vec![Branch::new("0", "1", r_ohm, 0.0)] }
 }
 
+/// A 66 kV source, then 11 kV buses `m0` to `m2` in a row. Each of those supplies a street of four
+/// homes of 3 kW: `1` to `4`, `5` to `8` and `9` to `12`.
+pub(crate) fn street_feeder() -> Feeder {
+    let source = Bus { role: Role::Source { v_pu: 1.0, angle_deg: 0.0 }, ..Bus::new("grid", 66.0) };
+    let mut feeder = Feeder { buses: vec![source], ..Feeder::default() };
+    let mut add = |from: &str, bus: Bus, r_ohm: f64| {
+        feeder.branches.push(Branch::new(from, &bus.id, r_ohm, r_ohm / 2.0));
+        feeder.buses.push(bus.clone());
+        bus.id
+    };
+    let mut supply = "grid".to_owned();
+    for street in 0..3 {
+        supply = add(&supply, Bus::new(format!("m{street}"), 11.0), 12.0);
+        (1..=4).fold(supply.clone(), |from, home| {
+            add(&from, Bus { load_kw: 3.0, load_kvar: 1.0, ..Bus::new((4 * street + home).to_string(), 0.4) }, 0.2)
+        });
+    }
+    feeder
+}
+
 /// Random sessions on the buses of a feeder, some with a least rate.
 pub(crate) fn random_fleet(rng: &mut Rng, feeder: &Feeder, count: usize) -> Vec<Session> {
     let least_rates = rng.u8(..3) == 0;

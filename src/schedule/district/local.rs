@@ -11,7 +11,7 @@ use crate::{Progress, Result};
 
 /// Rounds go on correcting where these passes leave off.
 const EFFORT: Effort =
-    Effort { passes: 6, firm_until: i64::MAX, anticipate: false, cut: true, trim: false, progress: Progress::SILENT };
+    Effort { passes: 6, firm_until: i64::MAX, anticipate: false, cut: true, mend: false, progress: Progress::SILENT };
 /// A car that ends up with less than this much less has lost no energy.
 const SAME_KWH: f64 = 1e-3;
 

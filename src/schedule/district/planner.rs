@@ -5,7 +5,7 @@ use super::rounds::{Agreement, coordinate};
 use super::{ControllerKind, ControllerReport, District, DistrictOutcome, DistrictReport, PriorityReport};
 use crate::grid::Feeder;
 use crate::schedule::day::{Day, DayInputs};
-use crate::schedule::engine::{Bounds, Broken, Limits, Stay, level, limiting_cause, observe, trim};
+use crate::schedule::engine::{Bounds, Broken, Limits, Stay, level, limiting_cause, mend, observe};
 use crate::schedule::plan::{rounded, total};
 use crate::schedule::{CarPlan, Cause, Outcome, PlanDetails, Priority, Session, Step};
 use crate::{Progress, Result};
@@ -140,9 +140,9 @@ impl<'a> Planner<'a> {
     }
 
     /// Controllers agree on means. Their cars are then levelled within the whole feeder's `limits`, and
-    /// where that fails, turned down. If that loses energy, they start again with those slots cut.
+    /// where that fails, mended. If that loses energy, they start again with those slots cut.
     ///
-    /// Also tells whether any car was turned down.
+    /// Also tells whether any car lost energy in the end.
     fn agree_at_every_instant(
         &self,
         stays: &[Stay],
@@ -152,19 +152,18 @@ impl<'a> Planner<'a> {
         let (slots, (mut attempts, at_stake)) = (&self.day.clock, ATTEMPTS[usize::from(stays.len() > FEW_CARS)]);
         let at_stake_kwh = at_stake * total(self.day.sessions.iter().map(Session::wanted_kwh));
         let most_periods = slots.len() + (slots.len() / 2).max(2 * FEW_CARS.pow(2) / stays.len().max(FEW_CARS));
-        let missing_kwh =
-            |steps: &[Vec<Step>]| total(stays.iter().zip(steps).map(|(stay, steps)| stay.shortfall_kwh(steps)));
+        let price = |_, second| self.day.tariff.buy[slots.at(second)];
         let mut clock = slots.clone();
         loop {
             let mut agreement = coordinate(self, stays, clock, progress)?;
-            let agreed_kwh = missing_kwh(&agreement.steps);
             observe(stays, slots, &agreement.steps, limits, 1.0);
             let broken = level(stays, slots, &mut agreement.steps, limits);
-            let trimmed = !broken.is_empty() && trim(stays, slots, &mut agreement.steps, limits, Step::overwrite);
+            let lost_kwh =
+                if broken.is_empty() { 0.0 } else { mend(stays, slots, &mut agreement.steps, limits, &broken, price) };
             clock = agreement.clock.cut(cuts_within(&broken, most_periods - agreement.clock.len()));
             attempts -= 1;
-            if attempts == 0 || clock == agreement.clock || missing_kwh(&agreement.steps) <= agreed_kwh + at_stake_kwh {
-                return Ok((agreement, trimmed));
+            if attempts == 0 || clock == agreement.clock || lost_kwh <= at_stake_kwh {
+                return Ok((agreement, lost_kwh > 1e-4));
             }
         }
     }

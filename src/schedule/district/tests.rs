@@ -2,29 +2,8 @@ use fastrand::Rng;
 
 use super::*;
 use crate::Progress;
-use crate::grid::{Branch, Bus, Role};
-use crate::schedule::testing::{assert_short, awkward_requests, hourly, random_fleet, session};
+use crate::schedule::testing::{assert_short, awkward_requests, hourly, random_fleet, session, street_feeder};
 use crate::schedule::{Battery, Cause, Need, Outcome};
-
-/// A 66 kV source, then 11 kV buses `m0` to `m2` in a row. Each of those supplies a street of four
-/// homes of 3 kW: `1` to `4`, `5` to `8` and `9` to `12`.
-fn feeder() -> Feeder {
-    let source = Bus { role: Role::Source { v_pu: 1.0, angle_deg: 0.0 }, ..Bus::new("grid", 66.0) };
-    let mut feeder = Feeder { buses: vec![source], ..Feeder::default() };
-    let mut add = |from: &str, bus: Bus, r_ohm: f64| {
-        feeder.branches.push(Branch::new(from, &bus.id, r_ohm, r_ohm / 2.0));
-        feeder.buses.push(bus.clone());
-        bus.id
-    };
-    let mut supply = "grid".to_owned();
-    for street in 0..3 {
-        supply = add(&supply, Bus::new(format!("m{street}"), 11.0), 12.0);
-        (1..=4).fold(supply.clone(), |from, home| {
-            add(&from, Bus { load_kw: 3.0, load_kvar: 1.0, ..Bus::new((4 * street + home).to_string(), 0.4) }, 0.2)
-        });
-    }
-    feeder
-}
 
 fn car(bus: &str, session: Session) -> Session {
     Session { bus: Some(bus.into()), ..session }
@@ -36,7 +15,7 @@ fn district(sessions: Vec<Session>) -> District {
 }
 
 fn report(district: &District) -> DistrictReport {
-    plan(&feeder(), district, &Default::default(), false, Progress::SILENT).unwrap()
+    plan(&street_feeder(), district, &Default::default(), false, Progress::SILENT).unwrap()
 }
 
 fn planned(report: &DistrictReport) -> &Outcome {
@@ -74,7 +53,8 @@ fn no_cars_settle_at_once_and_faults_are_named() {
         (District { failure, ..district(Vec::new()) }, "no controller can fail at bus m1"),
         (District { demand_cap_kw: Some(-1.0), ..district(Vec::new()) }, "the demand cap"),
     ] {
-        let message = plan(&feeder(), &district, &Default::default(), false, Progress::SILENT).unwrap_err().to_string();
+        let message =
+            plan(&street_feeder(), &district, &Default::default(), false, Progress::SILENT).unwrap_err().to_string();
         assert!(message.contains(words), "{message}");
     }
 }
@@ -154,7 +134,7 @@ fn a_failed_controller_keeps_its_plan_and_the_others_make_room() {
 fn limits_hold_on_seeded_districts() {
     for seed in 0..30 {
         let rng = &mut Rng::with_seed(seed);
-        let mut feeder = feeder();
+        let mut feeder = street_feeder();
         for branch in &mut feeder.branches {
             branch.r_ohm *= 0.5 + 2.5 * rng.f64();
             branch.rating_kva = (rng.u8(..8) == 0).then(|| 20.0 + 60.0 * rng.f64());

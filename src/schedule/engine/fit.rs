@@ -1,6 +1,7 @@
 //! Fits each car's steps into the number that its charger takes.
 
-use super::{Clock, Limits, Stay, Step, Yields, trim};
+use super::trim::trim;
+use super::{Clock, Limits, Stay, Step, Yields};
 
 /// Losing a kWh is as bad as this much of the sum of hours times squared changes of power.
 const LOSS_WEIGHT: f64 = 1e6;
@@ -14,23 +15,23 @@ enum Merge {
     Least,
 }
 
-/// At most `most` steps for each stay that yields, within the `limits` of each period of `clock`, if there are any.
+/// At most `most` steps for each stay that yields first, within the `limits` of each period of `clock`, if there are any.
 pub(crate) fn fit(
     stays: &[Stay],
     clock: &Clock,
     steps: &[Vec<Step>],
-    limits: &mut [Limits],
+    limits: &[Limits],
     most: usize,
 ) -> Vec<Vec<Step>> {
-    let mut fitted = |merge: Merge| {
+    let fitted = |merge: Merge| {
         let mut steps = steps.to_vec();
-        for (stay, steps) in stays.iter().zip(&mut steps).filter(|(stay, _)| stay.yields != Yields::Never) {
+        for (stay, steps) in stays.iter().zip(&mut steps).filter(|(stay, _)| stay.yields == Yields::First) {
             while steps.len() > most.max(1) {
                 stay.merge_two(steps, merge);
             }
             stay.make_followable(steps);
         }
-        let trimmed = trim(stays, clock, &mut steps, limits, lower_whole_step);
+        let trimmed = trim(stays, clock, &mut steps, limits, vec![true; limits.len()], lower_whole_step);
         let missing_kwh: f64 = stays.iter().zip(&steps).map(|(stay, steps)| stay.shortfall_kwh(steps)).sum();
         (steps, trimmed, missing_kwh)
     };

@@ -7,10 +7,12 @@
 
 use super::moments::Moments;
 use super::solver::Quantity;
-use super::{Clock, Interval, Limits, Stay, Step, Yields};
+use super::{Clock, Interval, Limits, Stay, Step};
 
 /// Levelling goes on while each power flow, and each sweep over the cars, leaves at most this share of the excess.
 const PROGRESS: f64 = 0.8;
+/// It also stops once the power flows of one instant, times the limits, pass this.
+const MOST_WORK: usize = 4000;
 /// Between two power flows, no car is asked for less than this share of the excess.
 const FINE: f64 = 1e-3;
 /// Instants aim this share of the margin inside the limits, which leaves the means some to spare.
@@ -66,8 +68,9 @@ impl Moments {
     /// `None` if the limits then hold.
     fn level(&mut self, stays: &[Stay], steps: &mut [Vec<Step>], limits: &Limits) -> Option<Vec<Tight>> {
         let (mut limits, mut tight, hours) = (limits.at_instants(), Vec::<Tight>::new(), self.clock.hours());
-        let mut before_kw = f64::INFINITY;
+        let (mut before_kw, mut flows) = (f64::INFINITY, 0);
         loop {
+            flows += 1;
             let observe = |drawn: &Vec<f64>| {
                 limits.observe(drawn, CAUTION);
                 (limits.holds(), limits.rooms_left())
@@ -86,7 +89,9 @@ impl Moments {
                 tight.room = rooms.iter().map(|rooms| rooms[tight.place].scaled(tight.unit.recip())).collect();
             }
             let mut excess_kw = Tight::excess_kw(&tight);
-            if excess_kw >= PROGRESS * std::mem::replace(&mut before_kw, excess_kw) {
+            if (flows > 1 && flows * rooms[0].len() > MOST_WORK)
+                || excess_kw >= PROGRESS * std::mem::replace(&mut before_kw, excess_kw)
+            {
                 return Some(tight);
             }
             while excess_kw > SLIGHT_KW {
@@ -105,7 +110,7 @@ impl Moments {
         let claim =
             |car: usize| tight.iter().zip(&needs).map(|(tight, need)| tight.bearing[stays[car].node] * need).sum();
         let mut order: Vec<(f64, usize)> = self.present.iter().map(|&car| (claim(car), car)).collect();
-        order.retain(|&(claim, car)| claim > LEAST_BEARING * least_kw && stays[car].yields != Yields::Never);
+        order.retain(|&(claim, _)| claim > LEAST_BEARING * least_kw);
         order.sort_by(|a, b| b.0.total_cmp(&a.0));
 
         for (_, car) in order {

@@ -1,5 +1,7 @@
 //! A feeder's limits in one period, as bounds on the flows and drops that the cars add.
 
+use std::cmp::Ordering;
+
 use super::Interval;
 use super::radial::{Radial, State};
 use super::solver::{Quantity, Row};
@@ -271,23 +273,23 @@ impl<'a> Limits<'a> {
         over.map(|(value, within)| 1.0 - within.high.max(0.0) / value).fold(0.0, f64::max)
     }
 
-    /// For each node, whether the cars there bear directly on a bound that is broken.
-    pub(crate) fn culprits(&self) -> Vec<bool> {
-        let (tree, distances) = (&self.radial.tree, self.radial.tree.distances());
-        let mut blame = vec![0.0; tree.len()];
-        for (quantity, mut node) in self.places() {
-            if self.bound(quantity, node).excess(self.values[quantity as usize][node]) <= 0.0 {
-                continue;
-            }
-            // For a voltage, those that share at least half the resistance of the way there.
-            let half = distances[node] / 2.0;
-            while quantity == Quantity::Drop && distances[tree.parent[node]] > half {
-                node = tree.parent[node];
-            }
-            blame[node] = 1.0;
-        }
-        tree.sum_down(&mut blame);
-        blame.into_iter().map(|blame| blame > 0.0).collect()
+    /// The bound that is broken most, if any is: what a kW at each node adds to it, which is at most 1,
+    /// and by how many such kW it is too high. That is negative if it is too low.
+    pub(super) fn worst(&self) -> Option<(Vec<f64>, f64)> {
+        let distances = self.radial.tree.distances();
+        let beyond = |(quantity, node): (Quantity, usize)| {
+            let (value, unit) =
+                (self.values[quantity as usize][node], if quantity == Quantity::Drop { distances[node] } else { 1.0 });
+            let kw = (value - self.bound(quantity, node).nearest(value)) / unit;
+            (unit > 0.0 && kw.abs() > 1e-9).then_some((kw, unit, quantity, node))
+        };
+        // Voltages come first, since mending one takes load off the lines that lead there.
+        let order = |&(kw, _, quantity, _): &(f64, f64, Quantity, usize)| (quantity == Quantity::Drop, kw.abs());
+        let (kw, unit, quantity, node) = self
+            .places()
+            .filter_map(beyond)
+            .max_by(|a, b| order(a).partial_cmp(&order(b)).unwrap_or(Ordering::Equal))?;
+        Some((self.radial.tree.bearing(quantity, node).into_iter().map(|bearing| bearing / unit).collect(), kw))
     }
 
     /// The watched bounds. `penalty` is what each kW beyond one costs, where idle cars would break it.

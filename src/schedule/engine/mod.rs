@@ -10,8 +10,8 @@
 //! 2. `commit` gives each piece of time one direction and a power of zero or at least the least rate.
 //! 3. `level` looks at every instant. Where cars come and go within a period, others make room for them.
 //! 4. A period that cannot be levelled is cut where they come and go, and all is planned again.
-//!    Where that would take long, the period's mean is held back instead.
-//! 5. `trim` turns cars down wherever a limit is still broken.
+//! 5. Where that would take long, `mend` turns cars down there and up elsewhere. If they lose energy
+//!    by it, the period's mean is held back and all is planned again.
 //!
 //! Nothing here knows a session, a site or a slot; `edge` makes stays and clocks of those.
 
@@ -22,6 +22,7 @@ mod interval;
 mod least_rate;
 mod level;
 mod limits;
+mod mend;
 mod moments;
 mod observe;
 mod passes;
@@ -38,12 +39,12 @@ pub(crate) use fit::fit;
 pub(crate) use interval::Interval;
 pub(crate) use level::{Broken, level};
 pub(crate) use limits::{Bounds, Limits};
+pub(crate) use mend::mend;
 pub(crate) use observe::{limiting_cause, observe};
 pub(crate) use radial::Radial;
 pub(crate) use solver::{Peak, Quantity, Row, Smoothing, Tree};
 pub(crate) use stay::{Pack, Stay, Yields};
 pub(crate) use tariff::Tariff;
-pub(crate) use trim::trim;
 
 use super::{Convergence, SHORTFALL_PRICE};
 use crate::{Progress, Result};
@@ -53,7 +54,9 @@ use passes::Passes;
 const SMALL: usize = 8000;
 /// How often a program may be planned again with periods cut, and with their means held back.
 const CUTS: usize = 12;
-const HOLDS: usize = 4;
+const HOLDS: usize = 3;
+/// Stays that lose less than this together have lost nothing.
+const LEAST_LOSS_KWH: f64 = 5e-5;
 /// On a tree, cutting stops where the limits times the square of the pieces would pass this.
 const CUT_WORK: f64 = 1e8;
 
@@ -93,8 +96,8 @@ pub(crate) struct Effort<'a> {
     pub anticipate: bool,
     /// Whether periods may be cut.
     pub cut: bool,
-    /// Whether cars are turned down where nothing else makes the limits hold.
-    pub trim: bool,
+    /// Whether the limits must hold in the end, or that is left to the caller.
+    pub mend: bool,
     pub progress: Progress<'a>,
 }
 
@@ -112,9 +115,9 @@ impl<'a> Costs<'a> {
 }
 
 impl<'a> Effort<'a> {
-    /// Enough for the limits to hold without trimming on all but perverse feeders.
+    /// Enough for the limits to hold without mending on all but perverse feeders.
     pub fn full(progress: Progress<'a>) -> Self {
-        Self { passes: 12, firm_until: i64::MAX, anticipate: true, cut: true, trim: true, progress }
+        Self { passes: 12, firm_until: i64::MAX, anticipate: true, cut: true, mend: true, progress }
     }
 }
 
@@ -146,14 +149,16 @@ impl<'a> Program<'a> {
             schedule.convergence.iterations += passes.iterations;
             return Ok(schedule);
         }
-        for _ in 0..HOLDS {
-            if broken.iter().any(|broken| !broken.means.is_empty()) {
-                let draft = passes.hold_back(&broken)?;
-                (steps, broken) = passes.follow(&draft)?;
+        for holds_left in (0..=HOLDS).rev() {
+            let price = |car: usize, second| self.costs[car].price[self.clock.at(second)];
+            let mended =
+                |steps: &mut _, limits| mend(self.stays, pieces, steps, limits, &broken, price) <= LEAST_LOSS_KWH;
+            let is_final = holds_left == 0 || broken.iter().all(|broken| broken.means.is_empty());
+            if broken.is_empty() || (effort.mend && mended(&mut steps, passes.firm_limits())) || is_final {
+                break;
             }
-        }
-        if effort.trim && !broken.is_empty() {
-            trim(self.stays, pieces, &mut steps, passes.firm_limits(), Step::overwrite);
+            let draft = passes.hold_back(&broken)?;
+            (steps, broken) = passes.follow(&draft)?;
         }
         Ok(Schedule { convergence: passes.judge(&relaxed, &steps), steps })
     }

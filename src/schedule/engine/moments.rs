@@ -49,13 +49,16 @@ impl Moments {
         uneven
     }
 
+    /// The most that each node draws, or the least.
+    pub fn extreme(&self, pick: fn(f64, f64) -> f64) -> Vec<f64> {
+        let combine = |a: Vec<f64>, b: &Vec<f64>| a.iter().zip(b).map(|(&a, &b)| pick(a, b)).collect();
+        self.drawn[1..].iter().fold(self.drawn[0].clone(), combine)
+    }
+
     /// Whether the limits hold even if every node draws its most at once, and then its least.
     pub fn surely_hold(&self, limits: &Limits) -> bool {
-        let extreme = |pick: fn(f64, f64) -> f64| {
-            let combine = |a: Vec<f64>, b: &Vec<f64>| a.iter().zip(b).map(|(&a, &b)| pick(a, b)).collect();
-            self.drawn[1..].iter().fold(self.drawn[0].clone(), combine)
-        };
-        limits.would_hold(&extreme(f64::max)) && (self.drawn.len() == 1 || limits.would_hold(&extreme(f64::min)))
+        limits.would_hold(&self.extreme(f64::max))
+            && (self.drawn.len() == 1 || limits.would_hold(&self.extreme(f64::min)))
     }
 
     /// The first moment in which a stay is there, and one of its steps for each moment from then on.

@@ -86,9 +86,11 @@ impl<'a, 'l> Passes<'a, 'l> {
     pub fn hold_back(&mut self, broken: &[Broken]) -> Result<Draft> {
         broken.iter().for_each(|broken| self.limits[broken.period].hold_back(&broken.means));
         if let Some(free) = self.free.take() {
-            (self.cars, self.restart) = (free, None);
+            self.cars = free;
         }
-        self.settle()
+        // A restart lies too near the old bounds for so long a move.
+        self.restart = None;
+        self.relax()
     }
 
     /// Those of the pieces in which the plan will be followed.

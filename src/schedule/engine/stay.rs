@@ -41,7 +41,6 @@ pub(crate) struct Pack {
 pub(crate) enum Yields {
     First,
     Last,
-    Never,
 }
 
 impl Pack {

@@ -1,102 +1,149 @@
 //! The last resort, for an instant that is left outside its limits: turn the cars down.
 //! With every car idle the limits hold by definition, so this always succeeds.
 
+use std::ops::Range;
+
 use super::moments::Moments;
-use super::observe;
 use super::{Clock, Limits, Stay, Step, Yields};
 
-/// After so many sweeps, an instant that still breaks a limit is emptied.
-const GENTLE_SWEEPS: usize = 10;
-const HALVINGS: usize = 20;
+/// After so many power flows of one instant, or sweeps over the plan, an instant that still breaks a limit is emptied.
+const GENTLE_TRIES: usize = 10;
+/// The most limits that are mended between two power flows.
+const MENDED_AT_ONCE: usize = 64;
+/// Turning down more than this share of all the power is a long way.
+const FAR: f64 = 0.1;
+const HALVINGS: usize = 30;
 
-/// Which powers a cut applies to, given whether the stay yields first and bears directly on a broken limit.
-type Cut = fn(f64, bool) -> bool;
+/// Which stays a cut applies to, given how much each bears on the limit, which is at most 1.
+type Cut = fn(Yields, f64) -> bool;
 /// From the narrowest to the widest.
-const CUTS: [Cut; 5] =
-    [|kw, near| near && kw > 0.0, |kw, near| near && kw < 0.0, |kw, _| kw > 0.0, |kw, _| kw < 0.0, |_, _| true];
+const CUTS: [Cut; 3] = [
+    |yields, bearing| yields == Yields::First && bearing >= 0.5,
+    |_, bearing| bearing >= 0.5,
+    |_, bearing| bearing > 0.0,
+];
 
-/// Moves powers toward zero until the `limits` of the first periods hold at every instant, and leaves
-/// those observed. `lower` puts a lowered step among a stay's own. Tells whether anything had to change.
-pub(crate) fn trim(
+/// Puts a lowered step among a stay's own.
+pub(super) type Lower = fn(&mut Vec<Step>, &[Step]);
+
+/// Moves powers toward zero until the `limits` hold at every instant, given that they do in all
+/// periods but the `suspect` ones. Tells whether anything had to change.
+pub(super) fn trim(
     stays: &[Stay],
     clock: &Clock,
     steps: &mut [Vec<Step>],
-    limits: &mut [Limits],
-    lower: fn(&mut Vec<Step>, &[Step]),
+    limits: &[Limits],
+    mut suspect: Vec<bool>,
+    lower: Lower,
 ) -> bool {
-    let (mut sweeps, mut suspect) = (0, vec![true; limits.len()]);
+    let mut sweeps = 0;
     while suspect.contains(&true) {
         let before = steps.to_vec();
-        for ((span, limits), _) in clock.spans().zip(&*limits).zip(&suspect).filter(|(_, suspect)| **suspect) {
+        for ((span, limits), _) in clock.spans().zip(limits).zip(&suspect).filter(|(_, suspect)| **suspect) {
             let moments = Moments::new(span, stays, steps, limits.radial.tree.len());
             if !moments.surely_hold(limits) {
-                moments.turn_down(stays, steps, &mut limits.at_instants(), sweeps < GENTLE_SWEEPS, lower);
+                let (mut limits, tries) = (limits.at_instants(), if sweeps < GENTLE_TRIES { GENTLE_TRIES } else { 0 });
+                for span in moments.clock.spans() {
+                    let mut instant = Instant::new(span, stays, &moments.present, steps);
+                    instant.turn_down(&mut limits, tries);
+                    instant.changes().for_each(|(car, step)| lower(&mut steps[car], &[step]));
+                }
             }
         }
+        // Less at one time may mean that a battery can give or take less at another, and `lower` may change more than it is given.
         suspect.fill(false);
+        let mut changed = false;
         for ((stay, steps), before) in
             stays.iter().zip(&mut *steps).zip(&before).filter(|((_, now), before)| now != before)
         {
-            // Less at one time may mean that a battery can give or take less at another.
+            let lowered = steps.clone();
             stay.make_followable(steps);
-            let is_new = |step: &&Step| Step::during(before, step.from..step.until).any(|old| old.kw != step.kw);
-            for period in steps.iter().filter(is_new).flat_map(|step| clock.touched(step.from..step.until)) {
-                suspect.get_mut(period).into_iter().for_each(|suspect| *suspect = true);
-            }
+            mark_changes(if steps.len() == before.len() { before } else { &lowered }, steps, clock, &mut suspect);
+            changed = true;
         }
-        sweeps += 1;
+        sweeps += usize::from(changed);
     }
-    observe(stays, clock, steps, limits, 1.0);
-    sweeps > 1
+    sweeps > 0
 }
 
-impl Moments {
-    /// At each moment that breaks the limits, lowers powers `gently` by the narrowest and least cut that will do, or else to zero.
-    fn turn_down(
-        &self,
-        stays: &[Stay],
-        steps: &mut [Vec<Step>],
-        limits: &mut Limits,
-        gently: bool,
-        lower: fn(&mut Vec<Step>, &[Step]),
-    ) {
-        for (span, _) in
-            self.clock.spans().zip(&self.drawn).filter(|(_, drawn)| !limits.would_hold(drawn)).collect::<Vec<_>>()
-        {
-            let step = |&car: &usize| Some((car, Step::during(&steps[car], span.clone()).find(|step| step.kw != 0.0)?));
-            let running: Vec<(usize, Step)> = self.present.iter().filter_map(step).collect();
-            let nodes = limits.radial.tree.len();
-            let drawn = |powers: &[f64]| {
-                let mut drawn = vec![0.0; nodes];
-                running.iter().zip(powers).for_each(|((car, _), kw)| drawn[stays[*car].node] += kw);
-                drawn
-            };
-            limits.observe(&drawn(&Vec::from_iter(running.iter().map(|(_, step)| step.kw))), 1.0);
-            if limits.holds() {
-                continue;
+/// Marks the periods in which `steps` differ noticeably from those `before`.
+pub(super) fn mark_changes(before: &[Step], steps: &[Step], clock: &Clock, marks: &mut [bool]) {
+    let is_new = |step: &&Step| Step::during(before, step.from..step.until).any(|old| (old.kw - step.kw).abs() > 1e-9);
+    for period in steps.iter().filter(is_new).flat_map(|step| clock.touched(step.from..step.until)) {
+        marks.get_mut(period).into_iter().for_each(|mark| *mark = true);
+    }
+}
+
+/// The stays that run at one moment: each one's position, its step, and its power now.
+struct Instant<'a> {
+    stays: &'a [Stay],
+    running: Vec<(usize, Step, f64)>,
+}
+
+impl<'a> Instant<'a> {
+    fn new(span: Range<i64>, stays: &'a [Stay], present: &[usize], steps: &[Vec<Step>]) -> Self {
+        let running = |&car: &usize| {
+            Step::during(&steps[car], span.clone()).find(|step| step.kw != 0.0).map(|step| (car, step, step.kw))
+        };
+        Self { stays, running: present.iter().filter_map(running).collect() }
+    }
+
+    fn changes(&self) -> impl Iterator<Item = (usize, Step)> {
+        self.running.iter().filter(|(_, step, kw)| step.kw != *kw).map(|&(car, step, kw)| (car, Step { kw, ..step }))
+    }
+
+    fn drawn(&self, limits: &Limits) -> Vec<f64> {
+        let mut drawn = vec![0.0; limits.radial.tree.len()];
+        self.running.iter().for_each(|&(car, _, kw)| drawn[self.stays[car].node] += kw);
+        drawn
+    }
+
+    /// Mends the limits one by one after each of so many power flows, and switches everything off if that is not enough.
+    fn turn_down(&mut self, limits: &mut Limits, tries: usize) {
+        let size_kw: f64 = self.running.iter().map(|(_, _, kw)| kw.abs()).sum();
+        for attempt in 0..=tries {
+            limits.observe(&self.drawn(limits), 1.0);
+            // A long way down may overshoot, so it is gone once more from the top, by what the power flow shows near its end.
+            let is_far = self.running.iter().map(|(_, step, kw)| (step.kw - kw).abs()).sum::<f64>() > FAR * size_kw;
+            if attempt == 1 && is_far {
+                self.running.iter_mut().for_each(|(_, step, kw)| *kw = step.kw);
+                limits.assume(self.drawn(limits));
+            } else if limits.holds() {
+                return;
             }
-            let culprits = limits.culprits();
-            let lowered = |cut: Cut, share: f64| -> Vec<f64> {
-                let lowered = |(rank, &(car, Step { kw, .. })): (usize, &(usize, Step))| {
-                    let (stay, rank) = (&stays[car], rank as f64 / running.len() as f64);
-                    let is_cut =
-                        stay.yields != Yields::Never && cut(kw, culprits[stay.node] && stay.yields == Yields::First);
-                    if is_cut { stay.lowered(kw, share, rank) } else { kw }
-                };
-                running.iter().enumerate().map(lowered).collect()
-            };
-            let holds = |cut: Cut, share: f64| gently && limits.would_hold(&drawn(&lowered(cut, share)));
-            let cut = CUTS.into_iter().find(|&cut| holds(cut, 0.0)).unwrap_or(|_, _| true);
-            let (mut enough, mut too_much) = (0.0, 1.0);
-            for _ in 0..HALVINGS {
-                let share = f64::midpoint(enough, too_much);
-                *if holds(cut, share) { &mut enough } else { &mut too_much } = share;
-            }
-            for (&(car, step), kw) in running.iter().zip(lowered(cut, enough)).filter(|((_, step), kw)| step.kw != *kw)
-            {
-                lower(&mut steps[car], &[Step { kw, ..step }]);
+            for _ in (0..MENDED_AT_ONCE).filter(|_| attempt < tries) {
+                let Some((bearing, excess_kw)) = limits.worst() else { break };
+                if !self.lower(&bearing, excess_kw) {
+                    break;
+                }
+                limits.assume(self.drawn(limits));
             }
         }
+        self.running.iter_mut().for_each(|(_, _, kw)| *kw = 0.0);
+    }
+
+    /// Takes `excess_kw` off a sum with this `bearing`, by the narrowest and least cut that will do. Tells whether any does.
+    fn lower(&mut self, bearing: &[f64], excess_kw: f64) -> bool {
+        let (stays, running, count) = (self.stays, &self.running, self.running.len() as f64);
+        let lowered = |cut: Cut, share: f64| {
+            running.iter().enumerate().map(move |(rank, &(car, _, kw))| {
+                let stay = &stays[car];
+                let is_cut = kw * excess_kw > 0.0 && cut(stay.yields, bearing[stay.node]);
+                (bearing[stay.node], kw, if is_cut { stay.lowered(kw, share, rank as f64 / count) } else { kw })
+            })
+        };
+        let relief_kw = |cut: Cut, share: f64| {
+            lowered(cut, share).map(|(bearing, kw, lowered)| bearing * (kw - lowered).abs()).sum::<f64>()
+        };
+        let cut = CUTS.into_iter().find(|&cut| relief_kw(cut, 0.0) >= excess_kw.abs()).unwrap_or(CUTS[2]);
+        let (mut enough, mut too_little) = (0.0, 1.0);
+        for _ in 0..HALVINGS {
+            let share = f64::midpoint(enough, too_little);
+            *if relief_kw(cut, share) >= excess_kw.abs() { &mut enough } else { &mut too_little } = share;
+        }
+        let (helps, powers) = (relief_kw(cut, enough) > 0.0, Vec::from_iter(lowered(cut, enough)));
+        self.running.iter_mut().zip(powers).for_each(|((_, _, kw), (_, _, lowered))| *kw = lowered);
+        helps
     }
 }
 
@@ -124,7 +171,7 @@ mod tests {
     fn trimmed(stays: &[Stay], limits: Limits) -> Vec<f64> {
         let clock = Clock::new([0, 3600]);
         let mut steps: Vec<_> = stays.iter().map(|stay| stay.at(stay.max_kw, &clock)).collect();
-        assert!(trim(stays, &clock, &mut steps, &mut [limits], Step::overwrite));
+        assert!(trim(stays, &clock, &mut steps, &[limits], vec![true], Step::overwrite));
         steps.iter().flatten().map(|step| step.kw).collect()
     }
 
