@@ -30,6 +30,7 @@ fn assert_holds(planned: Planned, details: &PlanDetails, seed: u64) {
         assert_eq!(replay.breaches, [""; 0], "seed {seed}, at most {most:?} steps");
         if most.is_none() {
             assert_eq!(replay.gained_kwh, replay.planned_kwh, "seed {seed}");
+            assert!(replay.battery_held_kwh < 1e-3, "seed {seed}");
             assert!((replay.peak_kw - planned.plan().peak_kw).abs() < 1e-3, "seed {seed}");
         }
     }

@@ -17,6 +17,8 @@ pub(crate) struct Replay {
     pub peak_kw: f64,
     /// On a feeder, the lowest voltage at any instant.
     pub v_min_pu: Option<f64>,
+    /// At a site, how much less than planned its battery charges and discharges, to hold the connection.
+    pub battery_held_kwh: f64,
 }
 
 impl Replay {

@@ -3,12 +3,17 @@
 use jiff::Timestamp;
 
 use super::cars::Tank;
-use super::instants::{Instant, each_instant};
+use super::instants::{Drawn, Instant, each_instant};
 use super::{Replay, TOLERANCE};
 use crate::Result;
 use crate::error::ensure;
 use crate::schedule::site::{Site, SitePlan, Storage};
 use crate::schedule::{Battery, CarPlan, Session, Step};
+
+/// The places at the connection.
+const CARS: usize = 0;
+const BATTERY: usize = 1;
+const SOLAR: usize = 2;
 
 /// Checks the cars, then the site itself, and names the first fault.
 pub(crate) fn site(site: &Site, plan: &SitePlan) -> Result<()> {
@@ -25,12 +30,12 @@ pub(crate) fn site(site: &Site, plan: &SitePlan) -> Result<()> {
 pub(crate) fn site_peak_kw(plan: &SitePlan) -> f64 {
     let (commands, mut peak_kw) =
         (Vec::from_iter(plan.plan.cars.iter().map(|car| car.commands(&plan.plan.slots))), 0.0);
-    at_connection(plan, &commands, |instant| peak_kw = f64::max(peak_kw, instant.drawn[0].kw - instant.drawn[1].kw));
+    at_connection(plan, &commands, |instant| peak_kw = f64::max(peak_kw, imported_kw(instant.drawn)));
     peak_kw
 }
 
-/// Adds the connection's part to a replay in which the cars have `drawn` these steps. The battery
-/// keeps to the plan. So do the panels, unless giving more or less would hold the connection.
+/// Adds the connection's part to a replay in which the cars have `drawn` these steps. The panels and
+/// the battery keep to the plan, unless the panels giving more or less, or the battery doing less, would hold the connection.
 pub(crate) fn replay_site(
     site: &Site,
     plan: &SitePlan,
@@ -39,10 +44,20 @@ pub(crate) fn replay_site(
     replay: &mut Replay,
 ) -> Result<()> {
     let (sunshine_kw, limit_kw) = (sunshine_kw(site, plan)?, site.connection_kw.unwrap_or(f64::INFINITY));
+    let (Storage { capacity_kwh, efficiency, .. }, mut level_kwh) = (site.battery, site.battery.capacity_kwh / 2.0);
     let mut worst: Option<(f64, Timestamp)> = None;
-    at_connection(plan, drawn, |Instant { slot, start, drawn, .. }| {
-        let net = |kw: f64| kw - drawn[1].kw.clamp(kw - limit_kw, kw + limit_kw).clamp(0.0, sunshine_kw[slot]);
-        let meant_kw = drawn[0].meant_kw(rounding_kw).map(net);
+    at_connection(plan, drawn, |Instant { slot, start, share, drawn }| {
+        let (cars, planned_kw, hours) = (drawn[CARS], drawn[BATTERY].kw, share * plan.plan.slots.hours());
+        let battery_kw = planned_kw
+            .clamp(-limit_kw - cars.kw, limit_kw + sunshine_kw[slot] - cars.kw)
+            .clamp(planned_kw.min(0.0), planned_kw.max(0.0))
+            .clamp(-level_kwh * efficiency / hours, (capacity_kwh - level_kwh) / efficiency / hours);
+        level_kwh += hours * battery_kw * if battery_kw > 0.0 { efficiency } else { efficiency.recip() };
+        level_kwh = level_kwh.clamp(0.0, capacity_kwh);
+        replay.battery_held_kwh += hours * (planned_kw - battery_kw).abs();
+
+        let net = |kw: f64| kw - drawn[SOLAR].kw.clamp(kw - limit_kw, kw + limit_kw).clamp(0.0, sunshine_kw[slot]);
+        let meant_kw = cars.meant_kw(rounding_kw).map(|kw| net(kw + battery_kw));
         replay.peak_kw = replay.peak_kw.max(meant_kw[0]);
         let is_broken = meant_kw[1] > limit_kw + TOLERANCE || meant_kw[2] < -limit_kw - TOLERANCE;
         if is_broken && worst.is_none_or(|(kw, _)| meant_kw[0].abs() > kw) {
@@ -55,11 +70,15 @@ pub(crate) fn replay_site(
     Ok(())
 }
 
-/// Visits every instant, with the cars and the battery at place 0 and the solar used at place 1.
+fn imported_kw(drawn: &[Drawn]) -> f64 {
+    drawn[CARS].kw + drawn[BATTERY].kw - drawn[SOLAR].kw
+}
+
+/// Visits every instant.
 fn at_connection(plan: &SitePlan, cars: &[Vec<Step>], visit: impl FnMut(Instant)) {
     let [battery, solar] = plan.battery_and_solar();
-    let placed = cars.iter().map(|steps| (0, steps)).chain([(0, &battery), (1, &solar)]);
-    each_instant(&plan.plan.slots, 2, placed, visit);
+    let placed = cars.iter().map(|steps| (CARS, steps)).chain([(BATTERY, &battery), (SOLAR, &solar)]);
+    each_instant(&plan.plan.slots, 3, placed, visit);
 }
 
 fn sunshine_kw(site: &Site, plan: &SitePlan) -> Result<Vec<f64>> {
@@ -103,7 +122,7 @@ fn supply(site: &Site, plan: &SitePlan, commands: &[Vec<Step>]) -> Result<()> {
     let (sunshine_kw, limit_kw) = (sunshine_kw(site, plan)?, site.connection_kw.unwrap_or(f64::INFINITY));
     let (mut grid_kw, mut verdict) = (vec![0.0; slots.count], Ok(()));
     at_connection(plan, commands, |Instant { slot, start, share, drawn }| {
-        let (solar_kw, drawn_kw) = (drawn[1].kw, drawn[0].kw - drawn[1].kw);
+        let (solar_kw, drawn_kw) = (drawn[SOLAR].kw, imported_kw(drawn));
         grid_kw[slot] += share * drawn_kw;
         if verdict.is_ok() {
             verdict =

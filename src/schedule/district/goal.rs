@@ -17,8 +17,9 @@ pub(super) struct Goal {
 ///
 /// A line loses its resistance times the square of its flow. That gives the curvature, and the
 /// slope is that of the AC power flow last observed.
-pub(super) fn least_loss(limits: &[Limits], nodes: &[usize], hours: &[f64], advice: Option<&[Advice]>) -> Goal {
-    let (tree, cars) = lumped(&limits[0].radial.tree, nodes);
+pub(super) fn least_loss(limits: &[Limits], stays: &[Stay], periods: &Periods, advice: Option<&[Advice]>) -> Goal {
+    let (tree, cars) = lumped(&limits[0].radial.tree, stays.iter());
+    let Periods { clock, hours, .. } = periods;
     let mut goal = Goal { price: vec![Vec::new(); tree.len()], wear: vec![0.0; tree.len()], rows: Vec::new() };
     for (slot, limits) in limits.iter().enumerate() {
         // The squares supply this much of the slope themselves.
@@ -31,22 +32,25 @@ pub(super) fn least_loss(limits: &[Limits], nodes: &[usize], hours: &[f64], advi
         }
         goal.rows.extend(advice.map(|advice| Row::cost(0, slot, hours[slot] * advice.resistance, advice.suggested_kw)));
     }
-    for (node, resistance) in tree.resistance.iter().enumerate().filter(|(_, resistance)| **resistance > 0.0) {
-        let weight = resistance / 2.0;
-        if cars[node] == 1.0 {
-            goal.wear[node] = weight;
-        } else {
-            goal.rows.extend((0..limits.len()).map(|slot| Row::cost(node, slot, hours[slot] * weight, 0.0)));
-        }
+    // A line with one car is that car's own cost. The others are rows, and in each period as few as will do.
+    let mut shared = tree;
+    for (node, resistance) in shared.resistance.iter_mut().enumerate().filter(|&(node, _)| cars[node] == 1.0) {
+        goal.wear[node] = std::mem::take(resistance) / 2.0;
+    }
+    for (period, span) in clock.spans().enumerate() {
+        let (now, _) = lumped(&shared, stays.iter().filter(|stay| stay.is_there(&span)));
+        let lines = now.resistance.iter().enumerate().filter(|(_, resistance)| **resistance > 0.0);
+        goal.rows
+            .extend(lines.map(|(node, resistance)| Row::cost(node, period, hours[period] * resistance / 2.0, 0.0)));
     }
     goal
 }
 
 /// The street with resistance on as few lines as will do, and the number of cars that each carries.
 /// A line hands its resistance on to one below that carries all its cars.
-fn lumped(street: &Tree, nodes: &[usize]) -> (Tree, Vec<f64>) {
+fn lumped<'a>(street: &Tree, stays: impl Iterator<Item = &'a Stay>) -> (Tree, Vec<f64>) {
     let mut cars = vec![0.0; street.len()];
-    nodes.iter().for_each(|&node| cars[node] += 1.0);
+    stays.for_each(|stay| cars[stay.node] += 1.0);
     street.sum_up(&mut cars);
     let mut tree = street.clone();
     for (node, &parent) in street.parent.iter().enumerate().skip(1) {

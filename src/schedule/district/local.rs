@@ -131,7 +131,7 @@ impl<'a> Local<'a> {
         let suggestion = with_suggestion.then_some(advice);
         let Periods { clock, hours, .. } = self.periods;
         let Goal { price, wear, mut rows } = match self.area.kind {
-            ControllerKind::Street => least_loss(&self.limits, &self.area.nodes, hours, suggestion),
+            ControllerKind::Street => least_loss(&self.limits, &self.stays, self.periods, suggestion),
             ControllerKind::Station => flat_and_cheap(&self.stays, self.periods, self.price_slope, suggestion),
         };
         // Dearer than any loss, and cheaper than any shortfall.

@@ -18,7 +18,7 @@ const FINE: f64 = 1e-3;
 /// Instants aim this share of the margin inside the limits, which leaves the means some to spare.
 const CAUTION: f64 = 0.5;
 /// A mean is held back by this many times what would just do, so that once is nearly always enough.
-const HOLD_BACK: f64 = 1.25;
+const HOLD_BACK: f64 = 2.0;
 /// A change below this many kW is not worth making.
 const SLIGHT_KW: f64 = 1e-6;
 /// A car that bears less than this on the limits does only a part of what they ask.

@@ -260,7 +260,7 @@ fn panels((period, span): (&Period, Range<i64>)) -> Stay {
 fn runs(price: &[f64], now: usize, exact_until: usize) -> Vec<Range<usize>> {
     let (mut runs, mut start) = (Vec::new(), now);
     while start < price.len() {
-        let longest = if start < exact_until { 1 } else { (3 * (start - now) / 4).max(1) };
+        let longest = if start < exact_until { 1 } else { (3 * (start - now) / 2).max(1) };
         let end = start + price[start..].iter().take(longest).take_while(|&&other| other == price[start]).count();
         runs.push(start..end);
         start = end;

@@ -54,6 +54,8 @@ pub(super) enum Precision {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Sizing {
     Ordinary,
+    /// Where changes of power have a price, every power must move far at once, and an ordinary start jams.
+    Smoothed,
     /// Where limits leave cars short, multipliers grow to the price of shortfall, and an ordinary start jams.
     Tight,
 }
@@ -88,7 +90,9 @@ impl Problem<'_> {
     }
 
     fn solve_by_structure(&self, precision: Precision, restart: Option<Restart>) -> Result<Solution> {
-        let sizing = restart.as_ref().map_or(Sizing::Ordinary, |restart| restart.sizing);
+        let usual =
+            if self.cars.iter().any(|car| car.smoothing.is_some()) { Sizing::Smoothed } else { Sizing::Ordinary };
+        let sizing = restart.as_ref().map_or(usual, |restart| restart.sizing);
         let (program, variables, start) = self.lay_out(restart)?;
         if variables.is_empty() {
             let cars = program.powers(self.cars, &[]);
@@ -121,10 +125,9 @@ impl Problem<'_> {
 }
 
 impl Attempts {
-    /// Long steps from the `start`, or from an ordinary one unless that has jammed before. `None` if they fail.
+    /// Long steps from the `start`, or from the centre unless that has jammed before. `None` if they fail.
     fn hopeful(&mut self, start: Option<Snapshot>, sizing: Sizing) -> Option<Reached> {
-        let mut iterate =
-            Iterate::hopeful(start.or_else(|| (sizing == Sizing::Ordinary).then(|| self.centre(sizing)))?);
+        let mut iterate = Iterate::hopeful(start.or_else(|| (sizing != Sizing::Tight).then(|| self.centre(sizing)))?);
         if !self.approach(&mut iterate, sizing) {
             self.iterations += iterate.iterations;
             return None;
@@ -166,6 +169,7 @@ impl Attempts {
     fn costs(&self, sizing: Sizing) -> f64 {
         match sizing {
             Sizing::Ordinary => self.program.cost_scale,
+            Sizing::Smoothed => 10.0 * self.program.cost_scale,
             Sizing::Tight => 200.0 * self.program.cost_scale,
         }
     }
