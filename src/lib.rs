@@ -26,7 +26,7 @@ pub mod scenario;
 
 pub mod study;
 
-pub use error::{Error, Result};
+pub use error::{Error, ErrorKind, Result, Setting};
 pub use progress::Progress;
 
 #[cfg(doctest)]

@@ -2,19 +2,25 @@
 
 use std::collections::HashMap;
 
-use super::spelling::listed;
+use super::spelling::{listed, names_pv};
 use super::table::{Column, Columns, Field, Row, Table, optional};
 use super::vocabulary::feeder::*;
 use super::{Notes, Options, line};
 use crate::error::ensure;
-use crate::grid::{Branch, Bus, Feeder, MAX_BRANCHES, Role};
+use crate::grid::{Branch, Bus, Feeder, FeederDetails, MAX_BRANCHES, Role};
 use crate::{Error, Result};
+
+/// A rating in kVA that is this near to one in amperes is the same rating, rounded.
+const SAME_RATING: f64 = 0.01;
 
 /// What one row says.
 struct Entry {
     line: usize,
     branch: Branch,
     in_service: bool,
+    is_rated_by_current: bool,
+    /// The part of the row's generation that is PV.
+    pv_kw: f64,
     /// The `to` bus, with what this row connects to it.
     to: Bus,
     /// The `from` bus, should nothing feed it.
@@ -30,8 +36,22 @@ pub(super) fn read(table: &Table, options: &Options, notes: &mut Notes) -> Resul
     columns.warn_of_unused(notes);
     columns.warn_of_assumed_units(notes);
     let buses = buses(&entries, notes)?;
+    notes.details.feeder = details(&entries);
     let branches = entries.into_iter().filter(|entry| entry.in_service).map(|entry| entry.branch).collect();
     Ok(Feeder { name: String::new(), buses, branches })
+}
+
+fn details(entries: &[Entry]) -> FeederDetails {
+    let mut details = FeederDetails::default();
+    for Entry { branch, in_service, is_rated_by_current, pv_kw, .. } in entries {
+        if *in_service && *is_rated_by_current {
+            details.rated_by_current.insert((branch.from.clone(), branch.to.clone()));
+        }
+        if *pv_kw > 0.0 {
+            *details.pv_kw.entry(branch.to.clone()).or_default() += pv_kw;
+        }
+    }
+    details
 }
 
 fn find_columns<'a>(table: &'a Table, options: &'a Options) -> Result<Columns<'a>> {
@@ -40,7 +60,7 @@ fn find_columns<'a>(table: &'a Table, options: &'a Options) -> Result<Columns<'a
     if columns.get(&CHARGING).is_some_and(|column| column.heading.words == ["bus"]) {
         columns.release(&CHARGING);
     }
-    for (field, stand_in) in [(R, R_PER_KM), (X, X_PER_KM), (Q, POWER_FACTOR), (RATING, AMPERES)] {
+    for (field, stand_in) in [(R, R_PER_KM), (X, X_PER_KM), (Q, POWER_FACTOR)] {
         if columns.has(&field) {
             columns.release(&stand_in);
         }
@@ -81,12 +101,23 @@ fn lagging_kvar(kw: f64, power_factor: f64) -> Result<f64> {
     Ok(kw * (1.0 - power_factor * power_factor).sqrt() / power_factor)
 }
 
+/// A row's generation, and the part of it that is PV. PV alone is all the generation there is.
+fn generation_and_pv(generation_kw: f64, pv_kw: f64, kind: Option<&str>) -> Result<(f64, f64)> {
+    ensure!(pv_kw >= 0.0, "the PV must not be negative ({pv_kw} kW)");
+    let generation_kw = if generation_kw == 0.0 { pv_kw } else { generation_kw };
+    ensure!(
+        pv_kw == 0.0 || pv_kw <= generation_kw,
+        "the PV ({pv_kw} kW) is a part of the generation ({generation_kw} kW), and cannot be more"
+    );
+    Ok((generation_kw, if kind.is_some_and(names_pv) { generation_kw } else { pv_kw }))
+}
+
 fn entry_reader(columns: &Columns) -> Result<impl Fn(&Row) -> Result<Entry>> {
     let [from, to] = columns.need_all([FROM, TO])?;
     let (r, x) = (Ohms::new(columns, &R, &R_PER_KM)?, Ohms::new(columns, &X, &X_PER_KM)?);
     let by_power_factor = columns.has(&POWER_FACTOR);
     let [p, q, kv] = columns.need_all([P, if by_power_factor { POWER_FACTOR } else { Q }, KV])?;
-    let amperes = columns.get(&AMPERES);
+    let [amperes, pv, generation_kind] = columns.get_all([AMPERES, PV, GENERATION_KIND]);
     let [from_kv, source, rating, tap, shift, charging, in_service] =
         columns.get_all([FROM_KV, SOURCE, RATING, TAP, SHIFT, CHARGING, IN_SERVICE]);
     let [shunt_p, shunt_q, generation_p, generation_q] =
@@ -96,17 +127,23 @@ fn entry_reader(columns: &Columns) -> Result<impl Fn(&Row) -> Result<Entry>> {
         // As in MATPOWER, a tap or rating of zero means none.
         let unless_zero = |column| Ok(optional(column, row)?.filter(|&value| value != 0.0));
         let (load_kw, q, kv) = (p.number(row)?, q.number(row)?, kv.number(row)?);
+        let rating_kva = unless_zero(&rating)?;
+        // Of two ratings the lower holds.
+        let current_kva = unless_zero(&amperes)?.map(|amperes| 3_f64.sqrt() * kv * amperes);
+        let current_kva = current_kva.filter(|kva| rating_kva.is_none_or(|other| *kva <= other * (1.0 + SAME_RATING)));
+        let kind = generation_kind.as_ref().and_then(|column| column.cell(row));
+        let (generation_kw, pv_kw) = generation_and_pv(or_zero(&generation_p)?, or_zero(&pv)?, kind)?;
         let branch = Branch {
             b_us: or_zero(&charging)?,
             tap: unless_zero(&tap)?,
             shift_deg: or_zero(&shift)?,
-            rating_kva: unless_zero(&rating)?.or(unless_zero(&amperes)?.map(|amperes| 3_f64.sqrt() * kv * amperes)),
+            rating_kva: current_kva.or(rating_kva),
             ..Branch::new(from.name(row)?, to.name(row)?, r.of(row)?, x.of(row)?)
         };
         let to = Bus {
             load_kw,
             load_kvar: if by_power_factor { lagging_kvar(load_kw, q)? } else { q },
-            generation_kw: or_zero(&generation_p)?,
+            generation_kw,
             generation_kvar: or_zero(&generation_q)?,
             shunt_kw: or_zero(&shunt_p)?,
             shunt_kvar: or_zero(&shunt_q)?,
@@ -119,6 +156,8 @@ fn entry_reader(columns: &Columns) -> Result<impl Fn(&Row) -> Result<Entry>> {
         Ok(Entry {
             line: row.line,
             in_service: in_service.map_or(Ok(true), |column| column.truth(row))?,
+            is_rated_by_current: current_kva.is_some(),
+            pv_kw,
             branch,
             to,
             from,

@@ -7,7 +7,8 @@ use jiff::tz::TimeZone;
 use serde::{Deserialize, Serialize};
 
 use super::spelling::quoted;
-use crate::{Error, Result};
+use crate::schedule::PlanDetails;
+use crate::{Error, Result, Setting};
 
 /// Nobody reads more.
 const MAX_WARNINGS: usize = 100;
@@ -99,6 +100,12 @@ pub struct Notes {
     pub is_daily: bool,
     /// The time zone that the file names.
     pub time_zone: Option<String>,
+    /// What the file says beyond what a feeder or a session holds.
+    #[serde(default, skip_serializing_if = "PlanDetails::is_empty")]
+    pub details: PlanDetails,
+    /// The warnings that a setting answers.
+    #[serde(skip)]
+    settings: BTreeMap<String, Setting>,
 }
 
 /// A row that was left out.
@@ -124,6 +131,18 @@ pub struct Mapping {
 }
 
 impl Notes {
+    /// The setting that would change what one of the `warnings` tells of.
+    pub fn setting_for(&self, warning: &str) -> Option<Setting> {
+        self.settings.get(warning).copied()
+    }
+
+    /// Warns of an assumption that `setting` overrides.
+    pub(crate) fn ask(&mut self, setting: Setting, warning: impl Into<String>) {
+        let warning = warning.into();
+        self.settings.insert(warning.clone(), setting);
+        self.warn(warning);
+    }
+
     pub(crate) fn warn(&mut self, warning: impl Into<String>) {
         let warning = warning.into();
         if self.warnings.len() < MAX_WARNINGS && !self.warnings.contains(&warning) {

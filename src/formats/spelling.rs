@@ -73,3 +73,8 @@ pub(super) fn listed<T: ToString>(names: impl IntoIterator<Item = T>) -> String 
         more => format!("{} and {more} more", named.join(", ")),
     }
 }
+
+/// Whether a kind of generation, such as `PV_MV` or `Rooftop solar`, follows the sun.
+pub(super) fn names_pv(kind: &str) -> bool {
+    words(kind).iter().any(|word| among("pv solar", word) || word.starts_with("photovolta"))
+}

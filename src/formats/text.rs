@@ -7,7 +7,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use super::spelling::quoted;
 use super::{Notes, Options};
 use crate::error::ensure;
-use crate::{Error, Result};
+use crate::{Error, Result, Setting};
 
 /// Decodes by the byte-order mark, or else the user's choice, or else what the bytes allow.
 pub(super) fn decode<'a>(bytes: &'a [u8], options: &Options, notes: &mut Notes) -> Result<Cow<'a, str>> {
@@ -24,7 +24,10 @@ pub(super) fn decode<'a>(bytes: &'a [u8], options: &Options, notes: &mut Notes) 
     }
     ensure!(!text.contains('\0'), "this is neither text in UTF-8, UTF-16 or a code page, nor an xlsx workbook");
     if known.is_none() {
-        notes.warn("the text is not Unicode and was read as Windows-1252; if names look wrong, set the encoding");
+        notes.ask(
+            Setting::Encoding,
+            "the text is not Unicode and was read as Windows-1252; if names look wrong, set the encoding",
+        );
     }
     Ok(text)
 }

@@ -77,6 +77,18 @@ pub(super) mod feeder {
         field("shunt_kvar", "its reactive power; negative for a capacitor", Amount(Reactive), "shuntkvar shuntmvar");
     pub const GENERATION_P: Field = field("generation_kw", "generation at the to bus", Amount(Power), "generation pg");
     pub const GENERATION_Q: Field = field("generation_kvar", "its reactive power", Amount(Reactive), "generation qg");
+    pub const PV: Field = field(
+        "pv_kw",
+        "how much of the generation is PV",
+        Amount(Power),
+        "pv pvkwp solar pvgeneration generationpv solargeneration pvpower ppv",
+    );
+    pub const GENERATION_KIND: Field = field(
+        "generation_kind",
+        "pv or solar, if all of the generation is that",
+        Text,
+        "generationkind generationtype generatorkind generatortype genkind gentype",
+    );
     pub const IN_SERVICE: Field = field("in_service", "no for an open line", Text, "inservice status closed");
     pub const R_PER_KM: Field = field(
         "r_ohm_per_km",
@@ -120,6 +132,8 @@ pub(super) mod feeder {
         LENGTH,
         POWER_FACTOR,
         AMPERES,
+        PV,
+        GENERATION_KIND,
     ];
 }
 
@@ -250,6 +264,14 @@ pub(super) mod sessions {
     pub const DISCHARGING: Field =
         field("discharge_efficiency", "of discharging", Amount(Share), "dischargeefficiency");
     pub const PRIORITY: Field = field("priority", "ultra-fast, fast, moderate or normal", Text, "priority");
+    pub const CHARGER: Field = field(
+        "charger",
+        "the name of its charger",
+        Text,
+        "charger chargerid chargername chargepoint chargepointid chargepointname chargingpoint chargeboxid cpid evse \
+            evseid stationid stationname station chargingstation ladepunkt ladestation laadpaal laadpunt borne cargador \
+            colonnina carregador ladepunktid laddpunkt ladestander latauspiste",
+    );
 
     pub const FIELDS: &[Field] = &[
         ARRIVAL,
@@ -277,6 +299,7 @@ pub(super) mod sessions {
         START_SHARE,
         TARGET_SHARE,
         DEPARTURE_ZONE,
+        CHARGER,
     ];
     pub const BOOKING_FIELDS: &[Field] = &[ARRIVAL, ARRIVAL_CLOCK, ENERGY, BUS, STATION, MAX_KW, ID, ZONE];
 }

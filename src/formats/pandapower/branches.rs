@@ -25,14 +25,15 @@ pub(super) fn line(line: &Element, from: &Bus, to: &Bus, hertz: f64) -> Result<B
 }
 
 /// pandapower's T model, turned into a π.
-pub(super) fn transformer(trafo: &Element, high: &Bus, low: &Bus) -> Result<Branch> {
+pub(super) fn transformer(trafo: &Element, high: &Bus, low: &Bus, rated_by_current: bool) -> Result<Branch> {
     trafo.refuse_unless("leakage_resistance_ratio_hv", 0.5)?;
     trafo.refuse_unless("leakage_reactance_ratio_hv", 0.5)?;
     trafo.refuse_unless("tap_dependency_table", 0.0)?;
     trafo.refuse_unless("tap_dependent_impedance", 0.0)?;
     let [mva, vk, vkr, iron_kw, i0] = trafo.numbers(["sn_mva", "vk_percent", "vkr_percent", "pfe_kw", "i0_percent"])?;
     ensure!(mva > 0.0 && vkr <= vk, "sn_mva must be above 0, and vkr_percent at most vk_percent");
-    let mut rated_kv = trafo.numbers(["vn_hv_kv", "vn_lv_kv"])?;
+    let plate_kv = trafo.numbers(["vn_hv_kv", "vn_lv_kv"])?;
+    let mut rated_kv = plate_kv;
     for changer in ["tap", "tap2"] {
         let side = usize::from(trafo.text(&format!("{changer}_side")) == Some("lv"));
         rated_kv[side] *= tap_factor(trafo, changer)?;
@@ -43,10 +44,15 @@ pub(super) fn transformer(trafo: &Element, high: &Bus, low: &Bus) -> Result<Bran
     let magnetizing =
         Complex::new(iron_mw, -(idle_mva * idle_mva - iron_mw * iron_mw).max(0.0).sqrt()) * parallel / kv_squared;
     let star_to_delta = 1.0 + series * magnetizing / 4.0;
+    let tap = rated_kv[0] / rated_kv[1] * low.kv / high.kv;
+    // Each winding is rated for the current of `mva` at its plate's voltage, which need not be its bus's. A branch has
+    // one rating, for the end with more current in per unit: the one that it carries when either winding is full.
+    let fuller_winding = (plate_kv[0] / high.kv / tap).max(plate_kv[1] / low.kv);
+    let share = if rated_by_current { tap.recip().max(1.0) / fuller_winding } else { 1.0 };
     Ok(Branch {
-        tap: Some(rated_kv[0] / rated_kv[1] * low.kv / high.kv),
+        tap: Some(tap),
         shift_deg: trafo.number_or("shift_degree", 0.0)?,
-        rating_kva: Some(1e3 * mva * parallel * trafo.number_or("df", 1.0)?),
+        rating_kva: Some(1e3 * mva * share * parallel * trafo.number_or("df", 1.0)?),
         ..section(high, low, series * star_to_delta, magnetizing / star_to_delta)
     })
 }

@@ -6,7 +6,7 @@ mod frame;
 use std::collections::{HashMap, HashSet};
 
 use super::Notes;
-use super::spelling::{among, listed};
+use super::spelling::{among, listed, names_pv};
 use crate::error::ensure;
 use crate::grid::{Branch, Bus, Feeder, MAX_BUSES, Role};
 use crate::{Error, Result};
@@ -43,6 +43,7 @@ pub(super) fn read(text: &str, notes: &mut Notes) -> Result<Feeder> {
             _ => Ok(()),
         })?;
     }
+    net.each("sgen", |sgen| grid.note_pv(sgen, notes))?;
     net.each("switch", |switch| grid.add_switch(switch))?;
     let hertz = net.setting("f_hz")?;
     grid.add_branches(
@@ -50,10 +51,13 @@ pub(super) fn read(text: &str, notes: &mut Notes) -> Result<Feeder> {
         "line",
         ["from_bus", "to_bus"],
         |line, from, to| branches::line(line, from, to, hertz),
+        true,
         notes,
     )?;
-    grid.add_branches(&net, "trafo", ["hv_bus", "lv_bus"], branches::transformer, notes)?;
-    grid.add_branches(&net, "impedance", ["from_bus", "to_bus"], branches::impedance, notes)?;
+    let by_current = net.entries.get("user_pf_options").is_none_or(|options| options["trafo_loading"] != "power");
+    let transformer = |trafo: &Element, high: &Bus, low: &Bus| branches::transformer(trafo, high, low, by_current);
+    grid.add_branches(&net, "trafo", ["hv_bus", "lv_bus"], transformer, by_current, notes)?;
+    grid.add_branches(&net, "impedance", ["from_bus", "to_bus"], branches::impedance, false, notes)?;
     notes.rows = grid.feeder.buses.len() + grid.feeder.branches.len() + notes.skipped.len();
     let mut feeder = grid.feeder;
     if net.entries.get("user_pf_options").is_some_and(|options| options["calculate_voltage_angles"] == false) {
@@ -136,6 +140,17 @@ impl Grid {
             .ok_or_else(|| Error::new(format!("unknown bus {id}: the bus table has no such row")))
     }
 
+    fn note_pv(&self, sgen: &Element, notes: &mut Notes) -> Result<()> {
+        let is_pv = sgen.is("in_service") && sgen.text("type").is_some_and(names_pv);
+        if let Some(bus) = self.find(sgen, "bus")?.filter(|_| is_pv)
+            && let kw = scaled(sgen, "p_mw")?
+            && kw > 0.0
+        {
+            *notes.details.feeder.pv_kw.entry(self.feeder.buses[bus].id.clone()).or_default() += kw;
+        }
+        Ok(())
+    }
+
     fn add_switch(&mut self, switch: &Element) -> Result<()> {
         match (switch.text("et"), switch.is("closed")) {
             (Some("b"), true) => {
@@ -163,6 +178,7 @@ impl Grid {
         table: &'static str,
         ends: [&str; 2],
         model: impl Fn(&Element, &Bus, &Bus) -> Result<Branch>,
+        rated_by_current: bool,
         notes: &mut Notes,
     ) -> Result<()> {
         let at = net.line_of(table);
@@ -184,7 +200,12 @@ impl Grid {
             branch.validate()?;
             let is_closed = |bus: usize| !self.open.contains(&(table, element.index.clone(), buses[bus].id.clone()));
             match found.map(|bus| bus.is_some_and(is_closed)) {
-                [true, true] => self.feeder.branches.push(branch),
+                [true, true] => {
+                    if rated_by_current && branch.rating_kva.is_some() {
+                        notes.details.feeder.rated_by_current.insert((branch.from.clone(), branch.to.clone()));
+                    }
+                    self.feeder.branches.push(branch);
+                }
                 [false, false] => skip("switched off"),
                 [fed_at_from, _] => {
                     skip("open at one end, and counts as a shunt at the other");

@@ -9,7 +9,7 @@ use crate::formats::table::{Calendar, Column, Columns, Holds, Moment, Quantity, 
 use crate::formats::vocabulary::series::{AREA, CLOCK, END, TIME, ZONE};
 use crate::formats::{Notes, Stamps, line};
 use crate::schedule::Period;
-use crate::{Error, Result};
+use crate::{Error, Result, Setting};
 
 const MINUTE: SignedDuration = SignedDuration::from_mins(1);
 const HOUR: SignedDuration = SignedDuration::from_hours(1);
@@ -177,11 +177,14 @@ fn chosen_area<'a>(columns: &Columns<'a>, notes: &mut Notes) -> Result<Option<(C
     let chosen =
         columns.options.area.as_ref().and_then(|chosen| areas.iter().find(|area| area.eq_ignore_ascii_case(chosen)));
     let ask = || {
-        Error::new(format!(
-            "the rows are for several of {}: {}. Choose one as the area",
-            quoted(&column.heading.text),
-            listed(&areas)
-        ))
+        Error::asking(
+            Setting::Area,
+            format!(
+                "the rows are for several of {}: {}. Choose one as the area",
+                quoted(&column.heading.text),
+                listed(&areas)
+            ),
+        )
     };
     let chosen = *chosen.ok_or_else(ask)?;
     Ok(Some((column, chosen)))
@@ -207,13 +210,15 @@ fn instants(entries: Vec<Entry>, marks_end: bool, notes: &mut Notes) -> Result<V
         if value.is_none() && placed.contains_key(&start) {
             continue;
         }
-        let refuse = |cause: String| Err(Error::new(cause).at(line(at)));
         match placed.insert(start, (at, (start, end, value))) {
-            _ if end.is_some_and(|end| end <= start) => return refuse("the interval ends before it begins".into()),
+            _ if end.is_some_and(|end| end <= start) => {
+                return Err(Error::new("the interval ends before it begins").at(line(at)));
+            }
             Some((earlier, (.., other @ Some(_)))) if other != value => {
-                return refuse(format!(
+                let cause = format!(
                     "line {earlier} has another value for the same time ({start}); if the clocks go back then, set the time zone"
-                ));
+                );
+                return Err(Error::asking(Setting::TimeZone, cause).at(line(at)));
             }
             Some((earlier, (.., Some(_)))) => notes.skip(at, &Error::new(format!("it repeats line {earlier}"))),
             _ => {}

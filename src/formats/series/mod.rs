@@ -8,9 +8,9 @@ use super::spelling::{among, listed, quoted};
 use super::table::{Column, Columns, Field, Holds, Table};
 use super::vocabulary::series::*;
 use super::{Notes, Options};
-use crate::Result;
 use crate::error::ensure;
 use crate::schedule::{Period, Series};
+use crate::{Result, Setting};
 
 /// Market operators' headings that mean a price per MWh without saying so.
 const PER_MWH: &str =
@@ -71,6 +71,7 @@ pub(super) fn read(table: &Table, kind: SeriesKind, options: &Options, notes: &m
         kind != SeriesKind::Solar
             || options.units.contains_key(field.name)
             || !values.heading.words.iter().any(|word| among("m2 m² irradiance", word)),
+        ask Setting::Column,
         "{} is sunlight on a square metre, and what the panels give is needed: choose the column",
         quoted(&values.heading.text)
     );
@@ -109,6 +110,7 @@ fn choose_values(columns: &mut Columns, field: &Field, notes: &mut Notes) -> Res
         columns.options.area.as_ref().and_then(|area| candidates.iter().find(|name| name.eq_ignore_ascii_case(area)));
     ensure!(
         candidates.len() <= 1 || area.is_some(),
+        ask Setting::Column,
         "several columns or areas could be the {}: {}. Choose the column",
         field.name,
         listed(&candidates)
@@ -135,7 +137,7 @@ fn settle_unit(values: &mut Column, kind: SeriesKind, table: &Table, notes: &mut
             if is_dear && values.heading.words.iter().any(|word| among("eur usd gbp chf aud", word)) {
                 values.guess_unit(&field, "MWh", notes);
             } else if is_dear {
-                notes.warn(format!(
+                notes.ask(Setting::Unit, format!(
                     "{} names no unit and was read per kWh, though {} is typical of it; if it is per MWh or in cents, set the unit",
                     quoted(&values.heading.text),
                     values.typical()

@@ -7,8 +7,8 @@ use super::table::{Column, Columns, Holds, Quantity, Row, Table, optional, optio
 use super::vocabulary::sessions::*;
 use super::{Notes, Options, days};
 use crate::error::ensure;
-use crate::schedule::{Battery, Need, Priority, Session};
-use crate::{Error, Result};
+use crate::schedule::{Battery, NamedCharger, Need, Priority, Session};
+use crate::{Error, Result, Setting};
 use stays::Stays;
 
 /// The rating assumed where there is none, unless the session shows that it was higher.
@@ -28,7 +28,7 @@ pub(super) fn read(table: &Table, options: &Options, notes: &mut Notes) -> Resul
         column.guess_unit(&MAX_KW, "W", notes);
     }
     ensure!(options.max_kw.is_none_or(|kw| kw > 0.0), "the charger rating must be above 0 kW");
-    let mut unrated = 0;
+    let (charger, mut unrated) = (columns.get(&CHARGER), 0);
     let sessions = table.read_usable(notes, |row| {
         let (need, (arrival, departure)) = (needs.of(row)?, stays.of(row)?);
         let above_zero = |column| Ok(optional(column, row)?.filter(|&kw| kw != 0.0));
@@ -45,18 +45,23 @@ pub(super) fn read(table: &Table, options: &Options, notes: &mut Notes) -> Resul
         session.max_kw = rating.unwrap_or(mean_kw.ceil().clamp(USUAL_KW, 400.0));
         session.validate()?;
         unrated += usize::from(rating.is_none());
-        Ok(session)
+        Ok((session, optional_name(&charger, row)))
     });
     if let Some(first) = notes.skipped.first().filter(|_| sessions.is_empty()) {
         return Err(Error::new(format!("{}; no row of the file is usable", first.reason)).at(super::line(first.line)));
     }
     if unrated > 0 {
-        notes.warn(format!(
+        notes.ask(Setting::MaxKw, format!(
             "{unrated} sessions have no charger rating, so {USUAL_KW} kW was assumed, or their mean power where that \
              is more; to change this, set the rating"
         ));
     }
-    days::keep_chosen(sessions, |session| session.arrival, options, notes)
+    let kept = days::keep_chosen(sessions, |(session, _)| session.arrival, options, notes)?;
+    let named = |(session, charger): &(Session, Option<String>)| {
+        Some(NamedCharger::new(&session.id, session.arrival, charger.as_ref()?))
+    };
+    notes.details.chargers = kept.iter().filter_map(named).collect();
+    Ok(kept.into_iter().map(|(session, _)| session).collect())
 }
 
 /// The energy is the one column of fractions, if there is just one.

@@ -8,7 +8,7 @@ use crate::formats::table::{Calendar, Column, Columns, Holds, Row, TimeColumn};
 use crate::formats::vocabulary::sessions::{
     ARRIVAL, ARRIVAL_CLOCK, DEPARTURE, DEPARTURE_CLOCK, DEPARTURE_ZONE, DURATION, ZONE,
 };
-use crate::{Error, Result};
+use crate::{Error, Result, Setting};
 
 /// Hardly any car stays longer.
 const LONG_STAY: SignedDuration = SignedDuration::from_hours(14 * 24);
@@ -124,14 +124,17 @@ impl<'a> Stays<'a> {
         self.calendar.swapped = true;
         let would_mend = 10 * odd_lines(self).len() < odd.len();
         self.calendar.swapped = would_mend && odd.len() >= 5 && columns.options.date_order.is_none();
-        notes.warn(match (self.calendar.swapped, would_mend) {
-            (true, _) => format!(
-                "day and month are swapped wherever the day is 12 or less: as written, {found}. They were swapped \
+        match (self.calendar.swapped, would_mend) {
+            (true, _) => notes.ask(
+                Setting::DateOrder,
+                format!(
+                    "day and month are swapped wherever the day is 12 or less: as written, {found}. They were swapped \
                  back; to keep them as written, set the date order"
+                ),
             ),
-            (false, true) => format!("{found}: day and month may be swapped"),
-            (false, false) => found,
-        });
+            (false, true) => notes.warn(format!("{found}: day and month may be swapped")),
+            (false, false) => notes.warn(found),
+        }
     }
 }
 

@@ -9,7 +9,7 @@ use super::stamp::{Spelling, WrittenDate, parse_offset};
 use super::{Column, Columns, Field, Heading, Holds, Row, Stamp, split_range};
 use crate::formats::spelling::quoted;
 use crate::formats::{DateOrder, Decimal, Notes, zone_named};
-use crate::{Error, Result};
+use crate::{Error, Result, Setting};
 
 /// Zones as headings name them. Of `GMT/BST` the first in this list counts.
 const HEADING_ZONES: [(&str, &str); 8] = [
@@ -82,9 +82,12 @@ impl<'a> TimeColumn<'a> {
         if let Some(name) = in_rows.or(stated).filter(|name| name.contains('/') && zone_named(name).is_ok()) {
             notes.time_zone = Some(name.to_owned());
             if is_in_utc && options.file_zone.is_none() {
-                notes.warn(format!(
-                    "the file keeps the time of {name}, but days begin in UTC: you may want to set the time zone"
-                ));
+                notes.ask(
+                    Setting::TimeZone,
+                    format!(
+                        "the file keeps the time of {name}, but days begin in UTC: you may want to set the time zone"
+                    ),
+                );
             }
         }
         // Exports write PST for Pacific time in summer too, so such a name settles nothing.
@@ -93,7 +96,10 @@ impl<'a> TimeColumn<'a> {
             && stated.or(in_rows).is_none()
             && is_in_utc
         {
-            notes.warn(format!("a heading names {name}, but times were read in UTC: set the time zone"));
+            notes.ask(
+                Setting::TimeZone,
+                format!("a heading names {name}, but times were read in UTC: set the time zone"),
+            );
         }
         let zone = stated.map_or_else(|| options.zone(), |name| zone_named(name).or_else(|_| zone_or_offset(name)))?;
         Ok(Self {
@@ -218,9 +224,12 @@ impl Calendar {
         let (_, row, time, _) = match (shows(by_day, by_month), shows(by_month, by_day), doubtful) {
             (Some((_, one, ..)), Some((_, other, ..)), _) => {
                 let (one, other) = (one.line, other.line);
-                return Err(Error::new(format!(
-                    "the day comes first on line {one} and the month on line {other}: mend the file, or set the date order"
-                )));
+                return Err(Error::asking(
+                    Setting::DateOrder,
+                    format!(
+                        "the day comes first on line {one} and the month on line {other}: mend the file, or set the date order"
+                    ),
+                ));
             }
             (None, Some(_), _) => return Ok(by_month),
             (Some(_), None, _) | (None, None, None) => return Ok(by_day),
@@ -241,7 +250,7 @@ impl Calendar {
                 let cause = format!(
                     "{cell} may have the day or the month first, and no date in the file tells: set the date order"
                 );
-                Err(Error::new(cause).at(row.place()))
+                Err(Error::asking(Setting::DateOrder, cause).at(row.place()))
             }
         }
     }

@@ -10,7 +10,7 @@ use super::{Field, Heading, Holds, Quantity, Row, Stamp, Table, split_range};
 use crate::error::ensure;
 use crate::formats::spelling::{among, folded, quoted, words};
 use crate::formats::{Decimal, Notes, Options};
-use crate::{Error, Result};
+use crate::{Error, Result, Setting};
 
 /// This many rows from the top, and as many spread over the rest, tell what a column holds.
 const SAMPLED_ROWS: usize = 100;
@@ -76,9 +76,10 @@ impl<'a> Column<'a> {
         let mark = || if row.is_typed_number(self.index) { Some(Decimal::Point) } else { self.decimal(cell) };
         let value = written.value(mark).ok_or_else(|| {
             let (heading, cell) = (&self.heading.text, quoted(cell));
-            Error::new(format!(
-                "{heading} is {cell}, where the mark may be for decimals or thousands: set the decimal mark"
-            ))
+            Error::asking(
+                Setting::Decimal,
+                format!("{heading} is {cell}, where the mark may be for decimals or thousands: set the decimal mark"),
+            )
         })?;
         let value = unit.or(self.unit).map_or(value, |unit| unit.convert(value));
         ensure!(value.abs() < 1e15, "{} is out of range ({value:e})", self.heading.text);

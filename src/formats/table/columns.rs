@@ -4,7 +4,7 @@ use super::{Column, Heading, Quantity, Table};
 use crate::error::ensure;
 use crate::formats::spelling::{listed, quoted, words};
 use crate::formats::{Mapping, Notes, Options};
-use crate::{Error, Result};
+use crate::{Error, Result, Setting};
 
 /// Something that a reader looks for. Names and stems are folded, and listed with spaces between.
 #[derive(Clone, Copy, Debug)]
@@ -119,7 +119,10 @@ impl<'a> Columns<'a> {
     pub fn need(&self, field: &Field) -> Result<Column<'a>> {
         self.get(field).ok_or_else(|| {
             let headings = listed(self.table.headings.iter().map(|heading| quoted(&heading.text)));
-            Error::new(format!("no column was found for {} ({}) among {headings}", field.name, field.meaning))
+            Error::asking(
+                Setting::Column,
+                format!("no column was found for {} ({}) among {headings}", field.name, field.meaning),
+            )
         })
     }
 
@@ -152,6 +155,7 @@ impl<'a> Columns<'a> {
             let is_twin = |other: Column| !column.heading.key.is_empty() && other.heading.key == column.heading.key;
             ensure!(
                 self.options.columns.contains_key(field.name) || !self.free(field).any(is_twin),
+                ask Setting::Column,
                 "two columns are headed {}: remove one, or choose the column for {} by its number",
                 quoted(&column.heading.text),
                 field.name
@@ -178,9 +182,10 @@ impl<'a> Columns<'a> {
         };
         let assumed = listed(self.fields.iter().filter_map(assumed));
         if !assumed.is_empty() {
-            notes.warn(format!(
-                "columns that name no unit were read as follows: {assumed}; to change one, set the unit"
-            ));
+            notes.ask(
+                Setting::Unit,
+                format!("columns that name no unit were read as follows: {assumed}; to change one, set the unit"),
+            );
         }
     }
 

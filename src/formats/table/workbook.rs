@@ -8,7 +8,7 @@ use super::{Row, Rows, Table};
 use crate::error::ensure;
 use crate::formats::spelling::{listed, quoted};
 use crate::formats::{Decimal, MAX_CELLS, MAX_COLUMNS, MAX_UNPACKED_BYTES, Notes, Options, vocabulary};
-use crate::{Error, Result};
+use crate::{Error, Result, Setting};
 
 const MAX_SHEETS: usize = 100;
 
@@ -37,7 +37,10 @@ pub(in crate::formats) fn read_workbook(bytes: &[u8], options: &Options, notes: 
     let (_, name, table) = tables.remove(0);
     let others: Vec<_> = tables.iter().filter(|(known, ..)| *known > 1).map(|(_, name, _)| name).collect();
     if !others.is_empty() {
-        notes.warn(format!("sheet {name} was read, and not {}; to read another, set the sheet", listed(others)));
+        notes.ask(
+            Setting::Sheet,
+            format!("sheet {name} was read, and not {}; to read another, set the sheet", listed(others)),
+        );
     }
     Ok(table)
 }

@@ -1,7 +1,7 @@
 use serde_json::{Value, json};
 
 use super::*;
-use crate::grid::{Feeder, Role};
+use crate::grid::{Feeder, FeederDetails, Network, Role};
 
 const HEADER: &str = "from,to,r_ohm,x_ohm,p_kw,q_kvar,kv";
 
@@ -236,5 +236,76 @@ fn prices_in_cents_are_converted_and_like_names_are_pointed_out() {
         let (read, notes) = read_with(text, &Options::default(), |reader| reader.stations()).unwrap();
         assert_eq!(read.requests[0].price_per_kwh, Some(0.45), "{unit}");
         assert_warned(&notes, "\"Depot\" and \"depot.\" were read as two stations");
+    }
+}
+
+fn details(text: &str) -> Result<(Feeder, FeederDetails)> {
+    read_with(text, &Options::default(), |reader| reader.feeder(""))
+        .map(|(feeder, notes)| (feeder, notes.details.feeder))
+}
+
+fn loadings(text: &str) -> Vec<f64> {
+    let (feeder, details) = details(text).unwrap();
+    let network = Network::new(&feeder).unwrap().with_details(&details);
+    let voltages = network.flow(&[]).unwrap();
+    network.lines.iter().map(|line| line.loading(&voltages).unwrap()).collect()
+}
+
+#[test]
+fn of_a_rating_in_kva_and_one_in_amperes_the_lower_holds() {
+    let rows = "1,2,1,1,0,0,0.4,50,\n2,3,1,1,0,0,0.4,,100\n3,4,1,1,0,0,0.4,69,100\n4,5,1,1,0,0,0.4,50,100";
+    let (feeder, details) = details(&format!("{HEADER},rating_kva,rating_a\n{rows}")).unwrap();
+    assert_eq!(
+        feeder.branches.iter().map(|branch| branch.rating_kva.unwrap() as u8).collect::<Vec<_>>(),
+        [50, 69, 69, 50]
+    );
+    assert_eq!(details.rated_by_current.iter().map(|(_, to)| to).collect::<Vec<_>>(), ["3", "4"]);
+}
+
+#[test]
+fn generation_is_pv_where_a_column_or_a_kind_says_so() {
+    let read = |rows: &str| details(&format!("{HEADER},generation_kw,PV (kW),Generation type\n{rows}"));
+    let (feeder, details) =
+        read("1,2,1,1,0,0,11,,7,\n2,3,1,1,0,0,11,40,10,\n3,4,1,1,0,0,11,20,,Solar\n4,5,1,1,0,0,11,30,,CHP").unwrap();
+    assert_eq!(feeder.buses.iter().map(|bus| bus.generation_kw).collect::<Vec<_>>(), [0.0, 7.0, 40.0, 20.0, 30.0]);
+    assert_eq!(json!(details.pv_kw), json!({ "2": 7.0, "3": 10.0, "4": 20.0 }));
+    assert_refused(read("1,2,1,1,0,0,11,5,7,"), &["line 2", "cannot be more"]);
+    assert_refused(read("1,2,1,1,0,0,11,,-7,"), &["line 2", "negative"]);
+}
+
+#[test]
+fn a_static_generator_of_type_pv_is_pv() {
+    let sgen = |kind: &str, mw: f64| json!({ "bus": 1, "p_mw": mw, "q_mvar": 0.0, "scaling": 0.5, "type": kind });
+    let (feeder, details) =
+        details(&network(&[("sgen", json!([sgen("PV", 0.2), sgen("WP", 1.0), sgen("PV_MV", 0.1)]))])).unwrap();
+    assert_eq!((feeder.buses[1].generation_kw, json!(details.pv_kw)), (650.0, json!({ "1": 150.0 })));
+}
+
+#[test]
+fn pandapowers_lines_are_loaded_by_their_current() {
+    let line = |to: u8, km: f64, r: f64, x: f64, ka: f64| json!({ "from_bus": to - 1, "to_bus": to, "length_km": km, "r_ohm_per_km": r, "x_ohm_per_km": x, "c_nf_per_km": 0.0, "max_i_ka": ka });
+    let text = network(&[
+        ("bus", json!([{ "vn_kv": 0.4 }, { "vn_kv": 0.4 }, { "vn_kv": 0.4 }])),
+        ("line", json!([line(1, 0.8, 0.208, 0.08, 0.27), line(2, 0.02, 0.642, 0.083, 0.142)])),
+        ("load", json!([{ "bus": 2, "p_mw": 0.093, "q_mvar": 0.0 }])),
+    ]);
+    assert!((loadings(&text)[1] - 1.073).abs() < 5e-4, "{:?}", loadings(&text));
+}
+
+/// With no impedance to speak of, each winding carries the load at the voltage that the ratio gives it.
+#[test]
+fn a_transformer_is_loaded_as_its_fuller_winding() {
+    for (lv_kv, tap_steps, loading) in [(0.4, 0, 0.8), (0.42, 0, 0.8), (0.38, 0, 0.8), (0.42, 2, 0.84), (0.4, -2, 0.8)]
+    {
+        let trafo = json!({ "hv_bus": 0, "lv_bus": 1, "sn_mva": 0.25, "vn_hv_kv": 20.0, "vn_lv_kv": lv_kv, "vk_percent": 0.001,
+            "vkr_percent": 0.0, "pfe_kw": 0.0, "i0_percent": 0.0, "tap_side": "hv", "tap_neutral": 0, "tap_pos": tap_steps,
+            "tap_step_percent": 2.5 });
+        let text = network(&[
+            ("bus", json!([{ "vn_kv": 20.0 }, { "vn_kv": 0.4 }])),
+            ("line", json!([{ "from_bus": 0, "to_bus": 1, "in_service": false }])),
+            ("trafo", json!([trafo])),
+            ("load", json!([{ "bus": 1, "p_mw": 0.2, "q_mvar": 0.0 }])),
+        ]);
+        assert!((loadings(&text)[0] - loading).abs() < 1e-6, "{lv_kv} kV, tap {tap_steps}: {:?}", loadings(&text));
     }
 }

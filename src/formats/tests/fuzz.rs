@@ -5,7 +5,7 @@ use fastrand::Rng;
 use super::saving::{TABLES, as_workbook, cells, content};
 use super::{Options, Reader, feeders};
 use crate::formats::Kind;
-use crate::scenario::{Content, Placement, Planner, Scenario};
+use crate::scenario::{Content, Document, Placement, Planner, Scenario};
 
 const SCRAPS: [&str; 34] = [
     ",",
@@ -66,6 +66,7 @@ fn damaged_files_never_panic() {
     let others = [
         feeders::CASE.to_owned(),
         feeders::network(&[]),
+        "from,to,r,x,p,q,kv,rating_a,pv_kw\n1,2,1,1,5,1,11,100,40\n2,3,1,1,5,1,11,50,".into(),
         Scenario::default().to_json(),
         "MTU (CET/CEST);Price [EUR/MWh]\n27.10.2024 01:00 - 27.10.2024 02:00;5,5\n27.10.2024 02:00 - 27.10.2024 03:00;-".into(),
         "Date,Start time,Duration,Wh\n3/25/24,10:30 PM,1 days 07:30:00,12500\n3/26/24,1:30 AM,2h 5min,9000".into(),
@@ -81,7 +82,7 @@ fn damaged_files_never_panic() {
     samples.iter().for_each(|sample| drop(content(sample).unwrap()));
 
     let rounds = std::env::var("STEADYCHARGE_FUZZ_ROUNDS").map_or(3000, |rounds| rounds.parse().unwrap());
-    let (options, example) = (super::in_zone("Europe/Oslo"), Scenario::default());
+    let (options, example) = (super::in_zone("Europe/Oslo"), Document::default());
     let placement = Placement { planner: Some(Planner::Homes), ..Placement::default() };
     let mut accepted = 0;
     for seed in 0..rounds {
@@ -90,13 +91,13 @@ fn damaged_files_never_panic() {
         let read = |options: &Options| {
             let mut reader = Reader::open(&file, options)?;
             let kind = if seed % 8 == 0 { Kind::ALL[seed as usize / 8 % Kind::ALL.len()] } else { reader.kind()? };
-            let mut scenario = example.clone();
-            scenario.import(Content::read(&mut reader, kind, "test")?, &placement).map(|_| scenario)
+            let (mut document, content) = (example.clone(), Content::read(&mut reader, kind, "test")?);
+            document.import(content, &reader.notes.details, &placement).map(|_| document)
         };
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| read(&options)));
-        if let Ok(scenario) = outcome.unwrap_or_else(|_| panic!("seed {seed}:\n{}", String::from_utf8_lossy(&file))) {
+        if let Ok(document) = outcome.unwrap_or_else(|_| panic!("seed {seed}:\n{}", String::from_utf8_lossy(&file))) {
             // A number that is not finite would not come back.
-            assert_eq!(Scenario::from_json(&scenario.to_json()), Ok(scenario), "seed {seed}");
+            assert_eq!(Document::from_json(&document.to_json()), Ok(document), "seed {seed}");
             accepted += 1;
         }
     }

@@ -2,7 +2,8 @@ use jiff::civil::date;
 
 use super::*;
 use crate::formats::{DateOrder, Kind};
-use crate::schedule::{Need, Session};
+use crate::schedule::{NamedCharger, Need, Session};
+use crate::{Error, ErrorKind, Setting};
 
 fn sessions(text: &str, options: &Options) -> Result<(Vec<Session>, Notes)> {
     read_with(text, options, |reader| {
@@ -108,4 +109,30 @@ fn the_user_picks_the_day_and_fills_in_what_is_missing() {
     let expected = Session::new("car 1", at("2024-10-27T00:40Z"), at("2024-10-27T01:10Z"), 3.7, Need::EnergyKwh(7.0));
     assert_eq!((read, notes.days.len()), (vec![Session { bus: Some("9".into()), ..expected }], 2));
     assert_refused(sessions(text, &Options { day: Some(date(2020, 1, 1)), ..options }), &["2020-01-01", "2024-10-26"]);
+}
+
+#[test]
+fn the_chargers_of_the_sessions_kept_are_noted() {
+    for heading in ["charger", "Station Name", "Charge Point ID", "EVSE ID", "Ladepunkt"] {
+        let text = format!(
+            "id,{heading},start,end,kwh\na,North / 1,2024-03-25 08:00,2024-03-25 09:00,5\nb,,2024-03-25 10:00,2024-03-25 11:00,5\n\
+             c,South,2024-03-26 08:00,2024-03-26 09:00,5"
+        );
+        let (_, notes) = sessions(&text, &Options { day: Some(date(2024, 3, 25)), ..Options::default() }).unwrap();
+        assert_eq!(notes.details.chargers, [NamedCharger::new("a", at("2024-03-25T08:00Z"), "North / 1")], "{heading}");
+    }
+}
+
+#[test]
+fn a_question_and_an_assumption_tell_their_setting() {
+    let read =
+        |day| sessions(&format!("start,end,kwh\n{day}/02/2024 08:00,{day}/02/2024 09:00,5"), &Options::default());
+    let error = read("01").unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Unsettled(Setting::DateOrder));
+    assert_eq!(serde_json::from_value::<Error>(serde_json::json!(error)).unwrap(), error);
+    let released = serde_json::json!({ "places": [], "cause": "why" });
+    assert_eq!(serde_json::json!(serde_json::from_value::<Error>(released.clone()).unwrap()), released);
+
+    let (_, notes) = read("21").unwrap();
+    assert_eq!(notes.setting_for(&notes.warnings[0]), Some(Setting::MaxKw));
 }

@@ -62,8 +62,7 @@ pub(super) fn run(text: &str) -> Result<Workspace<'_>> {
         let first_line = script.ahead.line;
         script.statement().map_err(|error| {
             let statement = text.lines().nth(first_line - 1).unwrap_or("").trim();
-            let located = error.to_string() != error.cause();
-            let error = if located { error } else { error.at(line(script.ahead.line)) };
+            let error = if error.has_place() { error } else { error.at(line(script.ahead.line)) };
             error.at(format!("statement {}", quoted(statement)))
         })?;
     }
