@@ -2,22 +2,26 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Planner, Scenario, zone_named};
+use super::{Details, Document, Planner, Scenario, zone_named};
 use crate::error::ensure;
 use crate::formats::{MAX_FILE_BYTES, Reader};
 use crate::grid::{MAX_BRANCHES, MAX_BUSES};
 use crate::schedule::MAX_SESSIONS;
-use crate::{Error, Result, day_ahead, fast_charge};
+use crate::{Error, ErrorKind, Result, day_ahead, fast_charge};
 
 /// Raise it when a file of today's version would be misread or refused, and convert older files in
-/// [`Scenario::from_json`]. The tests keep a file of every version.
-const VERSION: u32 = 1;
+/// [`Document::from_json`]. The tests keep a file of every version.
+const VERSION: u32 = 2;
+/// A file with no details is written in this format, which every release opens.
+const WITHOUT_DETAILS: u32 = 1;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct File<S> {
+struct File<S, D> {
     steadycharge_scenario: u32,
     scenario: S,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    details: Option<D>,
 }
 
 /// What a file of any version has.
@@ -26,14 +30,18 @@ struct Versioned {
     steadycharge_scenario: u32,
 }
 
-impl Scenario {
+fn write(scenario: &Scenario, details: Option<&Details>) -> String {
+    let steadycharge_scenario = if details.is_some() { VERSION } else { WITHOUT_DETAILS };
+    serde_json::to_string(&File { steadycharge_scenario, scenario, details }).expect("every key of a scenario is text")
+}
+
+impl Document {
     /// The text of its file.
     pub fn to_json(&self) -> String {
-        let file = File { steadycharge_scenario: VERSION, scenario: self };
-        serde_json::to_string(&file).expect("every key of a scenario is text")
+        write(&self.scenario, Some(&self.details).filter(|details| !details.is_empty()))
     }
 
-    /// The scenario in an opened file, whatever its encoding.
+    /// The document in an opened file, whatever its encoding.
     pub fn read(reader: &Reader) -> Result<Self> {
         Self::from_json(reader.scenario_json()?)
     }
@@ -45,14 +53,33 @@ impl Scenario {
     pub fn from_json(json: &str) -> Result<Self> {
         ensure!(json.len() <= MAX_FILE_BYTES, "the scenario is larger than the limit of {} MB", MAX_FILE_BYTES >> 20);
         let version = serde_json::from_str::<Versioned>(json).map_err(damaged)?.steadycharge_scenario;
-        ensure!(
-            version <= VERSION,
-            "the scenario was saved by a newer Steadycharge (format {version}; this one reads up to {VERSION}): update to open it"
-        );
+        if version > VERSION {
+            let cause = format!(
+                "the scenario was saved by a newer Steadycharge (format {version}; this one reads up to {VERSION}): update to open it"
+            );
+            return Err(Error::new(cause).of_kind(ErrorKind::NewerFormat));
+        }
         ensure!(version > 0, "there is no scenario format 0");
-        let scenario = serde_json::from_str::<File<Self>>(json).map_err(damaged)?.scenario;
+        let File { scenario, details, .. } = serde_json::from_str::<File<Scenario, Details>>(json).map_err(damaged)?;
         zone_named(&scenario.time_zone)?;
-        scenario.check_size().map(|()| scenario)
+        scenario.check_size().map(|()| Self { scenario, details: details.unwrap_or_default() })
+    }
+}
+
+impl Scenario {
+    /// The text of its file.
+    pub fn to_json(&self) -> String {
+        write(self, None)
+    }
+
+    /// As [`Document::read`], without the details.
+    pub fn read(reader: &Reader) -> Result<Self> {
+        Document::read(reader).map(|document| document.scenario)
+    }
+
+    /// As [`Document::from_json`], without the details.
+    pub fn from_json(json: &str) -> Result<Self> {
+        Document::from_json(json).map(|document| document.scenario)
     }
 
     pub(super) fn check_size(&self) -> Result<()> {

@@ -1,9 +1,11 @@
 //! The saved document: every input of every screen.
 
+mod document;
 pub mod examples;
 mod file;
 mod horizon;
 mod import;
+mod least_rate;
 mod planner;
 #[cfg(test)]
 mod tests;
@@ -18,8 +20,11 @@ pub use crate::formats::zone_named;
 use crate::grid::Feeder;
 use crate::schedule::site::Site;
 use crate::schedule::{District, Homes};
+pub(crate) use document::Details;
+pub use document::Document;
 pub use horizon::Horizon;
 pub use import::{Content, Placement, spread_over_loads};
+pub use least_rate::{give_least_rates, usual_least_kw};
 pub use planner::{Planner, Shared, Source, Values};
 pub use time_of_use::{Days, TimeOfUse, Window};
 

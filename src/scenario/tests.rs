@@ -2,7 +2,8 @@ use jiff::civil::date;
 use jiff::{SignedDuration, Timestamp};
 
 use super::*;
-use crate::formats::SeriesKind;
+use crate::ErrorKind;
+use crate::formats::{Options, Reader, SeriesKind};
 use crate::schedule::{Need, Series, Session};
 
 fn at(text: &str) -> Timestamp {
@@ -72,7 +73,7 @@ fn damaged_and_newer_files_are_refused_with_the_cause() {
     let json = Scenario::default().to_json();
     for (file, cause) in [
         (json[..json.len() / 2].to_owned(), "damaged"),
-        (json.replace("\"steadycharge_scenario\":1", "\"steadycharge_scenario\":2,\"novelty\":0"), "newer"),
+        (json.replace("\"steadycharge_scenario\":1", "\"steadycharge_scenario\":3,\"novelty\":0"), "newer"),
         (json.replace("\"r_ohm\"", "\"r_pu\""), "r_pu"),
         (json.replace("\"UTC\"", "\"Mars/Olympus\""), "not a time zone"),
     ] {
@@ -99,4 +100,88 @@ fn sessions_on_the_scenarios_buses_leave_the_examples_feeder() {
         (feeder.buses.len(), notes.iter().any(|note| note.contains("planned on IEEE 33-bus")))
     };
     assert_eq!([planned_on("18"), planned_on("652"), planned_on("nowhere")], [(33, true), (13, false), (13, false)]);
+}
+
+const RATED: &str = "from,to,r_ohm,x_ohm,p_kw,q_kvar,kv,rating_a,pv_kw\na,b,1,1,9,0,11,100,\nb,c,1,1,9,0,11,50,40";
+const NAMED: &str = "id,charger,arrival,departure,energy_kwh\nx,North,2024-05-02T10:00,2024-05-02T12:00,5\n\
+    y,South,2024-05-02T11:00,2024-05-02T12:00,5";
+
+fn import(document: &mut Document, file: &str, planner: Option<Planner>) {
+    let options = Options::default();
+    let mut reader = Reader::open(file.as_bytes(), &options).unwrap();
+    let kind = reader.kind().unwrap();
+    let content = Content::read(&mut reader, kind, "file.csv").unwrap();
+    document.import(content, &reader.notes.details, &Placement { planner, ..Placement::default() }).unwrap();
+}
+
+fn detailed() -> Document {
+    let mut document = Document::default();
+    import(&mut document, RATED, None);
+    import(&mut document, NAMED, Some(Planner::Homes));
+    document
+}
+
+/// The ends of the branches rated by current, the PV, and each charger after its session.
+fn details_of_homes(document: &Document) -> String {
+    let details = document.details(Some(Planner::Homes));
+    let rated = details.feeder.rated_by_current.iter().map(|(from, to)| format!("{from}-{to}"));
+    let pv = details.feeder.pv_kw.iter().map(|(bus, kw)| format!("{bus}={kw}"));
+    let chargers = details.chargers.iter().map(|charger| format!("{}@{}", charger.session, charger.name));
+    rated.chain(pv).chain(chargers).collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn format_2_is_written_only_for_details() {
+    let document = detailed();
+    assert_eq!(details_of_homes(&document), "a-b b-c c=40 x@North y@South");
+    let json = document.to_json();
+    assert!(json.starts_with(r#"{"steadycharge_scenario":2,"#));
+    assert_eq!(Document::from_json(&json).as_ref(), Ok(&document));
+    assert_eq!(Scenario::from_json(&json).as_ref(), Ok(document.scenario()));
+    assert!(Document::default().to_json().starts_with(r#"{"steadycharge_scenario":1,"#));
+    assert!(!Document::default().to_json().contains("details"));
+    assert_eq!(Document::from_json(&json.replacen('2', "3", 1)).unwrap_err().kind(), ErrorKind::NewerFormat);
+}
+
+#[test]
+fn details_follow_the_rows_that_are_edited() {
+    let mut document = detailed();
+    document.edit(|scenario| scenario.feeder.buses[2].id = "d".into());
+    document.edit(|scenario| scenario.feeder.branches[1].to = "d".into());
+    document.edit(|scenario| scenario.feeder.buses[2].generation_kw = 20.0);
+    document.edit(|scenario| scenario.shared(Planner::Homes).sessions[0].id = "z".into());
+    document.edit(|scenario| scenario.shared(Planner::Homes).sessions[1].arrival = at("2024-05-02T09:00Z"));
+    document.edit(|scenario| give_least_rates(scenario.shared(Planner::Homes).sessions, usual_least_kw));
+    assert_eq!(details_of_homes(&document), "a-b b-d d=20 z@North y@South");
+
+    document.edit(|scenario| scenario.feeder.branches[0].rating_kva = None);
+    document.edit(|scenario| scenario.shared(Planner::Homes).sessions.remove(0));
+    assert_eq!(details_of_homes(&document), "b-d d=20 y@South");
+}
+
+#[test]
+fn details_go_with_what_is_replaced() {
+    let mut document = detailed();
+    document.planner_details_mut(Planner::Homes).generation_is_pv = true;
+    import(&mut document, &RATED.replace("rating_a,pv_kw", "rating_kva,generation_kw"), None);
+    assert_eq!(details_of_homes(&document), "x@North y@South");
+    import(&mut document, &NAMED.replace("charger", "remark"), Some(Planner::Homes));
+    assert!(document.details.is_empty());
+
+    import(&mut document, RATED, Some(Planner::Homes));
+    assert_eq!(
+        (details_of_homes(&document).as_str(), document.feeder_details(None).is_empty()),
+        ("a-b b-c c=40", true)
+    );
+    document.edit(|scenario| scenario.homes = examples::named("homes-600").unwrap().homes);
+    assert!(document.details.is_empty());
+}
+
+#[test]
+fn six_amperes_are_assumed_for_ac_chargers_with_no_least_rate() {
+    let car = |max_kw| Session::new("a", Timestamp::UNIX_EPOCH, Timestamp::UNIX_EPOCH, max_kw, Need::EnergyKwh(1.0));
+    let mut cars = [1.0, 3.7, 7.4, 11.0, 22.0, 50.0, 11.0].map(car);
+    cars[6].min_kw = Some(2.0);
+    assert_eq!(give_least_rates(&mut cars, usual_least_kw), 4);
+    assert_eq!(cars.map(|car| car.min_kw.unwrap_or(0.0)), [0.0, 1.38, 1.38, 4.14, 4.14, 0.0, 2.0]);
 }
