@@ -4,10 +4,12 @@ use std::path::PathBuf;
 
 use steadycharge::formats::SeriesKind;
 use steadycharge::grid::Feeder;
-use steadycharge::schedule::{Series, Session, Slots};
+use steadycharge::schedule::{PlanDetails, Series, Session, Slots};
 use steadycharge::{Error, Result};
 
 use crate::input::Files;
+use crate::ocpp::Ocpp;
+use crate::planning::{Generation, LeastRate};
 
 #[derive(clap::Args)]
 pub struct Day {
@@ -26,6 +28,11 @@ pub struct Day {
     /// Plan in slots of this length instead
     #[arg(long, value_name = "MINUTES")]
     slot_minutes: Option<u32>,
+    /// What the feeder's generation does, where its file does not mark it as PV
+    #[arg(long, value_name = "KIND", default_value = "constant")]
+    generation: Generation,
+    #[command(flatten)]
+    least_rate: LeastRate,
     /// Take no energy from cars
     #[arg(long)]
     pub no_v2g: bool,
@@ -41,17 +48,21 @@ pub struct Inputs {
     pub tariff: Series,
     pub load_shape: Series,
     pub slots: Option<Slots>,
+    pub details: PlanDetails,
 }
 
 impl Day {
-    pub fn read(&self, files: &Files) -> Result<Inputs> {
-        let feeder = files.feeder(&self.feeder)?;
-        let sessions = files.sessions_on(&self.sessions, &feeder)?;
+    pub fn read(&self, files: &Files, ocpp: &Ocpp) -> Result<Inputs> {
+        let mut details = files.details();
+        details.generation_is_pv = self.generation == Generation::Pv;
+        let feeder = files.detailed_feeder(&self.feeder, &mut details)?;
+        let mut sessions = files.sessions(&self.sessions, Some(&feeder), &mut details)?;
+        self.least_rate.apply(&mut sessions, ocpp)?;
         let tariff = files.tariff(&self.tariff, &sessions)?;
         let load_shape = files.series(&self.load_shape, SeriesKind::Load, &tariff, &sessions)?;
         let slots =
             self.slot_minutes.map(|minutes| divided(Slots::of_plan(None, &tariff, &sessions)?, minutes, &tariff));
-        Ok(Inputs { slots: slots.transpose()?, feeder, sessions, tariff, load_shape })
+        Ok(Inputs { slots: slots.transpose()?, feeder, sessions, tariff, load_shape, details })
     }
 }
 

@@ -2,16 +2,16 @@
 
 use jiff::tz::TimeZone;
 use serde_json::{Value, json};
-use steadycharge::formats::ocpp::Profile;
 use steadycharge::schedule::District;
 use steadycharge::schedule::district::{DistrictOutcome, DistrictReport, Failure, Round};
-use steadycharge::study::Study;
 use steadycharge::study::district::PlanDistrict;
+use steadycharge::study::ocpp::ExportOcpp;
+use steadycharge::study::{Detailed, Study};
 use steadycharge::{Progress, Result};
 
 use crate::day::{Day, Inputs};
-use crate::export::Ocpp;
 use crate::input::Files;
+use crate::ocpp::Ocpp;
 use crate::output::{Output, table};
 use crate::plan;
 
@@ -46,7 +46,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self, output: Output) -> Result<()> {
-        let Inputs { feeder, sessions, tariff, load_shape, slots } = self.day.read(&self.files)?;
+        let Inputs { feeder, sessions, tariff, load_shape, slots, details } = self.day.read(&self.files, &self.ocpp)?;
         let district = District {
             slots,
             v2g: !self.day.no_v2g,
@@ -57,10 +57,10 @@ impl Args {
             failure: self.fail.clone().map(|bus| Failure { bus, after_round: self.fail_after }),
             ..District::new(sessions, tariff, load_shape)
         };
-        let study = PlanDistrict { feeder, district, compare: self.day.compare };
+        let study = Detailed::new(PlanDistrict { feeder, district, compare: self.day.compare }, details);
         let report = study.run(Progress::SILENT)?;
-        self.ocpp.write(|| Profile::of_plan(&report.plan, &study.district.sessions))?;
-        output.print(&json(&report, &self.files.zone()?), |_| text(&report))
+        let export = || ExportOcpp::of_district(&study, &report.plan);
+        self.ocpp.print(output, json(&report, &self.files.zone()?), text(&report), export)
     }
 }
 

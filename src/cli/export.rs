@@ -2,46 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use steadycharge::formats::ocpp::{self, Profile, Rate, Version};
 use steadycharge::study::Study;
 use steadycharge::study::fast_charge::Dispatch;
 use steadycharge::study::files::ExportModel;
 use steadycharge::{Error, Progress, Result};
 
 use crate::input::word;
-use crate::output::complain;
-
-/// The flags that export a result to chargers.
-#[derive(clap::Args)]
-#[command(next_help_heading = "Export to chargers")]
-pub struct Ocpp {
-    /// Also write OCPP SetChargingProfile requests to this file
-    #[arg(long, value_name = "FILE")]
-    ocpp: Option<PathBuf>,
-    /// The version of OCPP
-    #[arg(long, value_name = "1.6|2.0.1", default_value = "1.6", value_parser = word::<Version>, requires = "ocpp")]
-    ocpp_version: Version,
-    /// Give the limits in amperes on this many phases, rather than in watts
-    #[arg(long, value_name = "1|2|3", requires = "ocpp")]
-    ocpp_phases: Option<u8>,
-    /// The voltage from phase to neutral, for limits in amperes
-    #[arg(long, value_name = "VOLTS", default_value_t = 230.0, requires = "ocpp_phases")]
-    ocpp_volts: f64,
-}
-
-impl Ocpp {
-    /// Writes the profiles, if a file was asked for.
-    pub fn write(&self, profiles: impl FnOnce() -> Vec<Profile>) -> Result<()> {
-        let Some(path) = &self.ocpp else { return Ok(()) };
-        let profiles = profiles();
-        let rate = self.ocpp_phases.map_or(Rate::Watts, |phases| Rate::Amperes { phases, volts: self.ocpp_volts });
-        write_file(path, ocpp::write(&profiles, self.ocpp_version, rate)?.as_bytes())?;
-        if let Some(warning) = ocpp::discharge_warning(&profiles) {
-            complain("warning", warning);
-        }
-        Ok(())
-    }
-}
 
 /// The flag that exports a linear model.
 #[derive(clap::Args)]

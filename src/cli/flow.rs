@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use steadycharge::study::Study;
 use steadycharge::study::feeder::{FlowReport, PowerFlow};
+use steadycharge::study::{Detailed, Study};
 use steadycharge::{Progress, Result};
 
 use crate::input::Files;
@@ -20,7 +20,9 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self, output: Output) -> Result<()> {
-        let study = PowerFlow::new(self.files.feeder(&self.feeder)?);
+        let mut details = self.files.details();
+        let feeder = self.files.detailed_feeder(&self.feeder, &mut details)?;
+        let study = Detailed::new(PowerFlow::new(feeder), details);
         let report = study.run(Progress::SILENT).map_err(|error| error.at(self.feeder.display().to_string()))?;
         output.print(&report, text)
     }

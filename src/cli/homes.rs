@@ -5,19 +5,20 @@ use std::path::PathBuf;
 use jiff::tz::TimeZone;
 use serde_json::{Value, json};
 use steadycharge::formats::SeriesKind;
-use steadycharge::formats::ocpp::Profile;
 use steadycharge::grid::Feeder;
 use steadycharge::schedule::homes::{Errors, HomesReport, Method, RecedingReport, VoltageModel};
-use steadycharge::schedule::{Homes, VoltageBand};
-use steadycharge::study::Study;
+use steadycharge::schedule::{Homes, PlanDetails, VoltageBand};
 use steadycharge::study::homes::{PlanHomes, RecedingHorizon};
+use steadycharge::study::ocpp::ExportOcpp;
+use steadycharge::study::{Detailed, Study};
 use steadycharge::{Progress, Result};
 
 use crate::day::{Day, Inputs};
-use crate::export::Ocpp;
 use crate::input::{Files, word};
+use crate::ocpp::Ocpp;
 use crate::output::Output;
 use crate::plan;
+use crate::planning::Objective;
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
@@ -39,6 +40,9 @@ pub struct Args {
     /// The highest voltage allowed
     #[arg(long, value_name = "PU", default_value_t = Homes::default().voltage_band.max_pu)]
     v_max: f64,
+    /// What the plan makes least
+    #[arg(long, default_value = "weighted")]
+    objective: Objective,
     /// The cost of battery wear in each slot, per kW squared
     #[arg(long, value_name = "COST", default_value_t = Homes::default().wear_per_kw2)]
     wear: f64,
@@ -68,21 +72,20 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self, output: Output) -> Result<()> {
-        let ((feeder, homes), zone) = (self.homes()?, self.files.zone()?);
+        let ((feeder, homes, details), zone) = (self.homes()?, self.files.zone()?);
         if self.receding {
-            let study = RecedingHorizon { feeder, homes };
+            let study = Detailed::new(RecedingHorizon { feeder, homes }, details);
             let report = study.run(Progress::SILENT)?;
-            self.ocpp.write(|| Profile::of_plan(&report.plan, &study.homes.sessions))?;
-            return output.print(&receding_json(&report, &zone), |_| receding_text(&report));
+            let export = || ExportOcpp::of_receding(&study, &report.plan);
+            return self.ocpp.print(output, receding_json(&report, &zone), receding_text(&report), export);
         }
-        let study = PlanHomes { feeder, homes, compare: self.day.compare };
+        let study = Detailed::new(PlanHomes { feeder, homes, compare: self.day.compare }, details);
         let report = study.run(Progress::SILENT)?;
-        self.ocpp.write(|| Profile::of_plan(&report.plan, &study.homes.sessions))?;
-        output.print(&json(&report, &zone), |_| text(&report))
+        self.ocpp.print(output, json(&report, &zone), text(&report), || ExportOcpp::of_homes(&study, &report.plan))
     }
 
-    fn homes(&self) -> Result<(Feeder, Homes)> {
-        let Inputs { feeder, sessions, tariff, load_shape, slots } = self.day.read(&self.files)?;
+    fn homes(&self) -> Result<(Feeder, Homes, PlanDetails)> {
+        let Inputs { feeder, sessions, tariff, load_shape, slots, details } = self.day.read(&self.files, &self.ocpp)?;
         let solar = self.solar.as_ref().map(|path| self.files.series(path, SeriesKind::Solar, &tariff, &sessions));
         let homes = Homes {
             solar_kw: solar.transpose()?,
@@ -91,7 +94,7 @@ impl Args {
             v2g: !self.day.no_v2g,
             voltage_band: VoltageBand { min_pu: self.v_min, max_pu: self.v_max },
             voltage_model: self.voltage_model,
-            wear_per_kw2: self.wear,
+            wear_per_kw2: if self.objective == Objective::Bill { 0.0 } else { self.wear },
             errors: Errors {
                 seed: self.seed,
                 load: self.load_error,
@@ -101,7 +104,7 @@ impl Args {
             },
             ..Homes::new(sessions, tariff, load_shape)
         };
-        Ok((feeder, homes))
+        Ok((feeder, homes, details))
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::Read;
+use std::mem::take;
 use std::path::Path;
 
 use jiff::civil::Date;
@@ -11,25 +12,11 @@ use steadycharge::day_ahead::{BookableStation, Booking};
 use steadycharge::fast_charge::FastCharging;
 use steadycharge::formats::{DateOrder, Decimal, Kind, MAX_FILE_BYTES, Notes, Options, Reader, SeriesKind, Stamps};
 use steadycharge::grid::Feeder;
-use steadycharge::scenario::{self, Horizon, Scenario};
-use steadycharge::schedule::{Series, Session, Slots};
-use steadycharge::{Error, Result};
+use steadycharge::scenario::{self, Document, Horizon};
+use steadycharge::schedule::{PlanDetails, Series, Session, Slots};
+use steadycharge::{Error, ErrorKind, Result, Setting};
 
 use crate::output::complain;
-
-/// The words with which a reader asks a question, and the flag that answers it.
-const FLAGS: [(&str, &str); 10] = [
-    ("set the date order", "--date-order day-first or month-first"),
-    ("set the decimal mark", "--decimal point or comma"),
-    ("set the encoding", "--encoding NAME"),
-    ("set the sheet", "FILE#SHEET or --sheet NAME"),
-    ("set the time zone", "--time-zone NAME"),
-    ("set the unit", "--unit FIELD=UNIT"),
-    ("set the rating", "--max-kw KW"),
-    ("as the area", "--area NAME"),
-    ("hoose the column", "--column FIELD=HEADING"),
-    ("no column was found", "--column FIELD=HEADING"),
-];
 
 /// The flags that say how files are read. They apply to every file of a command.
 #[derive(clap::Args)]
@@ -93,11 +80,28 @@ impl Files {
         scenario::zone_named(&self.time_zone)
     }
 
+    /// Details that say nothing yet but the time zone. Reading a feeder or sessions adds to them.
+    pub fn details(&self) -> PlanDetails {
+        let mut details = PlanDetails::default();
+        details.time_zone = Some(self.time_zone.clone());
+        details
+    }
+
     /// A feeder in any format, or that of a saved scenario.
     pub fn feeder(&self, path: &Path) -> Result<Feeder> {
-        self.read(path, |reader| match reader.kind() {
-            Ok(Kind::Scenario) => Ok(Scenario::read(reader)?.feeder),
-            _ => reader.feeder(&path.file_stem().unwrap_or_default().to_string_lossy()),
+        self.detailed_feeder(path, &mut self.details())
+    }
+
+    pub fn detailed_feeder(&self, path: &Path, details: &mut PlanDetails) -> Result<Feeder> {
+        self.read(path, |reader| {
+            if reader.kind() == Ok(Kind::Scenario) {
+                let document = Document::read(reader)?;
+                details.feeder = document.feeder_details(None).clone();
+                return Ok(document.scenario().feeder.clone());
+            }
+            let feeder = reader.feeder(&path.file_stem().unwrap_or_default().to_string_lossy())?;
+            details.feeder = take(&mut reader.notes.details.feeder);
+            Ok(feeder)
         })
     }
 
@@ -113,15 +117,12 @@ impl Files {
         self.read(path, |reader| reader.bookings())
     }
 
-    pub fn sessions(&self, path: &Path) -> Result<Vec<Session>> {
-        self.read(path, |reader| reader.sessions())
-    }
-
-    /// Sessions on a feeder. If none has a bus, they are spread over its loads.
-    pub fn sessions_on(&self, path: &Path, feeder: &Feeder) -> Result<Vec<Session>> {
+    /// If they are on a feeder and none has a bus, they are spread over its loads.
+    pub fn sessions(&self, path: &Path, feeder: Option<&Feeder>, details: &mut PlanDetails) -> Result<Vec<Session>> {
         self.read(path, |reader| {
             let mut sessions = reader.sessions()?;
-            reader.notes.warnings.extend(scenario::spread_over_loads(&mut sessions, feeder));
+            reader.notes.warnings.extend(feeder.and_then(|feeder| scenario::spread_over_loads(&mut sessions, feeder)));
+            details.chargers = take(&mut reader.notes.details.chargers);
             Ok(sessions)
         })
     }
@@ -188,11 +189,13 @@ impl Files {
         let outcome = bytes_of(file).and_then(|bytes| {
             let mut reader = Reader::open(&bytes, &options)?;
             let value = read(&mut reader);
-            reader.notes.warnings.iter_mut().for_each(|warning| warning.push_str(&flag_for(warning)));
+            let with_flag =
+                |warning: &String| format!("{warning}{}", reader.notes.setting_for(warning).map_or("", flag_for));
+            reader.notes.warnings = reader.notes.warnings.iter().map(with_flag).collect();
             Ok((value.inspect_err(|_| warn_of(path, &reader.notes.warnings))?, reader.notes))
         });
         outcome.map_err(|error| {
-            let flag = flag_for(error.cause());
+            let flag = if let ErrorKind::Unsettled(setting) = error.kind() { flag_for(setting) } else { "" };
             Error::new(format!("{}{flag}", error.at(path.display().to_string())))
         })
     }
@@ -217,8 +220,8 @@ impl Files {
 }
 
 /// A saved scenario, which needs no flags.
-pub fn scenario(path: &Path) -> Result<Scenario> {
-    let read = |bytes: Vec<u8>| Scenario::read(&Reader::open(&bytes, &Options::default())?);
+pub fn document(path: &Path) -> Result<Document> {
+    let read = |bytes: Vec<u8>| Document::read(&Reader::open(&bytes, &Options::default())?);
     bytes_of(path).and_then(read).map_err(|error| error.at(path.display().to_string()))
 }
 
@@ -233,8 +236,20 @@ fn warn_of(path: &Path, warnings: &[String]) {
     warnings.iter().for_each(|warning| complain("warning", format_args!("{}: {warning}", path.display())));
 }
 
-fn flag_for(message: &str) -> String {
-    FLAGS.iter().find(|(words, _)| message.contains(words)).map_or(String::new(), |(_, flag)| format!(" ({flag})"))
+/// The flag that gives a setting, as it is put after a message.
+fn flag_for(setting: Setting) -> &'static str {
+    match setting {
+        Setting::Area => " (--area NAME)",
+        Setting::Column => " (--column FIELD=HEADING)",
+        Setting::DateOrder => " (--date-order day-first or month-first)",
+        Setting::Decimal => " (--decimal point or comma)",
+        Setting::Encoding => " (--encoding NAME)",
+        Setting::MaxKw => " (--max-kw KW)",
+        Setting::Sheet => " (FILE#SHEET or --sheet NAME)",
+        Setting::TimeZone => " (--time-zone NAME)",
+        Setting::Unit => " (--unit FIELD=UNIT)",
+        _ => "",
+    }
 }
 
 /// Reads one byte past the limit and no more, so that a huge or endless file is refused quickly.

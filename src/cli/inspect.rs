@@ -1,5 +1,6 @@
 //! `inspect`: what a file holds, how it was read, and what was skipped.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use serde::Serialize;
@@ -7,7 +8,7 @@ use serde_json::{Map, Value, json};
 use steadycharge::Result;
 use steadycharge::formats::{Kind, Notes};
 use steadycharge::scenario::Content;
-use steadycharge::schedule::Session;
+use steadycharge::schedule::{PlanDetails, Session};
 
 use crate::input::{Files, word};
 use crate::output::{Output, table};
@@ -37,11 +38,20 @@ struct Inspection {
 
 impl Args {
     pub fn run(&self, output: Output) -> Result<()> {
-        let ((kind, content), notes) = self.files.read_with_notes(&self.file, |reader| {
+        let ((kind, content), mut notes) = self.files.read_with_notes(&self.file, |reader| {
             let kind = self.kind.map_or_else(|| reader.kind(), Ok)?;
             Ok((kind, Content::read(reader, kind, "")?))
         })?;
-        let figures = figures(&content).as_object().cloned().unwrap_or_default();
+        let mut figures = figures(&content).as_object().cloned().unwrap_or_default();
+        let PlanDetails { feeder, chargers, .. } = std::mem::take(&mut notes.details);
+        let details = [
+            ("branches_rated_in_amperes", feeder.rated_by_current.len()),
+            ("buses_with_pv", feeder.pv_kw.len()),
+            ("chargers", chargers.iter().map(|charger| &charger.name).collect::<BTreeSet<_>>().len()),
+        ];
+        figures.extend(
+            details.into_iter().filter(|(_, count)| *count > 0).map(|(name, count)| (name.into(), count.into())),
+        );
         output.print(&Inspection { kind, figures, notes }, text)
     }
 }

@@ -2,15 +2,18 @@
 
 use std::path::PathBuf;
 
+use serde_json::json;
 use steadycharge::dynamics::Frequency;
 use steadycharge::fast_charge::{Algorithm, FastCharging, Period, Plan, PlannedRequest};
 use steadycharge::formats::ocpp::Profile;
 use steadycharge::study::Study;
 use steadycharge::study::fast_charge::{Dispatch, Optimize};
+use steadycharge::study::ocpp::ExportOcpp;
 use steadycharge::{Progress, Result};
 
-use crate::export::{Model, Ocpp};
+use crate::export::Model;
 use crate::input::Files;
+use crate::ocpp::Ocpp;
 use crate::output::{Output, table};
 
 #[derive(clap::Args)]
@@ -81,18 +84,18 @@ impl Args {
     pub fn run(&self, output: Output) -> Result<()> {
         let study = self.inputs.read(&self.files)?;
         let plan = study.run(Progress::SILENT)?;
-        self.ocpp.write(|| profiles(&plan))?;
         self.model.write(Dispatch::new(study.feeder, study.charging, plan.power_kw()))?;
-        output.print(&plan, text)
+        self.ocpp.print(output, json!(plan), text(&plan), || export(&plan))
     }
 }
 
 /// Each request at the rate that it is offered.
-pub fn profiles(plan: &Plan) -> Vec<Profile> {
+pub fn export(plan: &Plan) -> ExportOcpp {
     let profile = |(PlannedRequest { station, offer, .. }, number): (&PlannedRequest, usize)| {
         Profile::constant(format!("request {number} at station {station}"), None, offer.minutes, offer.power_kw)
+            .on_charger(station)
     };
-    plan.requests.iter().zip(1..).map(profile).collect()
+    ExportOcpp::of_rates(plan.requests.iter().zip(1..).map(profile).collect())
 }
 
 pub fn text(plan: &Plan) -> String {

@@ -3,14 +3,15 @@
 use std::path::PathBuf;
 
 use serde_json::{Map, json};
-use steadycharge::formats::ocpp::Profile;
-use steadycharge::scenario::{Planner, Scenario};
+use steadycharge::scenario::Planner;
 use steadycharge::study::Study;
-use steadycharge::study::files::{Results, RunScenario};
+use steadycharge::study::files::{Results, RunDocument};
+use steadycharge::study::ocpp::ExportOcpp;
 use steadycharge::{Progress, Result};
 
-use crate::export::Ocpp;
+use crate::ocpp::{Ocpp, add_verdict};
 use crate::output::Output;
+use crate::planning::LeastRate;
 use crate::{district, flow, homes, input, optimize, site, slots};
 
 #[derive(clap::Args)]
@@ -18,15 +19,23 @@ pub struct Args {
     /// A file saved by the site or written by `example`
     scenario: PathBuf,
     #[command(flatten)]
+    least_rate: LeastRate,
+    #[command(flatten)]
     ocpp: Ocpp,
 }
 
 impl Args {
     pub fn run(&self, output: Output) -> Result<()> {
-        let study = RunScenario(input::scenario(&self.scenario)?);
+        let mut document = input::document(&self.scenario)?;
+        for planner in Planner::ALL {
+            if document.scenario().has(planner) {
+                document.edit(|scenario| self.least_rate.apply(scenario.shared(planner).sessions, &self.ocpp))?;
+            }
+        }
+        let (zone, study) = (document.scenario().zone(), RunDocument(document));
         let results = study.run(Progress::SILENT).map_err(|error| error.at(self.scenario.display().to_string()))?;
-        self.ocpp.write(|| profiles(&study.0, &results))?;
-        let zone = study.0.zone();
+        let (exported, studies): (Vec<_>, Vec<_>) = exports(&study, &results).into_iter().unzip();
+        let exports = self.ocpp.write(|| studies)?;
         let parts = [
             results.flow.map(|report| ("flow", json!(report), flow::text(&report))),
             results.optimize.map(|plan| ("optimize", json!(plan), optimize::text(&plan))),
@@ -35,26 +44,29 @@ impl Args {
             results.site.map(|report| ("site", site::json(&report, &zone), site::text(&report))),
             results.district.map(|report| ("district", district::json(&report, &zone), district::text(&report))),
         ];
-        let (keys, texts): (Map<_, _>, Vec<_>) = parts
-            .into_iter()
-            .flatten()
-            .map(|(name, json, text)| ((name.into(), json), format!("# {name}\n\n{}", text.trim_end())))
-            .unzip();
+        let (mut keys, mut texts) = (Map::new(), Vec::new());
+        for (name, mut json, mut text) in parts.into_iter().flatten() {
+            if let Some((_, export)) = exported.iter().zip(&exports).find(|(of, _)| **of == name) {
+                add_verdict(export, &mut json, &mut text);
+            }
+            keys.insert(name.into(), json);
+            texts.push(format!("# {name}\n\n{}", text.trim_end()));
+        }
         output.print(&keys, |_| texts.join("\n\n"))
     }
 }
 
-/// The cars of every planner's plan or, with no such plan, the optimized rates.
-fn profiles(scenario: &Scenario, results: &Results) -> Vec<Profile> {
+/// Every planner's plan or, with no such plan, the optimized rates, each under the name of its command.
+fn exports(study: &RunDocument, results: &Results) -> Vec<(&'static str, ExportOcpp)> {
+    let Results { homes, site, district, optimize, .. } = results;
     let plans = [
-        (Planner::Homes, results.homes.as_ref().map(|report| &report.plan)),
-        (Planner::Site, results.site.as_ref().map(|report| &report.plans[0].plan)),
-        (Planner::District, results.district.as_ref().map(|report| &report.plan)),
+        study.homes().zip(homes.as_ref()).map(|(study, of)| ("homes", ExportOcpp::of_homes(&study, &of.plan))),
+        study.site().zip(site.as_ref()).map(|(study, of)| ("site", ExportOcpp::of_site(&study, &of.plans[0]))),
+        study
+            .district()
+            .zip(district.as_ref())
+            .map(|(study, of)| ("district", ExportOcpp::of_district(&study, &of.plan))),
     ];
-    if plans.iter().all(|(_, plan)| plan.is_none()) {
-        return results.optimize.as_ref().map(optimize::profiles).unwrap_or_default();
-    }
-    let profiles =
-        plans.into_iter().filter_map(|(planner, plan)| Some(Profile::of_plan(plan?, scenario.sessions(planner))));
-    profiles.flatten().collect()
+    let rates = optimize.as_ref().filter(|_| plans.iter().all(Option::is_none));
+    plans.into_iter().flatten().chain(rates.map(|plan| ("optimize", optimize::export(plan)))).collect()
 }

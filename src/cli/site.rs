@@ -5,16 +5,18 @@ use std::path::PathBuf;
 use jiff::tz::TimeZone;
 use serde_json::{Value, json};
 use steadycharge::formats::SeriesKind;
-use steadycharge::formats::ocpp::Profile;
+use steadycharge::schedule::PlanDetails;
 use steadycharge::schedule::site::{Policy, Site, SitePlan, SiteReport, Storage, Weights};
-use steadycharge::study::Study;
+use steadycharge::study::ocpp::ExportOcpp;
 use steadycharge::study::site::PlanSite;
+use steadycharge::study::{Detailed, Study};
 use steadycharge::{Progress, Result};
 
-use crate::export::Ocpp;
 use crate::input::{Files, word};
+use crate::ocpp::Ocpp;
 use crate::output::{Output, table};
 use crate::plan;
+use crate::planning::{LeastRate, Objective};
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
@@ -55,6 +57,11 @@ pub struct Args {
     /// The number of chargers, taken in the order of arrival
     #[arg(long, value_name = "COUNT")]
     chargers: Option<usize>,
+    #[command(flatten)]
+    least_rate: LeastRate,
+    /// What the plan makes least
+    #[arg(long, default_value = "weighted")]
+    objective: Objective,
     /// On each kWh of change in a car's energy from slot to slot
     #[arg(long, value_name = "WEIGHT", default_value_t = Weights::default().smoothing_per_kwh)]
     smoothing_weight: f64,
@@ -72,14 +79,16 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self, output: Output) -> Result<()> {
-        let study = PlanSite::new(self.site()?);
+        let mut details = self.files.details();
+        let study = Detailed::new(PlanSite::new(self.site(&mut details)?), details);
         let report = study.run(Progress::SILENT)?;
-        self.ocpp.write(|| Profile::of_plan(&report.plans[0].plan, &study.site.sessions))?;
-        output.print(&json(&report, &self.files.zone()?), |_| text(&report))
+        let export = || ExportOcpp::of_site(&study, &report.plans[0]);
+        self.ocpp.print(output, json(&report, &self.files.zone()?), text(&report), export)
     }
 
-    fn site(&self) -> Result<Site> {
-        let sessions = self.files.sessions(&self.sessions)?;
+    fn site(&self, details: &mut PlanDetails) -> Result<Site> {
+        let mut sessions = self.files.sessions(&self.sessions, None, details)?;
+        self.least_rate.apply(&mut sessions, &self.ocpp)?;
         let tariff = self.files.tariff(&self.tariff, &sessions)?;
         let solar = self.solar.as_ref().map(|path| self.files.series(path, SeriesKind::Solar, &tariff, &sessions));
         Ok(Site {
@@ -95,10 +104,13 @@ impl Args {
             connection_kw: self.connection_kw,
             demand_charge_per_kw: self.demand_charge,
             chargers: self.chargers,
-            weights: Weights {
-                smoothing_per_kwh: self.smoothing_weight,
-                peak_per_kwh2: self.peak_weight,
-                v2g_per_kwh2: self.v2g_weight,
+            weights: match self.objective {
+                Objective::Bill => Weights { smoothing_per_kwh: 0.0, peak_per_kwh2: 0.0, v2g_per_kwh2: 0.0 },
+                Objective::Weighted => Weights {
+                    smoothing_per_kwh: self.smoothing_weight,
+                    peak_per_kwh2: self.peak_weight,
+                    v2g_per_kwh2: self.v2g_weight,
+                },
             },
             ..Site::new(sessions, tariff)
         })

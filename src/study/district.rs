@@ -2,14 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Handler, Study, Worker};
+use super::{Detailed, Handler, Study, TakesDetails, Worker};
 use crate::grid::Feeder;
-use crate::schedule::District;
-use crate::schedule::PlanDetails;
 use crate::schedule::district::{self, DistrictReport};
+use crate::schedule::{District, PlanDetails};
 use crate::{Progress, Result};
 
-pub(super) const HANDLERS: &[Handler] = &[Handler::of::<PlanDistrict>()];
+pub(super) const HANDLERS: &[Handler] = &[Handler::of::<PlanDistrict>(), Handler::of::<Detailed<PlanDistrict>>()];
 
 /// The coordinated plan, beside no cars and uncoordinated charging.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -27,6 +26,14 @@ impl Study for PlanDistrict {
     const WORKER: Worker = Worker::Planner;
 
     fn run(&self, progress: Progress) -> Result<DistrictReport> {
-        district::plan(&self.feeder, &self.district, &PlanDetails::default(), self.compare, progress)
+        self.run_with(&PlanDetails::default(), progress)
+    }
+}
+
+impl TakesDetails for PlanDistrict {
+    const DETAILED_NAME: &'static str = "detailed-district";
+
+    fn run_with(&self, details: &PlanDetails, progress: Progress) -> Result<DistrictReport> {
+        district::plan(&self.feeder, &self.district, details, self.compare, progress)
     }
 }

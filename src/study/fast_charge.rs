@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::{Handler, Study, Worker};
 use crate::dynamics::{INPUTS, Plant, STATES, Variable};
 use crate::fast_charge::{FastCharging, Plan, RateBounds};
-use crate::grid::Feeder;
+use crate::grid::{Feeder, FeederDetails};
 use crate::numerics::rows;
 use crate::{Progress, Result};
 
@@ -62,6 +62,13 @@ impl Dispatch {
     /// The stations on the feeder, and the net power of each.
     pub(super) fn plant(&self) -> Result<(Plant, Vec<f64>)> {
         Ok((self.charging.plant(&self.feeder)?, self.charging.station_kw(&self.power_kw)?))
+    }
+
+    /// The same for a study that looks at ratings.
+    pub(super) fn plant_with(&self, details: &FeederDetails) -> Result<(Plant, Vec<f64>)> {
+        let (mut plant, station_kw) = self.plant()?;
+        plant.network = plant.network.with_details(details);
+        Ok((plant, station_kw))
     }
 }
 

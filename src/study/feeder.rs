@@ -3,12 +3,18 @@
 use serde::{Deserialize, Serialize};
 
 use super::fast_charge::Dispatch;
-use super::{Handler, Study, Worker};
+use super::{Detailed, Handler, Study, TakesDetails, Worker};
 use crate::fast_charge::FastCharging;
 use crate::grid::{BASE_KVA, Complex, Feeder, Network, least};
+use crate::schedule::PlanDetails;
 use crate::{Progress, Result};
 
-pub(super) const HANDLERS: &[Handler] = &[Handler::of::<PowerFlow>(), Handler::of::<Survey>()];
+pub(super) const HANDLERS: &[Handler] = &[
+    Handler::of::<PowerFlow>(),
+    Handler::of::<Detailed<PowerFlow>>(),
+    Handler::of::<Survey>(),
+    Handler::of::<Detailed<Survey>>(),
+];
 
 /// An AC power flow.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -48,7 +54,7 @@ pub struct BranchState {
     pub p_kw: f64,
     pub q_kvar: f64,
     pub loss_kw: f64,
-    /// Apparent power as a share of the rating, where there is one.
+    /// Apparent power, or current where the rating is one, as a share of the rating.
     pub loading: Option<f64>,
 }
 
@@ -63,8 +69,16 @@ impl Study for PowerFlow {
     const NAME: &'static str = "flow";
     const WORKER: Worker = Worker::Grid;
 
-    fn run(&self, _: Progress) -> Result<FlowReport> {
-        let network = Network::new(&self.feeder)?;
+    fn run(&self, progress: Progress) -> Result<FlowReport> {
+        self.run_with(&PlanDetails::default(), progress)
+    }
+}
+
+impl TakesDetails for PowerFlow {
+    const DETAILED_NAME: &'static str = "detailed-flow";
+
+    fn run_with(&self, details: &PlanDetails, _: Progress) -> Result<FlowReport> {
+        let network = Network::new(&self.feeder)?.with_details(&details.feeder);
         Ok(FlowReport::new(&self.feeder, &network, &network.flow(&[])?, 0.0))
     }
 }
@@ -123,11 +137,11 @@ impl Survey {
         Self { feeder, charging }
     }
 
-    fn with_stations(&self) -> Result<FlowReport> {
+    fn with_stations(&self, details: &PlanDetails) -> Result<FlowReport> {
         // A power flow has no weights, so none that are set can be wrong for it.
         let mut charging = self.charging.clone();
         charging.choose_weights(None, None);
-        let (plant, station_kw) = Dispatch::at_demand(self.feeder.clone(), charging).plant()?;
+        let (plant, station_kw) = Dispatch::at_demand(self.feeder.clone(), charging).plant_with(&details.feeder)?;
         let point = plant.settle(&station_kw)?;
         Ok(FlowReport::new(&self.feeder, &plant.network, &point.voltages, station_kw.iter().sum()))
     }
@@ -139,9 +153,17 @@ impl Study for Survey {
     const WORKER: Worker = Worker::Grid;
 
     fn run(&self, progress: Progress) -> Result<SurveyReport> {
+        self.run_with(&PlanDetails::default(), progress)
+    }
+}
+
+impl TakesDetails for Survey {
+    const DETAILED_NAME: &'static str = "detailed-survey";
+
+    fn run_with(&self, details: &PlanDetails, progress: Progress) -> Result<SurveyReport> {
         Ok(SurveyReport {
-            alone: PowerFlow::new(self.feeder.clone()).run(progress)?,
-            with_stations: (!self.charging.stations.is_empty()).then(|| self.with_stations()),
+            alone: PowerFlow::new(self.feeder.clone()).run_with(details, progress)?,
+            with_stations: (!self.charging.stations.is_empty()).then(|| self.with_stations(details)),
         })
     }
 }

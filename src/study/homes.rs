@@ -2,15 +2,19 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Handler, Study, Worker};
+use super::{Detailed, Handler, Study, TakesDetails, Worker};
 use crate::grid::Feeder;
-use crate::schedule::PlanDetails;
 use crate::schedule::homes::{self, HomesReport, RecedingReport, TonightReport};
-use crate::schedule::{Homes, Series, Session};
+use crate::schedule::{Homes, PlanDetails, Series, Session};
 use crate::{Progress, Result};
 
-pub(super) const HANDLERS: &[Handler] =
-    &[Handler::of::<PlanHomes>(), Handler::of::<RecedingHorizon>(), Handler::of::<Tonight>()];
+pub(super) const HANDLERS: &[Handler] = &[
+    Handler::of::<PlanHomes>(),
+    Handler::of::<Detailed<PlanHomes>>(),
+    Handler::of::<RecedingHorizon>(),
+    Handler::of::<Detailed<RecedingHorizon>>(),
+    Handler::of::<Tonight>(),
+];
 
 /// A plan for every car, beside uncoordinated charging.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -43,7 +47,15 @@ impl Study for PlanHomes {
     const WORKER: Worker = Worker::Planner;
 
     fn run(&self, progress: Progress) -> Result<HomesReport> {
-        homes::plan(&self.feeder, &self.homes, &PlanDetails::default(), self.compare, progress)
+        self.run_with(&PlanDetails::default(), progress)
+    }
+}
+
+impl TakesDetails for PlanHomes {
+    const DETAILED_NAME: &'static str = "detailed-homes";
+
+    fn run_with(&self, details: &PlanDetails, progress: Progress) -> Result<HomesReport> {
+        homes::plan(&self.feeder, &self.homes, details, self.compare, progress)
     }
 }
 
@@ -53,7 +65,15 @@ impl Study for RecedingHorizon {
     const WORKER: Worker = Worker::Planner;
 
     fn run(&self, progress: Progress) -> Result<RecedingReport> {
-        homes::compare(&self.feeder, &self.homes, &PlanDetails::default(), progress)
+        self.run_with(&PlanDetails::default(), progress)
+    }
+}
+
+impl TakesDetails for RecedingHorizon {
+    const DETAILED_NAME: &'static str = "detailed-receding";
+
+    fn run_with(&self, details: &PlanDetails, progress: Progress) -> Result<RecedingReport> {
+        homes::compare(&self.feeder, &self.homes, details, progress)
     }
 }
 

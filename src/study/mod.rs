@@ -5,12 +5,14 @@
 //! its name.
 
 pub mod day_ahead;
+mod detailed;
 pub mod district;
 pub mod dynamics;
 pub mod fast_charge;
 pub mod feeder;
 pub mod files;
 pub mod homes;
+pub mod ocpp;
 pub mod planner_examples;
 pub mod site;
 
@@ -18,6 +20,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::{Error, Progress, Result};
+pub use detailed::{Detailed, TakesDetails};
 
 /// A question for the engine, holding every input it needs.
 pub trait Study: Serialize + DeserializeOwned {
@@ -59,6 +62,7 @@ pub fn serve_planner(name: &str, request: &str, progress: Progress) -> Result<St
         district::HANDLERS,
         planner_examples::HANDLERS,
         files::HANDLERS,
+        ocpp::HANDLERS,
     ];
     serve(&handlers, name, request, progress)
 }

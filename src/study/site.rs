@@ -2,12 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Handler, Study, Worker};
+use super::{Detailed, Handler, Study, TakesDetails, Worker};
 use crate::schedule::PlanDetails;
 use crate::schedule::site::{self, Policy, Site, SiteReport};
 use crate::{Progress, Result};
 
-pub(super) const HANDLERS: &[Handler] = &[Handler::of::<PlanSite>()];
+pub(super) const HANDLERS: &[Handler] = &[Handler::of::<PlanSite>(), Handler::of::<Detailed<PlanSite>>()];
 
 /// Plans a site, and checks every plan.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -32,6 +32,14 @@ impl Study for PlanSite {
     const WORKER: Worker = Worker::Planner;
 
     fn run(&self, progress: Progress) -> Result<SiteReport> {
-        site::plan(&self.site, &PlanDetails::default(), &self.policies, progress)
+        self.run_with(&PlanDetails::default(), progress)
+    }
+}
+
+impl TakesDetails for PlanSite {
+    const DETAILED_NAME: &'static str = "detailed-site";
+
+    fn run_with(&self, details: &PlanDetails, progress: Progress) -> Result<SiteReport> {
+        site::plan(&self.site, details, &self.policies, progress)
     }
 }

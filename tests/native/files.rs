@@ -1,7 +1,7 @@
 //! `inspect`, `example` and `run`.
 
 use serde_json::Value;
-use steadycharge::scenario::Scenario;
+use steadycharge::scenario::{Document, Scenario};
 
 use crate::support::{assert_near, assert_refused, case, file, json, text};
 
@@ -74,8 +74,22 @@ fn a_scenario_of_format_1_opens_whole_and_runs() {
     let saved = std::fs::read_to_string(&path).unwrap();
     let parsed = |json: &str| serde_json::from_str::<Value>(json).unwrap();
     assert!(is_kept(&parsed(&saved), &parsed(&Scenario::from_json(&saved).unwrap().to_json())));
+    assert_eq!(Document::from_json(&saved).unwrap().to_json(), Scenario::from_json(&saved).unwrap().to_json());
     let results = json(&["run", &path]);
     for study in ["flow", "optimize", "slots", "homes", "site", "district"] {
         assert!(results[study].is_object(), "{study}");
     }
+}
+
+/// This one too.
+#[test]
+fn a_scenario_of_format_2_opens_whole_and_its_details_count() {
+    let (path, exported) = (fixture("scenario-2.json"), file("format-2-ocpp.json", ""));
+    let saved = std::fs::read_to_string(&path).unwrap();
+    let parsed = |json: &str| serde_json::from_str::<Value>(json).unwrap();
+    assert!(is_kept(&parsed(&saved), &parsed(&Document::from_json(&saved).unwrap().to_json())));
+    for flow in [&json(&["run", &path, "--ocpp", &exported])["flow"], &json(&["flow", "--feeder", &path])] {
+        assert_near(&flow["branches"][1]["loading"], 1.035, 5e-4);
+    }
+    assert_eq!(parsed(&std::fs::read_to_string(exported).unwrap())[0]["charger"], "North");
 }

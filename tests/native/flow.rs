@@ -53,3 +53,11 @@ fn a_missing_file_or_flag_exits_with_one() {
     assert_refused(&["flow", "--feeder", "no-such-file.csv"], &["no-such-file.csv"]);
     assert_refused(&["flow"], &["--feeder"]);
 }
+
+#[test]
+fn a_rating_in_amperes_binds_sooner_as_the_voltage_sags() {
+    let rows = "from,to,r_ohm,x_ohm,p_kw,q_kvar,kv,rating_a\n1,2,0.20,0.05,0,0,0.4,1000\n2,3,0.01,0.00,62,0,0.4,95\n";
+    let feeder = file("amperes.csv", rows);
+    assert_near(&json(&["flow", "--feeder", &feeder])["branches"][1]["loading"], 1.035, 5e-4);
+    assert_eq!(json(&["inspect", &feeder])["branches_rated_in_amperes"], 2);
+}

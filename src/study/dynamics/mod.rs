@@ -15,7 +15,7 @@ pub use room::RoomLeft;
 pub use simulate::{Control, Run, Simulate, Simulation};
 pub use trade_off::{TradeOff, TradeOffCurve, TradeOffPoint};
 
-use super::Handler;
+use super::{Detailed, Handler};
 
 pub(super) const HANDLERS: &[Handler] = &[
     Handler::of::<Simulate>(),
@@ -23,4 +23,5 @@ pub(super) const HANDLERS: &[Handler] = &[
     Handler::of::<TradeOff>(),
     Handler::of::<Robustness>(),
     Handler::of::<RoomLeft>(),
+    Handler::of::<Detailed<RoomLeft>>(),
 ];

@@ -11,14 +11,15 @@ use serde::{Deserialize, Serialize};
 use super::fast_charge::{Dispatch, Linearize};
 use super::{Handler, Study, Worker};
 use crate::formats::{Kind, Notes, Options, Reader, matrices};
-use crate::scenario::{Content, Scenario, examples};
+use crate::scenario::{Content, Details, Document, Scenario, examples};
 use crate::{Error, Progress, Result};
-pub use results::{ExportResults, Results, RunScenario};
+pub use results::{ExportDocumentResults, ExportResults, Results, RunDocument, RunScenario};
 
 pub(super) const HANDLERS: &[Handler] = &[
     Handler::of::<ReadFile>(),
     Handler::of::<ExportModel>(),
     Handler::of::<ExportResults>(),
+    Handler::of::<ExportDocumentResults>(),
     Handler::of::<LoadExample>(),
 ];
 
@@ -62,6 +63,17 @@ pub struct Reading {
     /// The day that was kept.
     pub day: Option<Date>,
     pub content: Result<Content>,
+    /// Those of a saved scenario.
+    #[serde(default, skip_serializing_if = "Details::is_empty")]
+    saved_details: Details,
+}
+
+impl Reading {
+    /// The whole of a saved scenario, if the file is one.
+    pub fn document(&self) -> Option<Document> {
+        let Ok(Content::Scenario(scenario)) = &self.content else { return None };
+        Some(Document { scenario: Scenario::clone(scenario), details: self.saved_details.clone() })
+    }
 }
 
 impl Study for ReadFile {
@@ -76,7 +88,15 @@ impl Study for ReadFile {
         let found = reader.kind().ok().filter(|kind| self.kinds.contains(kind) || *kind == Kind::Scenario);
         let kind = found.or(self.kinds.first().copied()).ok_or_else(|| Error::new("no kind of file was asked for"))?;
         progress.report(0.5, "reading its rows");
-        let mut content = Content::read(&mut reader, kind, &self.name).map_err(in_file);
+        let mut saved_details = Details::default();
+        let content = match kind {
+            Kind::Scenario => Document::read(&reader).map(|Document { scenario, details }| {
+                saved_details = details;
+                Content::Scenario(Box::new(scenario))
+            }),
+            _ => Content::read(&mut reader, kind, &self.name),
+        };
+        let mut content = content.map_err(in_file);
         let day = match &mut content {
             _ if self.options.day.is_some() => self.options.day,
             Ok(Content::Sessions(sessions)) => {
@@ -88,7 +108,7 @@ impl Study for ReadFile {
             _ => None,
         };
         let (headings, first_rows) = reader.preview(PREVIEW_ROWS);
-        Ok(Reading { kind, headings, first_rows, notes: reader.notes, day, content })
+        Ok(Reading { kind, headings, first_rows, notes: reader.notes, day, content, saved_details })
     }
 }
 

@@ -2,14 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::scenario::Scenario;
+use crate::scenario::{Document, Planner, Scenario};
 use crate::study::day_ahead::Slots;
 use crate::study::district::PlanDistrict;
 use crate::study::fast_charge::Optimize;
 use crate::study::feeder::PowerFlow;
 use crate::study::homes::PlanHomes;
 use crate::study::site::PlanSite;
-use crate::study::{Study, Worker};
+use crate::study::{Detailed, Study, Worker};
 use crate::{Error, Progress, Result};
 
 type Answer<S> = Option<<S as Study>::Output>;
@@ -36,26 +36,57 @@ impl Study for RunScenario {
     const WORKER: Worker = Worker::Planner;
 
     fn run(&self, progress: Progress) -> Result<Results> {
-        fn answer<S: Study>(study: Option<S>, progress: Progress) -> Result<Answer<S>> {
-            study.map(|study| study.run(progress).map_err(|error| error.at(S::NAME))).transpose()
+        RunDocument(self.0.clone().into()).run(progress)
+    }
+}
+
+/// The same for a scenario with its details.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct RunDocument(pub Document);
+
+impl RunDocument {
+    /// The study that it runs for Homes, if that has inputs.
+    pub fn homes(&self) -> Option<Detailed<PlanHomes>> {
+        let Scenario { feeder, homes, .. } = self.0.scenario();
+        Some(self.detailed(Planner::Homes, PlanHomes { feeder: feeder.clone(), homes: homes.clone()?, compare: false }))
+    }
+
+    pub fn site(&self) -> Option<Detailed<PlanSite>> {
+        Some(self.detailed(Planner::Site, PlanSite::new(self.0.scenario().site.clone()?)))
+    }
+
+    pub fn district(&self) -> Option<Detailed<PlanDistrict>> {
+        let Scenario { feeder, district, .. } = self.0.scenario();
+        let study = PlanDistrict { feeder: feeder.clone(), district: district.clone()?, compare: false };
+        Some(self.detailed(Planner::District, study))
+    }
+
+    fn detailed<S>(&self, planner: Planner, study: S) -> Detailed<S> {
+        Detailed::new(study, self.0.details(Some(planner)))
+    }
+}
+
+impl Study for RunDocument {
+    type Output = Results;
+    const NAME: &'static str = "run-document";
+    const WORKER: Worker = Worker::Planner;
+
+    fn run(&self, progress: Progress) -> Result<Results> {
+        fn answer<S: Study>(name: &str, study: Option<S>, progress: Progress) -> Result<Answer<S>> {
+            study.map(|study| study.run(progress).map_err(|error| error.at(name))).transpose()
         }
-        let Self(scenario) = self;
+        let scenario = self.0.scenario();
         let part = |k: u8| progress.part(f64::from(k) / 6.0, f64::from(k + 1) / 6.0);
-        let feeder = || scenario.feeder.clone();
+        let flow = Detailed::new(PowerFlow::new(scenario.feeder.clone()), self.0.details(None));
         let charging = Some(&scenario.fast_charging).filter(|charging| !charging.requests.is_empty());
-        let homes = scenario.homes.clone().map(|homes| PlanHomes { feeder: feeder(), homes, compare: false });
-        let district = scenario.district.clone();
-        let district = district.map(|district| PlanDistrict { feeder: feeder(), district, compare: false });
+        let optimize = charging.map(|charging| Optimize::in_round(&scenario.feeder, charging, &scenario.negotiation));
         Ok(Results {
-            flow: answer(Some(PowerFlow::new(feeder())), part(0))?,
-            optimize: answer(
-                charging.map(|charging| Optimize::in_round(&scenario.feeder, charging, &scenario.negotiation)),
-                part(1),
-            )?,
-            slots: answer(Slots::of(scenario), part(2))?,
-            homes: answer(homes, part(3))?,
-            site: answer(scenario.site.clone().map(PlanSite::new), part(4))?,
-            district: answer(district, part(5))?,
+            flow: answer(PowerFlow::NAME, Some(flow), part(0))?,
+            optimize: answer(Optimize::NAME, optimize, part(1))?,
+            slots: answer(Slots::NAME, Slots::of(scenario), part(2))?,
+            homes: answer(PlanHomes::NAME, self.homes(), part(3))?,
+            site: answer(PlanSite::NAME, self.site(), part(4))?,
+            district: answer(PlanDistrict::NAME, self.district(), part(5))?,
         })
     }
 }
@@ -70,7 +101,21 @@ impl Study for ExportResults {
     const WORKER: Worker = Worker::Planner;
 
     fn run(&self, progress: Progress) -> Result<String> {
-        serde_json::to_string(&RunScenario(self.0.clone()).run(progress)?)
+        ExportDocumentResults(self.0.clone().into()).run(progress)
+    }
+}
+
+#[doc(hidden)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ExportDocumentResults(pub Document);
+
+impl Study for ExportDocumentResults {
+    type Output = String;
+    const NAME: &'static str = "export-document-results";
+    const WORKER: Worker = Worker::Planner;
+
+    fn run(&self, progress: Progress) -> Result<String> {
+        serde_json::to_string(&RunDocument(self.0.clone()).run(progress)?)
             .map_err(|error| Error::new(error.to_string()))
     }
 }
