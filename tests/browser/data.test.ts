@@ -1,7 +1,9 @@
 import assert from "node:assert/strict";
+import { readFile } from "node:fs/promises";
 
 import { journeys } from "./support/browser.ts";
 import { choose, drop } from "./support/files.ts";
+import { applyReply } from "./support/links.ts";
 import { caseFile, scratchFile, type Tab } from "./support/tab.ts";
 
 const test = journeys();
@@ -148,4 +150,46 @@ test("the report prints the results without the controls, and they download as J
   await tab.page.emulateMediaType("print");
   const printed = await tab.text();
   assert.ok(printed.includes("Steadycharge report") && !printed.includes("Bring your files"));
+});
+
+test("ratings in amperes count, are edited and saved, and go with their feeder", async (open) => {
+  const rows = "from,to,r_ohm,x_ohm,p_kw,q_kvar,kv,rating_a\n1,2,0.20,0.05,0,0,0.4,1000\n2,3,0.01,0.00,62,0,0.4,95";
+  const tab = await open("feeder");
+  await choose(tab, "Feeder file", await scratchFile("amperes.csv", rows));
+  await tab.reload();
+  await tab.sees("1 branch is overloaded", ".headline");
+  await tab.click("Every branch");
+  assert.match((await tab.download("CSV", '.fold:has([aria-label="Branches"]) button')).text, /\r\n2,3,.*,103(\.[45]\d*)?\r\n/);
+
+  await tab.click("Data");
+  await tab.select("Table", "Feeder: branches");
+  assert.equal(await tab.value("rating_a, row 2"), "95");
+  const { text } = await tab.download("Download scenario");
+  assert.ok(text.startsWith('{"steadycharge_scenario":2'));
+  await tab.fill("rating_a, row 2", "");
+  await tab.click("Feeder");
+  assert.doesNotMatch(await tab.text(".headline"), /overloaded/, "the same rating as a power is not reached");
+  await choose(tab, "Feeder file", caseFile("ieee33.csv"));
+  await tab.click("Data");
+  assert.ok((await tab.download("Download scenario")).text.startsWith('{"steadycharge_scenario":1'));
+
+  const other = await open("feeder");
+  await choose(other, "Feeder file", await scratchFile("saved.json", text));
+  await other.sees("1 branch is overloaded", ".headline");
+});
+
+test("what the first release kept in a browser opens whole, and its link still counts", async (open) => {
+  const released = JSON.parse(await readFile(new URL("support/released-browser.json", import.meta.url), "utf8")) as {
+    links: [string];
+    localStorage: Record<string, string>;
+  };
+  const tab = await open("data");
+  await tab.page.evaluate((items) => Object.entries(items).forEach(([key, item]) => localStorage.setItem(key, item)), released.localStorage);
+  await tab.reload();
+  assert.equal((await tab.download("Download scenario")).text, released.localStorage[KEY].split("\n")[2]);
+
+  const driver = await open(released.links[0].slice(2), { width: 360 });
+  await driver.click("Accept and wait");
+  await tab.click("Fast charging");
+  await applyReply(tab, await driver.text("code"), "Reply applied");
 });

@@ -69,7 +69,7 @@ fn Picker() -> impl IntoView {
             match loaded {
                 Ok(example) => {
                     let wanted = screen_for(&example, screen.get_untracked());
-                    store.add(Scenario { day_ahead: example.day_ahead.map(for_tomorrow), ..example });
+                    store.add(Scenario { day_ahead: example.day_ahead.map(for_tomorrow), ..example }.into());
                     wanted.into_iter().for_each(Screen::open);
                 }
                 Err(error) => keeping.news.set(Some(sentence(&error.to_string()))),

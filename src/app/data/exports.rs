@@ -1,22 +1,20 @@
-//! Downloads for other tools: the scenario, linear models and OCPP requests.
+//! Downloads for other tools: the scenario and linear models.
 
 use leptos::prelude::*;
 
-use steadycharge::formats::ocpp::{self, Profile, Rate, Version};
 use steadycharge::study::fast_charge::Dispatch;
 use steadycharge::study::files::{ExportModel, ModelFormat};
 use steadycharge::{Error, Result};
 
-use crate::kit::format::sentence;
-use crate::kit::{
-    Choice, DownloadButton, Notice, NumberField, Select, Tone, download, file_name, problem_view, run_study,
-};
+use crate::kit::{DownloadButton, download, file_name, problem_view, run_study};
 use crate::store::use_store;
 
 #[component]
 pub fn SaveScenario() -> impl IntoView {
     let store = use_store();
-    let file = move |()| untrack(|| store.with(|scenario| (scenario_file_name(&scenario.name), scenario.to_json())));
+    let file = move |()| {
+        untrack(|| store.with_document(|document| (scenario_file_name(&document.scenario().name), document.to_json())))
+    };
     view! { <DownloadButton label="Download scenario" file /> }
 }
 
@@ -46,34 +44,4 @@ pub fn ModelDownload(#[prop(into)] dispatch: Signal<Dispatch>) -> impl IntoView 
         (ModelFormat::Mat, "A, B, K for MATLAB", "model.mat"),
     ];
     view! { <div class="row">{files.map(button).collect_view()}</div> {problem_view(problem)} }
-}
-
-/// Charging profiles as `SetChargingProfile` requests.
-#[component]
-pub fn OcppExport(#[prop(into)] profiles: Signal<Vec<Profile>>) -> impl IntoView {
-    let (version, phases, volts) = (RwSignal::new(Version::V16), RwSignal::new(None), RwSignal::new(230.0));
-    let (profiles, problem) = (Memo::new(move |_| profiles.get()), RwSignal::new(None));
-    let save = move |_| {
-        let rate = phases.get().map_or(Rate::Watts, |phases| Rate::Amperes { phases, volts: volts.get() });
-        let text = ocpp::write(&profiles.read(), version.get(), rate);
-        deliver("charging-profiles.json", text.map(String::into_bytes), problem);
-    };
-    let warning = move || {
-        let warning = ocpp::discharge_warning(&profiles.read())?;
-        Some(view! { <Notice tone=Tone::Warning>{sentence(&warning)}</Notice> })
-    };
-    let units =
-        vec![(None, "Watts".to_owned()), (Some(1), "Amperes, 1 phase".into()), (Some(3), "Amperes, 3 phases".into())];
-    view! {
-        <div class="ocpp">
-            <Choice label="OCPP version" value=version options=vec![(Version::V16, "1.6"), (Version::V201, "2.0.1")] />
-            <Select label="Limits in" value=phases options=units />
-            <Show when=move || phases.get().is_some()>
-                <NumberField label="Phase voltage" unit="V" value=volts min=50.0 max=1500.0 />
-            </Show>
-            <button disabled=move || profiles.read().is_empty() on:click=save>"↓ OCPP requests"</button>
-        </div>
-        {warning}
-        {problem_view(problem)}
-    }
 }

@@ -4,12 +4,14 @@ mod bar;
 mod describe;
 mod exports;
 mod import;
+mod ocpp;
 mod report;
 mod screen;
 mod sheet;
 mod sources;
 
 pub use bar::ScenarioBar;
-pub use exports::{ModelDownload, OcppExport};
+pub use exports::ModelDownload;
 pub use import::{Import, Target};
+pub use ocpp::{Exported, OcppExport};
 pub use screen::DataScreen;

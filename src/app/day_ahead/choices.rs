@@ -4,10 +4,11 @@ use jiff::tz::TimeZone;
 use leptos::prelude::*;
 use steadycharge::day_ahead::{BookingOptions, DayAhead, Link, Placed, SlotsReport, Unplaced};
 use steadycharge::formats::ocpp::Profile;
+use steadycharge::study::ocpp::ExportOcpp;
 
 use super::figures::option_name;
 use super::{Board, clock};
-use crate::data::OcppExport;
+use crate::data::{Exported, OcppExport};
 use crate::kit::format::{money, quantity};
 use crate::kit::{Card, Cell, Fold, Notice, Table, TableView, Tone};
 use crate::offers::{ReplyBox, ShareDialog, Shared, random_number};
@@ -31,7 +32,7 @@ pub fn Choices(board: Board, current: Signal<bool>) -> impl IntoView {
         (_, 0) => "Every driver has chosen.".into(),
         (round, waiting) => format!("Round {round}: {waiting} still to choose. Until they do, they charge as booked."),
     };
-    let profiles = Signal::derive(move || chosen.read().iter().map(profile).collect());
+    let study = Signal::derive(move || ExportOcpp::of_rates(chosen.read().iter().map(profile).collect()));
     view! {
         <Card title="Drivers’ choices" help="Enter the number that each driver takes, or send them a link. Any mix of choices is a valid timetable.">
             <div class="offers options"><TableView table actions /></div>
@@ -42,7 +43,7 @@ pub fn Choices(board: Board, current: Signal<bool>) -> impl IntoView {
                 </Show>
             </div>
             <ReplyBox />
-            <Fold title="Send the timetable as chosen to the chargers (OCPP)"><OcppExport profiles /></Fold>
+            <Fold title="Send the timetable as chosen to the chargers (OCPP)"><OcppExport study exported=Exported::Bookings /></Fold>
             <ShareDialog shared />
         </Card>
     }
@@ -95,7 +96,7 @@ fn table(report: &SlotsReport, day: &DayAhead, currency: &str, zone: &TimeZone) 
 }
 
 fn profile(Placed { id, terms, .. }: &Placed) -> Profile {
-    Profile::constant(id.clone(), Some(terms.start), terms.minutes, terms.power_kw)
+    Profile::constant(id.clone(), Some(terms.start), terms.minutes, terms.power_kw).on_charger(&terms.station)
 }
 
 #[component]

@@ -6,6 +6,7 @@ mod stations;
 
 use leptos::prelude::*;
 use steadycharge::fast_charge::Limits;
+use steadycharge::study::Detailed;
 use steadycharge::study::dynamics::RoomLeft;
 use steadycharge::study::fast_charge::Dispatch;
 use steadycharge::study::feeder::{FlowReport, Survey};
@@ -34,12 +35,15 @@ pub fn FeederScreen() -> impl IntoView {
     let store = use_store();
     let selected = RwSignal::new(None::<String>);
     let colour_by = RwSignal::new(ColourBy::Voltage);
-    let survey = use_study(move || store.with(|s| Some(Survey::new(s.feeder.clone(), s.fast_charging.clone()))));
+    let survey =
+        use_study(move || store.detailed(None, |s| Some(Survey::new(s.feeder.clone(), s.fast_charging.clone()))));
     let wants_room =
         store.select(move |s| colour_by.get() == ColourBy::Room || s.feeder.buses.len() <= MOST_BUSES_UNASKED);
     let room = use_study(move || {
-        let dispatch = store.with(|s| Dispatch::at_demand(s.feeder.clone(), s.fast_charging.clone()));
-        wants_room.get().then_some(RoomLeft { dispatch, buses: None })
+        store.detailed(None, |s| {
+            let dispatch = Dispatch::at_demand(s.feeder.clone(), s.fast_charging.clone());
+            wants_room.get().then_some(RoomLeft { dispatch, buses: None })
+        })
     });
     let limits = store.bind(|s| s.fast_charging.limits, |s, limits| s.fast_charging.limits = limits);
 
@@ -79,7 +83,7 @@ pub fn FeederScreen() -> impl IntoView {
 }
 
 #[component]
-fn Summary(result: Latest<Survey>) -> impl IntoView {
+fn Summary(result: Latest<Detailed<Survey>>) -> impl IntoView {
     let figure = move |write: fn(&FlowReport) -> String| result.map(move |_, report| write(report.loaded()));
     let alone = move |write: fn(&FlowReport) -> String| {
         result.map(move |_, report| match report.with_stations {
@@ -128,8 +132,8 @@ fn Summary(result: Latest<Survey>) -> impl IntoView {
 
 #[component]
 fn Map(
-    result: Latest<Survey>,
-    room: Job<RoomLeft>,
+    result: Latest<Detailed<Survey>>,
+    room: Job<Detailed<RoomLeft>>,
     colour_by: RwSignal<ColourBy>,
     selected: RwSignal<Option<String>>,
 ) -> impl IntoView {

@@ -1,6 +1,7 @@
 //! A power flow as words, charts and tables.
 
 use steadycharge::fast_charge::Limits;
+use steadycharge::study::Detailed;
 use steadycharge::study::feeder::{BusState, FlowReport, Survey, SurveyReport};
 
 use crate::kit::format::{count, quantity};
@@ -24,12 +25,12 @@ pub fn limits_broken(flow: &FlowReport, limits: Limits) -> String {
     if broken.is_empty() { "no limit is broken".into() } else { broken.join(", and ") }
 }
 
-pub fn voltage_chart(survey: &Survey, report: &SurveyReport) -> Chart {
+pub fn voltage_chart(survey: &Detailed<Survey>, report: &SurveyReport) -> Chart {
     profile("Voltage", Axis::new("Voltage", "pu", 4), report, |bus| bus.v_pu)
         .limit("Limit", survey.charging.limits.v_min_pu)
 }
 
-pub fn vsi_chart(survey: &Survey, report: &SurveyReport) -> Chart {
+pub fn vsi_chart(survey: &Detailed<Survey>, report: &SurveyReport) -> Chart {
     profile("Voltage stability index", Axis::new("VSI", "", 4), report, |bus| bus.vsi)
         .limit("Limit", survey.charging.limits.vsi_min)
 }

@@ -2,13 +2,14 @@
 
 use leptos::prelude::*;
 use steadycharge::fast_charge::{BusRoom, Room};
+use steadycharge::study::Detailed;
 use steadycharge::study::dynamics::RoomLeft;
 
 use crate::kit::format::quantity;
 use crate::kit::{Card, Cell, Diagram, Job, Notice, Outcome, Shading, Table, TableView, Tone};
 
 #[component]
-pub fn RoomCard(job: Job<RoomLeft>) -> impl IntoView {
+pub fn RoomCard(job: Job<Detailed<RoomLeft>>) -> impl IntoView {
     view! {
         <Card title="Room left" help="The largest fully loaded station that one bus at a time can take, with every present car at its demand.">
             <Outcome job let:result>

@@ -7,11 +7,12 @@ use steadycharge::fast_charge::Offer;
 use steadycharge::formats::ocpp::Profile;
 use steadycharge::scenario::Scenario;
 use steadycharge::study::day_ahead::StationSheets;
+use steadycharge::study::ocpp::ExportOcpp;
 use steadycharge::{Error, Result};
 
 use super::rounds::RoundsView;
 use super::{ReplyBox, ShareDialog, Shared, random_number};
-use crate::data::OcppExport;
+use crate::data::{Exported, OcppExport};
 
 use crate::kit::{Card, Cell, Fold, Outcome, Table, TableView, lazy, problem_view, use_study};
 use crate::store::{Store, use_store};
@@ -55,7 +56,7 @@ pub fn Panel(#[prop(into)] offers: Signal<Vec<Offer>>, #[prop(into)] current: Si
             <ReplyBox />
             <div>
                 <Fold title="Links to post at the stations">{lazy!(operator, |shared: RwSignal<Option<Shared>>| view! { <StationLinks shared /> })}</Fold>
-                <Fold title="Send the agreed rates to the chargers (OCPP)">{lazy!(operator, |profiles: Signal<Vec<Profile>>| view! { <OcppExport profiles /> })}</Fold>
+                <Fold title="Send the agreed rates to the chargers (OCPP)">{lazy!(operator, |profiles: Signal<Vec<Profile>>| export(profiles))}</Fold>
             </div>
             <ShareDialog shared />
         </Card>
@@ -157,6 +158,11 @@ fn profile(answer: &Answer) -> Profile {
         terms.minutes,
         terms.power_kw,
     )
+    .on_charger(&answer.station)
+}
+
+fn export(profiles: Signal<Vec<Profile>>) -> impl IntoView {
+    view! { <OcppExport study=Signal::derive(move || ExportOcpp::of_rates(profiles.get())) exported=Exported::Rates /> }
 }
 
 #[component]

@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use leptos::prelude::*;
-use steadycharge::formats::ocpp::Profile;
 use steadycharge::formats::write_csv;
 use steadycharge::schedule::{CarPlan, Cause, Need, Plan, Session, Slots, Status};
+use steadycharge::study::ocpp::ExportOcpp;
 
 use super::locale::{Locale, use_locale};
-use crate::data::OcppExport;
+use crate::data::{Exported, OcppExport};
 use crate::kit::format::{count, percent, quantity, sentence};
 use crate::kit::{
     Axis, Bound, Card, Cell, Chart, ChartView, Choice, Colour, DownloadButton, Fold, Notice, Series, Table, TableView,
@@ -75,7 +75,7 @@ pub fn chart_pair([left, right]: [Chart; 2]) -> AnyView {
 
 /// The whole plan for other tools.
 #[component]
-pub fn PlanDownloads(fleet: Memo<Fleet>) -> impl IntoView {
+pub fn PlanDownloads(fleet: Memo<Fleet>, export: Signal<ExportOcpp>) -> impl IntoView {
     let locale = use_locale();
     let json =
         move |()| ("plan.json".to_owned(), serde_json::to_string(&fleet.read_untracked().plan).unwrap_or_default());
@@ -87,7 +87,7 @@ pub fn PlanDownloads(fleet: Memo<Fleet>) -> impl IntoView {
                 <DownloadButton label="Plan as JSON" file=json />
             </div>
             <Fold title="Charging profiles for OCPP chargers">
-                <OcppExport profiles=Signal::derive(move || fleet.with(|fleet| Profile::of_plan(&fleet.plan, &fleet.sessions))) />
+                <OcppExport study=export exported=Exported::Plan />
             </Fold>
         </Card>
     }
@@ -122,9 +122,10 @@ impl Fleet {
 
     fn assurance(&self) -> String {
         let solver = self.plan.solver.map(|solver| {
+            let gap = percent(solver.gap.max(1e-4), 2);
             format!(
-                " Solver: {}, in {} iterations, within {:.0e} of its optimum.",
-                solver.status, solver.iterations, solver.gap
+                " Solver: {}, in {} iterations. No plan is more than {gap} better.",
+                solver.status, solver.iterations
             )
         });
         format!("Every car’s rates and battery levels have passed an independent check.{}", solver.unwrap_or_default())
@@ -158,32 +159,31 @@ impl Fleet {
     }
 
     fn table(&self, listed: &[usize], locale: &Locale) -> Table {
-        let on_feeder = self.plan.v_min_pu.is_some();
-        let bill = locale.heading("Bill");
-        let mut header = vec!["Car", "Arrives", "Leaves", "Asked (kWh)", "Short (kWh)", &bill, "Why short"];
-        if on_feeder {
-            header.insert(1, "Bus");
-        }
-        let row = |(session, car): (&Session, &CarPlan)| {
-            let mut row = vec![
-                session.id.as_str().into(),
-                locale.time(session.arrival).into(),
-                locale.time(session.departure).into(),
-                Cell::Number(session.wanted_kwh(), 1),
-                Cell::Number(car.shortfall_kwh, 1),
-                Cell::Number(car.bill, 2),
-                car.cause.as_ref().map_or(Cell::Empty, |cause| cause.to_string().into()),
-            ];
-            if on_feeder {
-                row.insert(1, session.bus.as_deref().map_or(Cell::Empty, Cell::from));
-            }
-            row
+        type Column<'a> = (bool, &'a str, &'a dyn Fn(&Session, &CarPlan) -> Cell);
+        let any = |differs: fn(&Session, &CarPlan) -> bool| {
+            self.sessions.iter().zip(&self.plan.cars).any(|(session, car)| differs(session, car))
         };
-        Table::new(
-            "Cars",
-            header,
-            listed.iter().filter_map(|&car| self.sessions.get(car).zip(self.plan.cars.get(car))).map(row),
-        )
+        let text = |text: &Option<String>| text.as_deref().map_or(Cell::Empty, Cell::from);
+        let time = |time: Option<jiff::Timestamp>| time.map_or(Cell::Empty, |time| locale.time(time).into());
+        let waits = any(|session, car| car.plugged_in.is_some_and(|time| time > session.arrival));
+        let is_due = any(|session, car| car.ready_by.is_some_and(|time| time < session.departure));
+        let columns: [Column; 11] = [
+            (true, "Car", &|session, _| session.id.as_str().into()),
+            (self.plan.v_min_pu.is_some(), "Bus", &|session, _| text(&session.bus)),
+            (any(|_, car| car.charger.is_some()), "Charger", &|_, car| text(&car.charger)),
+            (true, "Arrives", &|session, _| time(Some(session.arrival))),
+            (waits, "Plugs in", &|_, car| time(car.plugged_in)),
+            (is_due, "Ready by", &|_, car| time(car.ready_by)),
+            (true, "Leaves", &|session, _| time(Some(session.departure))),
+            (true, "Asked (kWh)", &|session, _| Cell::Number(session.wanted_kwh(), 1)),
+            (true, "Short (kWh)", &|_, car| Cell::Number(car.shortfall_kwh, 1)),
+            (true, &locale.heading("Bill"), &|_, car| Cell::Number(car.bill, 2)),
+            (true, "Why short", &|_, car| text(&car.cause.as_ref().map(Cause::to_string))),
+        ];
+        let shown = || columns.iter().filter(|(applies, ..)| *applies);
+        let cars = listed.iter().filter_map(|&car| self.sessions.get(car).zip(self.plan.cars.get(car)));
+        let rows = cars.map(|(session, car)| shown().map(|(.., cell)| cell(session, car)).collect());
+        Table::new("Cars", shown().map(|(_, heading, _)| *heading), rows)
     }
 
     fn story(&self, car: usize, locale: &Locale) -> Option<String> {
@@ -198,8 +198,22 @@ impl Fleet {
             None => "asks for no energy".to_owned(),
         };
         let (from, to) = (locale.date_and_time(session.arrival), locale.date_and_time(session.departure));
+        let on = plan.charger.as_ref().map(|charger| format!(" on {charger}"));
+        let waits = plan
+            .plugged_in
+            .filter(|&time| time > session.arrival)
+            .map(|time| format!(", waits until {}", locale.time(time)));
+        let due = plan
+            .ready_by
+            .filter(|&time| time < session.departure)
+            .map(|time| format!(", is due by {}", locale.time(time)));
+        let window: String = [on, waits, due].into_iter().flatten().collect();
         let pays = if plan.bill < 0.0 { "earns" } else { "pays" };
-        Some(format!("{} stays from {from} to {to}, {gets}, and {pays} {}.", session.id, locale.money(plan.bill.abs())))
+        Some(format!(
+            "{} stays from {from} to {to}{window}, {gets}, and {pays} {}.",
+            session.id,
+            locale.money(plan.bill.abs())
+        ))
     }
 
     /// A car's power and its charge, over its stay.

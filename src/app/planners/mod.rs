@@ -3,6 +3,7 @@
 //! Each screen has its `controls`, and its `figures`: plain methods from a report to sentences,
 //! tables and charts. What they have in common is beside them here.
 
+mod assumptions;
 mod cars;
 mod district;
 mod feeder_day;

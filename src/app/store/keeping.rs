@@ -8,7 +8,7 @@ use std::sync::Arc;
 use gloo_timers::callback::Timeout;
 use leptos::prelude::*;
 use steadycharge::Error;
-use steadycharge::scenario::Scenario;
+use steadycharge::scenario::Document;
 
 use super::{Entry, History, Store, shelf};
 use crate::kit::format;
@@ -73,6 +73,12 @@ fn free_name(name: &str) -> String {
     format::free_name(name, &|name| taken.iter().any(|entry| entry.name == name))
 }
 
+/// The same under a name that no other scenario has.
+fn freely_named(mut document: Document) -> Document {
+    document.edit(|scenario| scenario.name = free_name(&scenario.name));
+    document
+}
+
 impl Store {
     /// Opens the scenario of the last visit, and follows other tabs from now on.
     pub(super) fn resume(self) {
@@ -105,17 +111,17 @@ impl Store {
         if !keeping.has_unsaved_work() {
             return;
         }
-        let scenario = self.scenario.get_untracked();
-        let json = scenario.to_json();
-        let entry =
-            Entry { id: keeping.id.get_untracked(), name: scenario.name.clone(), stamp: shelf::stamp_of(&json) };
+        let document = self.document.get_untracked();
+        let (json, name) = (document.to_json(), document.scenario().name.clone());
+        let entry = Entry { id: keeping.id.get_untracked(), name, stamp: shelf::stamp_of(&json) };
         let is_foreign = |there: Entry| there.stamp != entry.stamp && Some(there.stamp) != keeping.stamp.get_value();
         if shelf::entry(&entry.id).is_some_and(is_foreign) {
-            let name = free_name(&entry.name);
+            let copy = freely_named(Document::clone(&document));
+            let name = &copy.scenario().name;
             keeping.news.set(Some(format!(
                 "Another tab changed this scenario meanwhile. Both are kept: yours is now “{name}”."
             )));
-            return self.save_as_new(Scenario { name, ..Scenario::clone(&scenario) });
+            return self.save_as_new(copy);
         }
         match shelf::save(&entry, &json) {
             Ok(()) => keeping.stem_from(entry),
@@ -124,15 +130,15 @@ impl Store {
         keeping.entries.set(shelf::list());
     }
 
-    fn save_as_new(self, scenario: Scenario) {
-        self.switch_to_new(scenario);
+    fn save_as_new(self, document: Document) {
+        self.switch_to_new(document);
         self.save();
     }
 
-    fn switch_to_new(self, scenario: Scenario) {
+    fn switch_to_new(self, document: Document) {
         self.keeping.start_afresh();
         self.keeping.saving.set(Saving::Pending);
-        self.scenario.set(Arc::new(scenario));
+        self.document.set(Arc::new(document));
     }
 
     /// Takes over what another tab saved, as a step that can be undone.
@@ -142,7 +148,7 @@ impl Store {
         match shelf::entry(&keeping.id.get_untracked()) {
             _ if keeping.has_unsaved_work() => {}
             Some(entry) if Some(&entry.stamp) != keeping.stamp.get_value().as_ref() => {
-                let before = self.scenario.get_untracked();
+                let before = self.document.get_untracked();
                 if self.load(entry) {
                     self.history.write().record(before, None);
                 }
@@ -159,8 +165,8 @@ impl Store {
         let loaded = shelf::load(&entry.id);
         let opens = loaded.is_ok();
         match loaded {
-            Ok(scenario) => {
-                self.scenario.set(Arc::new(scenario));
+            Ok(document) => {
+                self.document.set(Arc::new(document));
                 self.keeping.stem_from(entry);
             }
             Err(error) => self.keeping.news.set(Some(format!(
@@ -185,15 +191,16 @@ impl Store {
     }
 
     /// Switches to a scenario from outside, which replaces none that is saved.
-    pub fn add(self, scenario: Scenario) {
+    pub fn add(self, document: Document) {
         self.save();
-        let is_same =
-            |entry: &Entry| entry.name == scenario.name && entry.stamp == shelf::stamp_of(&scenario.to_json());
+        let is_same = |entry: &Entry| {
+            entry.name == document.scenario().name && entry.stamp == shelf::stamp_of(&document.to_json())
+        };
         match shelf::list().into_iter().find(is_same) {
             Some(same) => self.open(&same.id),
             None if self.may_leave() => {
                 self.history.set(History::default());
-                self.switch_to_new(Scenario { name: free_name(&scenario.name), ..scenario });
+                self.switch_to_new(freely_named(document));
                 // Reading a large scenario and saving it are each enough for one task.
                 self.save_soon();
             }
@@ -205,8 +212,7 @@ impl Store {
     pub fn duplicate(self) {
         self.save_soon();
         self.save();
-        let scenario = self.scenario.get_untracked();
-        self.save_as_new(Scenario { name: free_name(&scenario.name), ..Scenario::clone(&scenario) });
+        self.save_as_new(freely_named(Document::clone(&self.document.get_untracked())));
     }
 
     /// Deletes a saved scenario that is not open, which may make room for the one that is.

@@ -8,7 +8,8 @@ mod shelf;
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use steadycharge::scenario::Scenario;
+use steadycharge::scenario::{Document, Planner, Scenario};
+use steadycharge::study::Detailed;
 
 use crate::kit::Bound;
 use history::History;
@@ -19,8 +20,8 @@ pub use shelf::{Entry, file as saved_file};
 
 #[derive(Clone, Copy)]
 pub struct Store {
-    scenario: RwSignal<Arc<Scenario>>,
-    history: RwSignal<History<Arc<Scenario>>>,
+    document: RwSignal<Arc<Document>>,
+    history: RwSignal<History<Arc<Document>>>,
     pub keeping: Keeping,
 }
 
@@ -31,14 +32,27 @@ pub fn use_store() -> Store {
 impl Store {
     /// Opens the scenario and makes it available to everything below.
     pub fn provide() {
-        let store = Self { scenario: RwSignal::default(), history: RwSignal::default(), keeping: Keeping::new() };
+        let store = Self { document: RwSignal::default(), history: RwSignal::default(), keeping: Keeping::new() };
         store.resume();
         provide_context(store);
     }
 
     /// Reads the scenario, and subscribes to every change of it.
     pub fn with<T>(self, read: impl FnOnce(&Scenario) -> T) -> T {
-        read(&self.scenario.get())
+        self.with_document(|document| read(document.scenario()))
+    }
+
+    pub fn with_document<T>(self, read: impl FnOnce(&Document) -> T) -> T {
+        read(&self.document.get())
+    }
+
+    /// A study of the scenario, with the details of a planner or else of the scenario's feeder.
+    pub fn detailed<S>(
+        self,
+        planner: Option<Planner>,
+        study: impl FnOnce(&Scenario) -> Option<S>,
+    ) -> Option<Detailed<S>> {
+        self.with_document(|document| Some(Detailed::new(study(document.scenario())?, document.details(planner))))
     }
 
     /// A part of the scenario, which notifies only when that part changes.
@@ -51,6 +65,10 @@ impl Store {
 
     /// Changes the scenario. The change is saved, and can be undone.
     pub fn edit(self, change: impl FnOnce(&mut Scenario)) {
+        self.edit_document(|document| document.edit(change));
+    }
+
+    pub fn edit_document(self, change: impl FnOnce(&mut Document)) {
         if let Some(before) = self.apply(change) {
             self.history.write().record(before, Some(js_sys::Date::now()));
         }
@@ -59,21 +77,21 @@ impl Store {
     /// Makes a change that the user did not ask for, such as a screen loading its example, and that
     /// undo must therefore pass over.
     pub fn fill_in(self, change: impl FnOnce(&mut Scenario)) {
-        self.apply(change);
+        self.apply(|document| document.edit(change));
     }
 
     /// Returns the scenario as it was, if the change made a difference.
-    fn apply(self, change: impl FnOnce(&mut Scenario)) -> Option<Arc<Scenario>> {
-        let before = self.scenario.get_untracked();
-        let mut changed = Scenario::clone(&before);
+    fn apply(self, change: impl FnOnce(&mut Document)) -> Option<Arc<Document>> {
+        let before = self.document.get_untracked();
+        let mut changed = Document::clone(&before);
         change(&mut changed);
         self.replace(&before, changed).then_some(before)
     }
 
-    fn replace(self, before: &Scenario, changed: Scenario) -> bool {
+    fn replace(self, before: &Document, changed: Document) -> bool {
         let differs = changed != *before;
         if differs {
-            self.scenario.set(Arc::new(changed));
+            self.document.set(Arc::new(changed));
             self.save_soon();
         }
         differs
@@ -95,10 +113,10 @@ impl Store {
         self.travel(History::redo);
     }
 
-    fn travel(self, step: impl FnOnce(&mut History<Arc<Scenario>>, Arc<Scenario>) -> Option<Arc<Scenario>>) {
-        let reached = step(&mut self.history.write(), self.scenario.get_untracked());
-        if let Some(scenario) = reached {
-            self.scenario.set(scenario);
+    fn travel(self, step: impl FnOnce(&mut History<Arc<Document>>, Arc<Document>) -> Option<Arc<Document>>) {
+        let reached = step(&mut self.history.write(), self.document.get_untracked());
+        if let Some(document) = reached {
+            self.document.set(document);
             self.save_soon();
         }
     }
@@ -110,5 +128,15 @@ impl Store {
         set: impl Fn(&mut Scenario, T) + Send + Sync + 'static,
     ) -> Bound<T> {
         Bound::new(self.select(get), move |value| self.edit(|scenario| set(scenario, value)))
+    }
+
+    /// The same for a part of the scenario or of its details.
+    pub fn bind_document<T: PartialEq + Clone + Send + Sync + 'static>(
+        self,
+        get: impl Fn(&Document) -> T + Send + Sync + 'static,
+        set: impl Fn(&mut Document, T) + Send + Sync + 'static,
+    ) -> Bound<T> {
+        let value = Memo::new(move |_| self.with_document(&get));
+        Bound::new(value, move |value| self.edit_document(|document| set(document, value)))
     }
 }

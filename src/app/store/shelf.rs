@@ -8,7 +8,7 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use leptos::prelude::window;
 use steadycharge::formats::MAX_FILE_BYTES;
-use steadycharge::scenario::Scenario;
+use steadycharge::scenario::Document;
 use steadycharge::{Error, Result};
 use web_sys::Storage;
 
@@ -72,8 +72,8 @@ pub fn file(id: &str) -> Option<String> {
     Some(unpacked.and_then(|bytes| String::from_utf8(bytes).ok()).unwrap_or_else(|| file.into()))
 }
 
-pub fn load(id: &str) -> Result<Scenario> {
-    Scenario::from_json(&file(id).ok_or_else(|| Error::new("it has been deleted"))?)
+pub fn load(id: &str) -> Result<Document> {
+    Document::from_json(&file(id).ok_or_else(|| Error::new("it has been deleted"))?)
 }
 
 pub fn save(Entry { id, name, stamp }: &Entry, json: &str) -> Result<()> {

@@ -2,7 +2,9 @@
 
 mod stays;
 
-use super::spelling::words;
+use std::collections::BTreeMap;
+
+use super::spelling::{quoted, words};
 use super::table::{Column, Columns, Holds, Quantity, Row, Table, optional, optional_name};
 use super::vocabulary::sessions::*;
 use super::{Notes, Options, days};
@@ -45,7 +47,10 @@ pub(super) fn read(table: &Table, options: &Options, notes: &mut Notes) -> Resul
         session.max_kw = rating.unwrap_or(mean_kw.ceil().clamp(USUAL_KW, 400.0));
         session.validate()?;
         unrated += usize::from(rating.is_none());
-        Ok((session, optional_name(&charger, row)))
+        Ok((
+            session,
+            charger.as_ref().filter(|column| column.cell(row).is_some()).and_then(|column| column.name(row).ok()),
+        ))
     });
     if let Some(first) = notes.skipped.first().filter(|_| sessions.is_empty()) {
         return Err(Error::new(format!("{}; no row of the file is usable", first.reason)).at(super::line(first.line)));
@@ -61,7 +66,18 @@ pub(super) fn read(table: &Table, options: &Options, notes: &mut Notes) -> Resul
         Some(NamedCharger::new(&session.id, session.arrival, charger.as_ref()?))
     };
     notes.details.chargers = kept.iter().filter_map(named).collect();
+    warn_of_like_chargers(notes);
     Ok(kept.into_iter().map(|(session, _)| session).collect())
+}
+
+/// `North 1` and `north-1` are more likely one charger than two.
+fn warn_of_like_chargers(notes: &mut Notes) {
+    let mut spellings = BTreeMap::new();
+    let like = notes.details.chargers.iter().find_map(|NamedCharger { name, .. }| {
+        let first = *spellings.entry(words(name)).or_insert(name);
+        (first != name).then(|| format!("{} and {} were read as two chargers", quoted(first), quoted(name)))
+    });
+    like.into_iter().for_each(|warning| notes.warn(warning));
 }
 
 /// The energy is the one column of fractions, if there is just one.

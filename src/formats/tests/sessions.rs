@@ -115,12 +115,14 @@ fn the_user_picks_the_day_and_fills_in_what_is_missing() {
 fn the_chargers_of_the_sessions_kept_are_noted() {
     for heading in ["charger", "Station Name", "Charge Point ID", "EVSE ID", "Ladepunkt"] {
         let text = format!(
-            "id,{heading},start,end,kwh\na,North / 1,2024-03-25 08:00,2024-03-25 09:00,5\nb,,2024-03-25 10:00,2024-03-25 11:00,5\n\
+            "id,{heading},start,end,kwh\na,North / 1,2024-03-25 08:00,2024-03-25 09:00,5\nb,n/a,2024-03-25 10:00,2024-03-25 11:00,5\n\
              c,South,2024-03-26 08:00,2024-03-26 09:00,5"
         );
         let (_, notes) = sessions(&text, &Options { day: Some(date(2024, 3, 25)), ..Options::default() }).unwrap();
         assert_eq!(notes.details.chargers, [NamedCharger::new("a", at("2024-03-25T08:00Z"), "North / 1")], "{heading}");
     }
+    let twice = "charger,start,end,kwh\nNorth 1,2024-03-25 08:00,2024-03-25 09:00,5\nnorth-1,2024-03-25 09:00,2024-03-25 10:00,5";
+    assert_warned(&sessions(twice, &Options::default()).unwrap().1, "read as two chargers");
 }
 
 #[test]

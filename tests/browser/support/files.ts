@@ -3,7 +3,7 @@
 import { readFile } from "node:fs/promises";
 import path from "node:path";
 
-import type { Tab } from "./tab.ts";
+import { scratchFile, type Tab } from "./tab.ts";
 
 /** Picks files in the chooser of the drop zone with this label. */
 export async function choose(tab: Tab, label: string, ...files: string[]): Promise<void> {
@@ -24,4 +24,10 @@ export async function drop(tab: Tab, label: string, file: string): Promise<void>
     await readFile(file, "base64"),
   );
   await tab.settled();
+}
+
+/** Chooses a file of this content, and accepts it in the mapping step. */
+export async function accept(tab: Tab, name: string, content: string): Promise<void> {
+  await choose(tab, "Your files", await scratchFile(name, content));
+  await tab.click("Use this file");
 }

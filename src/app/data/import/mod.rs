@@ -6,13 +6,14 @@ mod review;
 
 use leptos::prelude::*;
 use steadycharge::formats::{Kind, MAX_FILE_BYTES, Notes, Options};
-use steadycharge::scenario::{Content, Placement, Planner};
+use steadycharge::scenario::{Content, Placement, Planner, give_least_rates, usual_least_kw};
 use steadycharge::study::files::{Bytes, ReadFile, Reading};
 use steadycharge::{Error, Result};
 use wasm_bindgen_futures::{JsFuture, spawn_local};
 use web_sys::{File, FileList, HtmlInputElement};
 
 use super::sources::Sources;
+use crate::kit::format::count;
 use crate::kit::{Notice, Tone, lazy, run_study};
 use crate::store::{Store, use_store};
 use findings::{Remarks, summary};
@@ -147,22 +148,31 @@ impl Intake {
                 let placement =
                     Placement { file_name: file.name.clone(), planner: self.target.planner(), series_day: None };
                 let retry = (!reading.headings.is_empty()).then_some(Picked { kind: Some(reading.kind), ..file });
-                self.take(&reading, &placement).err().map(|error| Receipt::Refused(error, retry))
+                self.take(&reading, &placement, true).err().map(|error| Receipt::Refused(error, retry))
             }
             (reading, file) => reading.err().map(|error| Receipt::Refused(error, file)),
         };
         self.receipts.try_update(|receipts| receipts.extend(refusal));
     }
 
-    fn take(self, reading: &Reading, placement: &Placement) -> Result<()> {
-        let content = reading.content.clone()?;
+    /// With `six_amperes`, sessions on AC chargers get that least rate unless they have one.
+    fn take(self, reading: &Reading, placement: &Placement, six_amperes: bool) -> Result<()> {
+        let (mut content, mut notes) = (reading.content.clone()?, reading.notes.clone());
         let text = format!("Read {}: {}.", placement.file_name, untrack(|| summary(&content, self.store)));
-        let mut imported = Ok(Vec::new());
-        match content {
-            Content::Scenario(scenario) => self.store.add(*scenario),
-            content => self.store.edit(|scenario| imported = scenario.import(content, placement)),
+        if let Content::Sessions(sessions) = &mut content
+            && six_amperes
+            && let given @ 1.. = give_least_rates(sessions, usual_least_kw)
+        {
+            let sessions = count(given, "session", "sessions");
+            notes
+                .warnings
+                .push(format!("a least rate of 6 A was assumed for {sessions}, as AC chargers stop below it"));
         }
-        let mut notes = reading.notes.clone();
+        let mut imported = Ok(Vec::new());
+        match reading.document() {
+            Some(document) => self.store.add(document),
+            None => self.store.edit_document(|document| imported = document.import(content, &notes.details, placement)),
+        }
         notes.warnings.extend(imported.map_err(|error| error.at(&placement.file_name))?);
         self.receipts.try_update(|receipts| receipts.push(Receipt::Taken(text, Box::new(notes))));
         Ok(())

@@ -3,7 +3,7 @@
 use jiff::civil::Date;
 use leptos::prelude::*;
 use steadycharge::formats::{Kind, Options};
-use steadycharge::scenario::{Content, Placement, Planner};
+use steadycharge::scenario::{Content, Placement, Planner, usual_least_kw};
 use steadycharge::study::files::{ReadFile, Reading};
 
 use super::findings::{Remarks, summary};
@@ -12,7 +12,7 @@ use super::{Intake, Picked, Target};
 use crate::data::screen::ZoneField;
 use crate::kit::format::{count, sentence};
 use crate::kit::{
-    Bound, Fold, Latest, Notice, OptionalNumberField, Outcome, Select, TextField, Tone, problem_view, use_study,
+    Bound, Fold, Latest, Notice, OptionalNumberField, Outcome, Select, TextField, Toggle, Tone, problem_view, use_study,
 };
 
 /// The user's answers so far.
@@ -22,13 +22,19 @@ struct Answers {
     options: RwSignal<Options>,
     planner: RwSignal<Planner>,
     series_day: RwSignal<Option<Date>>,
+    six_amperes: RwSignal<bool>,
 }
 
 #[component]
 pub fn Review(intake: Intake, file: Picked) -> impl IntoView {
     let (kind, (options, series_day)) = (RwSignal::new(file.kind), Default::default());
-    let answers =
-        Answers { kind, options, series_day, planner: RwSignal::new(intake.target.planner().unwrap_or(Planner::Site)) };
+    let answers = Answers {
+        kind,
+        options,
+        series_day,
+        six_amperes: RwSignal::new(true),
+        planner: RwSignal::new(intake.target.planner().unwrap_or(Planner::Site)),
+    };
     let title = format!("Check {}", file.name);
     let job = use_study(move || Some(intake.request(&file, answers.kind.get(), answers.options.get())));
     let (dialog, problem) = (NodeRef::<leptos::html::Dialog>::new(), RwSignal::new(None));
@@ -41,6 +47,7 @@ pub fn Review(intake: Intake, file: Picked) -> impl IntoView {
             intake.take(
                 reading,
                 &Placement { file_name: request.name.clone(), planner, series_day: answers.series_day.get() },
+                answers.six_amperes.get(),
             )
         });
         match taken {
@@ -115,6 +122,12 @@ fn Questions(intake: Intake, answers: Answers, result: Latest<ReadFile>) -> impl
         reading.notes.areas.iter().map(|area| (Some(area.clone()), area.clone())).collect::<Vec<_>>()
     });
     let has_series = move || result.with(|_, reading| matches!(reading.content, Ok(Content::Series(..))));
+    let lacks_least_rate = move || {
+        result.with(|_, reading| {
+            let Ok(Content::Sessions(sessions)) = &reading.content else { return false };
+            sessions.iter().any(|session| session.min_kw.is_none() && usual_least_kw(session).is_some())
+        })
+    };
     let series_day = Bound::from(answers.series_day)
         .convert(|day| day.map(|day| day.to_string()).unwrap_or_default(), |text| text.parse().ok());
     let bus = option(options, |options| &mut options.bus)
@@ -142,5 +155,9 @@ fn Questions(intake: Intake, answers: Answers, result: Latest<ReadFile>) -> impl
             </Show>
             <Show when=move || is_planned() || found.get() == Kind::Bookings><ZoneField /></Show>
         </div>
+        <Show when=lacks_least_rate>
+            <Toggle label="Assume that chargers stop below 6 A" value=answers.six_amperes
+                help="For those of 22 kW or less with no least rate: 1.38 kW, or 4.14 kW if rated above 7.4 kW." />
+        </Show>
     }
 }

@@ -1,5 +1,6 @@
 //! The scenario's long lists as tables that can be edited.
 
+mod details;
 mod records;
 
 use jiff::Timestamp;
@@ -7,7 +8,7 @@ use jiff::civil::DateTime;
 use leptos::prelude::*;
 use steadycharge::formats::write_csv;
 use steadycharge::grid::Role;
-use steadycharge::scenario::Scenario;
+use steadycharge::scenario::{Document, Scenario};
 
 use crate::kit::{DownloadButton, NumberField, OptionalNumberField, Pager, Select, TextField, file_name};
 use crate::store::{Store, use_store};
@@ -26,9 +27,12 @@ enum Value {
 }
 
 impl Value {
-    fn at(scenario: &Scenario, sheet: Sheet, row: usize, column: usize) -> Self {
-        let mut value = Self::Absent;
-        sheet.rows(scenario).read(row, column, &mut |slot| {
+    fn at(document: &Document, sheet: Sheet, row: usize, column: usize) -> Self {
+        let (rows, mut value) = (sheet.rows(document.scenario()), Self::Absent);
+        if column == rows.width() {
+            return sheet.detail(document, row).unwrap_or(value);
+        }
+        rows.read(row, column, &mut |slot| {
             value = match slot {
                 Slot::Text(text) => Self::Text(text.clone()),
                 Slot::OptionalText(text) => Self::Text(text.clone().unwrap_or_default()),
@@ -41,6 +45,14 @@ impl Value {
             }
         });
         value
+    }
+
+    fn put_at(self, document: &mut Document, sheet: Sheet, row: usize, column: usize) {
+        if column == sheet.rows(document.scenario()).width() {
+            sheet.set_detail(document, row, &self);
+        } else {
+            document.edit(|scenario| sheet.rows_mut(scenario).map_or((), |rows| self.put(rows.slot(row, column))));
+        }
     }
 
     fn put(self, slot: Slot) {
@@ -88,11 +100,13 @@ fn SheetView(sheet: Sheet) -> impl IntoView {
     let rows = store.select(move |scenario| sheet.rows(scenario).count());
     let pager = Pager::new(rows, ROWS_A_PAGE);
     let in_view = Memo::new(move |_| pager.in_view());
-    let columns = store.select(move |scenario| {
-        let applies = |(column, _): &(usize, _)| {
-            in_view.get().any(|row| Value::at(scenario, sheet, row, *column) != Value::Absent)
-        };
-        sheet.headings(scenario).into_iter().enumerate().filter(applies).collect::<Vec<_>>()
+    let columns = Memo::new(move |_| {
+        store.with_document(|document| {
+            let applies = |(column, _): &(usize, _)| {
+                in_view.get().any(|row| Value::at(document, sheet, row, *column) != Value::Absent)
+            };
+            sheet.headings(document.scenario()).into_iter().enumerate().filter(applies).collect::<Vec<_>>()
+        })
     });
     let row_view = move |row: usize| {
         let delete = move |_| store.edit(|scenario| sheet.rows_mut(scenario).map_or((), |rows| rows.delete(row)));
@@ -120,22 +134,23 @@ fn SheetView(sheet: Sheet) -> impl IntoView {
             <div class="row">
                 <button class="quiet" disabled=move || rows.get() == 0 on:click=add>"+ Add a row"</button>
                 {pager.view()}
-                <DownloadButton label="CSV" file=move |()| untrack(|| store.with(|scenario| csv_file(scenario, sheet))) />
+                <DownloadButton label="CSV" file=move |()| untrack(|| store.with_document(|document| csv_file(document, sheet))) />
             </div>
         </div>
     }
 }
 
-fn csv_file(scenario: &Scenario, sheet: Sheet) -> (String, String) {
+fn csv_file(document: &Document, sheet: Sheet) -> (String, String) {
+    let scenario = document.scenario();
     let headings = sheet.headings(scenario);
-    let row = |row| (0..headings.len()).map(move |column| Value::at(scenario, sheet, row, column).text());
+    let row = |row| (0..headings.len()).map(move |column| Value::at(document, sheet, row, column).text());
     (file_name(&sheet.title(), "csv"), write_csv(&headings, (0..sheet.rows(scenario).count()).map(row)))
 }
 
 fn cell_view(store: Store, sheet: Sheet, row: usize, column: usize, heading: &str) -> AnyView {
-    let cell = store.bind(
-        move |scenario| Value::at(scenario, sheet, row, column),
-        move |scenario, value| sheet.rows_mut(scenario).map_or((), |rows| value.put(rows.slot(row, column))),
+    let cell = store.bind_document(
+        move |document| Value::at(document, sheet, row, column),
+        move |document, value| value.put_at(document, sheet, row, column),
     );
     let label = format!("{heading}, row {}", row + 1);
     let zone = move || store.with(Scenario::zone);

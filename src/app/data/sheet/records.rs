@@ -107,6 +107,7 @@ impl Record for Period {
 /// A list of records, whatever their type.
 pub trait Rows {
     fn headings(&self) -> Vec<&'static str>;
+    fn width(&self) -> usize;
     fn count(&self) -> usize;
     /// Shows a cell to `read`, which cannot change it.
     fn read(&self, row: usize, column: usize, read: &mut dyn FnMut(Slot));
@@ -121,6 +122,10 @@ pub trait RowsMut {
 impl<T: Record> Rows for &[T] {
     fn headings(&self) -> Vec<&'static str> {
         T::COLUMNS.iter().map(|(heading, _)| *heading).collect()
+    }
+
+    fn width(&self) -> usize {
+        T::COLUMNS.len()
     }
 
     fn count(&self) -> usize {
@@ -192,16 +197,13 @@ impl Sheet {
             ("value", _) => "solar_kw",
             _ => heading,
         };
-        self.rows(scenario).headings().into_iter().map(named).collect()
+        self.rows(scenario).headings().into_iter().map(named).chain(self.detail_heading()).collect()
     }
 
     pub fn rows(self, scenario: &Scenario) -> Box<dyn Rows + '_> {
-        let feeder = |planner: Option<Planner>| {
-            planner.and_then(|planner| scenario.own_feeder(planner)).unwrap_or(&scenario.feeder)
-        };
         match self {
-            Self::Buses(planner) => Box::new(&feeder(planner).buses[..]),
-            Self::Branches(planner) => Box::new(&feeder(planner).branches[..]),
+            Self::Buses(planner) => Box::new(&feeder(scenario, planner).buses[..]),
+            Self::Branches(planner) => Box::new(&feeder(scenario, planner).branches[..]),
             Self::Sessions(planner) => Box::new(scenario.sessions(planner)),
             Self::Series(planner, kind) => {
                 Box::new(scenario.series(planner, kind).map_or(&[][..], |series| &series.periods))
@@ -210,17 +212,22 @@ impl Sheet {
     }
 
     pub fn rows_mut(self, scenario: &mut Scenario) -> Option<&mut dyn RowsMut> {
-        fn feeder(scenario: &mut Scenario, planner: Option<Planner>) -> Option<&mut Feeder> {
-            match planner {
-                Some(planner) => scenario.shared(planner).feeder?.as_mut(),
-                None => Some(&mut scenario.feeder),
-            }
-        }
         Some(match self {
-            Self::Buses(planner) => &mut feeder(scenario, planner)?.buses,
-            Self::Branches(planner) => &mut feeder(scenario, planner)?.branches,
+            Self::Buses(planner) => &mut feeder_mut(scenario, planner)?.buses,
+            Self::Branches(planner) => &mut feeder_mut(scenario, planner)?.branches,
             Self::Sessions(planner) => scenario.shared(planner).sessions,
             Self::Series(planner, kind) => &mut scenario.shared(planner).series(kind)?.periods,
         })
+    }
+}
+
+pub fn feeder(scenario: &Scenario, planner: Option<Planner>) -> &Feeder {
+    planner.and_then(|planner| scenario.own_feeder(planner)).unwrap_or(&scenario.feeder)
+}
+
+pub fn feeder_mut(scenario: &mut Scenario, planner: Option<Planner>) -> Option<&mut Feeder> {
+    match planner {
+        Some(planner) => scenario.shared(planner).feeder?.as_mut(),
+        None => Some(&mut scenario.feeder),
     }
 }

@@ -5,10 +5,12 @@ use steadycharge::scenario::Planner;
 use steadycharge::scenario::examples::planners::Example;
 use steadycharge::schedule::District;
 use steadycharge::schedule::district::Failure;
+use steadycharge::study::Detailed;
 use steadycharge::study::district::PlanDistrict;
 
 use crate::data::{Import, Target};
 use crate::kit::{Card, Fold, Job, NumberField, OptionalNumberField, Select, Toggle};
+use crate::planners::assumptions::{GenerationToggle, LeastRateToggle};
 use crate::planners::feeder_day::BandFields;
 use crate::planners::locale::use_locale;
 use crate::planners::section::{Examples, Section, field};
@@ -17,12 +19,14 @@ const EXAMPLES: &[(Example, &str)] =
     &[(Example::District31, "31% have a car"), (Example::District62, "62% have a car")];
 
 #[component]
-pub fn Controls(district: Section<District>, empty: Memo<bool>, job: Job<PlanDistrict>) -> impl IntoView {
+pub fn Controls(district: Section<District>, empty: Memo<bool>, job: Job<Detailed<PlanDistrict>>) -> impl IntoView {
     let locale = use_locale();
     let currency = move |per: &'static str| Signal::derive(move || format!("{}{per}", locale.read().currency));
     view! {
         <Card title="Coordination">
             <Toggle label="Let cars give energy back (V2G)" value=field!(district, v2g) />
+            <LeastRateToggle planner=Planner::District />
+            <GenerationToggle planner=Planner::District />
             <OptionalNumberField label="Demand cap" unit="kW" value=field!(district, demand_cap_kw) empty="none" min=0.0 max=1e9
                 help="The most the whole feeder may draw, losses included." />
             <FailureControls district job />
@@ -48,7 +52,7 @@ pub fn Controls(district: Section<District>, empty: Memo<bool>, job: Job<PlanDis
 }
 
 #[component]
-fn FailureControls(district: Section<District>, job: Job<PlanDistrict>) -> impl IntoView {
+fn FailureControls(district: Section<District>, job: Job<Detailed<PlanDistrict>>) -> impl IntoView {
     let bus = district.bind(
         |district| district.failure.as_ref().map(|failure| failure.bus.clone()),
         |district, bus| {

@@ -7,6 +7,7 @@ use std::collections::HashSet;
 use leptos::prelude::*;
 use steadycharge::grid::{Feeder, Role};
 use steadycharge::schedule::district::{ControllerKind, ControllerReport};
+use steadycharge::study::Detailed;
 use steadycharge::study::district::PlanDistrict;
 
 use crate::kit::{Bound, Card, Cell, Chart, Colour, Diagram, Latest, Marker, Select, Series, Table, TableView, Toggle};
@@ -23,7 +24,7 @@ enum Scope {
 }
 
 #[component]
-pub fn DrillDown(result: Latest<PlanDistrict>, fleet: Memo<Fleet>) -> impl IntoView {
+pub fn DrillDown(result: Latest<Detailed<PlanDistrict>>, fleet: Memo<Fleet>) -> impl IntoView {
     let shown = Shown::new(result);
     let (picked, every_bus) = (RwSignal::new(None::<usize>), RwSignal::new(false));
     let open = Memo::new(move |_| picked.get().filter(|&k| result.with(|_, report| k < report.controllers.len())));
@@ -70,7 +71,7 @@ pub fn DrillDown(result: Latest<PlanDistrict>, fleet: Memo<Fleet>) -> impl IntoV
     }
 }
 
-impl Figures<'_, PlanDistrict> {
+impl Figures<'_, Detailed<PlanDistrict>> {
     fn feeder(&self) -> &Feeder {
         self.request.district.feeder.as_ref().unwrap_or(&self.request.feeder)
     }

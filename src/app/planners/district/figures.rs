@@ -2,6 +2,7 @@
 
 use steadycharge::schedule::SlotFlow;
 use steadycharge::schedule::district::{ControllerKind, DistrictOutcome, PriorityReport, Round};
+use steadycharge::study::Detailed;
 use steadycharge::study::district::PlanDistrict;
 
 use crate::kit::format::{count, percent, quantity};
@@ -10,7 +11,7 @@ use crate::planners::cars::Fleet;
 use crate::planners::feeder_day::{Beside, each_slot, lowest_voltage, voltage_chart};
 use crate::planners::figures::Figures;
 
-impl<'a> Figures<'a, PlanDistrict> {
+impl<'a> Figures<'a, Detailed<PlanDistrict>> {
     pub fn planned(&self) -> &'a DistrictOutcome {
         &self.report.outcomes[self.report.chosen]
     }

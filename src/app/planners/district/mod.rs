@@ -5,7 +5,10 @@ mod drill;
 mod figures;
 
 use leptos::prelude::*;
+use steadycharge::scenario::Planner;
+use steadycharge::study::Detailed;
 use steadycharge::study::district::PlanDistrict;
+use steadycharge::study::ocpp::ExportOcpp;
 
 use super::cars::{PlanDownloads, PlanNotices};
 use super::feeder_day::KeyFigures;
@@ -23,7 +26,7 @@ pub fn DistrictScreen() -> impl IntoView {
         let request = |scenario: &steadycharge::scenario::Scenario| {
             Some(PlanDistrict { feeder: scenario.feeder.clone(), district: scenario.district.clone()?, compare: true })
         };
-        district.store.with(request)
+        district.store.detailed(Some(Planner::District), request)
     });
     view! {
         <Page controls=move || view! { <Controls district empty job /> }>
@@ -34,7 +37,7 @@ pub fn DistrictScreen() -> impl IntoView {
 }
 
 #[component]
-fn Results(result: Latest<PlanDistrict>) -> impl IntoView {
+fn Results(result: Latest<Detailed<PlanDistrict>>) -> impl IntoView {
     let shown = Shown::new(result);
     let fleet = shown.memo(|of| of.fleet());
     view! {
@@ -62,6 +65,6 @@ fn Results(result: Latest<PlanDistrict>) -> impl IntoView {
         <Card title="Priorities" help="A driver buys an earlier deadline for a fee. Voltage limits still come first.">
             <TableView table=shown.figure(|of| of.priorities()) />
         </Card>
-        <PlanDownloads fleet />
+        <PlanDownloads fleet export=result.map(|study, report| ExportOcpp::of_district(study, &report.plan)) />
     }
 }

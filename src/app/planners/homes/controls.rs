@@ -10,6 +10,7 @@ use steadycharge::schedule::{Homes, Slots};
 use crate::data::{Import, Target};
 use crate::kit::format::count;
 use crate::kit::{Card, Choice, Fold, NumberField, OptionalNumberField, Select, Slider, Toggle};
+use crate::planners::assumptions::{GenerationToggle, LeastRateToggle};
 use crate::planners::feeder_day::BandFields;
 use crate::planners::section::{Examples, Generator, Section, field, in_percent, whole};
 use crate::planners::solar::solar_peak;
@@ -21,11 +22,18 @@ pub fn Controls(homes: Section<Homes>, empty: Memo<bool>) -> impl IntoView {
     let methods = [Method::Network, Method::Price, Method::Uncoordinated];
     let models = vec![(VoltageModel::Ac, "AC power flow"), (VoltageModel::Linear, "Linear")];
     let solar = solar_peak(homes, |homes| (&homes.solar_kw, &homes.tariff), |homes, solar| homes.solar_kw = solar);
+    let bill_only = homes.bind(
+        |homes| homes.wear_per_kw2 == 0.0,
+        |homes, bill_only| homes.wear_per_kw2 = if bill_only { 0.0 } else { Homes::default().wear_per_kw2 },
+    );
     view! {
         <Card title="Plan">
             <Select label="Method" value=field!(homes, method) options=methods.map(|method| (method, method.name().to_owned())).to_vec()
                 help="Network aware is the least cost that keeps voltages and ratings within their limits." />
+            <Choice label="Make least" value=bill_only options=vec![(false, "Bill and wear"), (true, "Bill only")] />
             <Toggle label="Let cars give energy back (V2G)" value=field!(homes, v2g) />
+            <LeastRateToggle planner=Planner::Homes />
+            <GenerationToggle planner=Planner::Homes />
             <BandFields label="Voltage" band=field!(homes, voltage_band) />
             <OptionalNumberField label="Rooftop solar at its peak" unit="kW" value=solar empty="none" min=0.0 max=1e6
                 help="On the whole feeder. Scales your solar file, or else a clear day." />

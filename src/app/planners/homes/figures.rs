@@ -2,6 +2,7 @@
 
 use steadycharge::schedule::Outcome;
 use steadycharge::schedule::homes::{BusCars, HomesReport, Method};
+use steadycharge::study::Detailed;
 use steadycharge::study::homes::PlanHomes;
 
 use crate::kit::format::{count, number};
@@ -13,7 +14,7 @@ use crate::planners::figures::Figures;
 /// With more buses than this, their bars would be too thin to read.
 const MOST_BARS: usize = 24;
 
-impl Figures<'_, PlanHomes> {
+impl Figures<'_, Detailed<PlanHomes>> {
     fn planned(&self) -> &Outcome {
         &self.report.outcomes[self.report.chosen]
     }

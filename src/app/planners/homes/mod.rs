@@ -5,8 +5,11 @@ mod figures;
 mod receding;
 
 use leptos::prelude::*;
+use steadycharge::scenario::Planner;
 use steadycharge::schedule::Homes;
+use steadycharge::study::Detailed;
 use steadycharge::study::homes::PlanHomes;
+use steadycharge::study::ocpp::ExportOcpp;
 
 use super::cars::{Cars, PlanDownloads, PlanNotices};
 use super::feeder_day::{KeyFigures, VoltageMap};
@@ -22,7 +25,7 @@ pub fn HomesScreen() -> impl IntoView {
     let homes = Section::new(|scenario| &scenario.homes, |scenario| &mut scenario.homes);
     let empty = homes.is_empty();
     let job = use_study(move || {
-        homes.store.with(|scenario| {
+        homes.store.detailed(Some(Planner::Homes), |scenario| {
             // The errors play no part in this plan, so changing them must not make it run again.
             let homes = Homes { errors: Default::default(), ..scenario.homes.clone()? };
             Some(PlanHomes { feeder: scenario.feeder.clone(), homes, compare: true })
@@ -39,7 +42,7 @@ pub fn HomesScreen() -> impl IntoView {
 }
 
 #[component]
-fn Results(result: Latest<PlanHomes>, homes: Section<Homes>) -> impl IntoView {
+fn Results(result: Latest<Detailed<PlanHomes>>, homes: Section<Homes>) -> impl IntoView {
     let shown = Shown::new(result);
     let fleet = shown.memo(|of| of.fleet());
 
@@ -65,6 +68,6 @@ fn Results(result: Latest<PlanHomes>, homes: Section<Homes>) -> impl IntoView {
             <Fold title="Compare the two under forecast errors"><Receding homes /></Fold>
         </Card>
         <Cars fleet />
-        <PlanDownloads fleet />
+        <PlanDownloads fleet export=result.map(|study, report| ExportOcpp::of_homes(study, &report.plan)) />
     }
 }

@@ -1,6 +1,7 @@
 //! A receding horizon beside a day-ahead plan, under the same errors.
 
 use leptos::prelude::*;
+use steadycharge::scenario::Planner;
 use steadycharge::schedule::homes::RecedingReport;
 use steadycharge::schedule::{self, Homes};
 use steadycharge::study::homes::RecedingHorizon;
@@ -16,9 +17,9 @@ use crate::planners::section::{Section, field, in_percent, whole};
 pub fn Receding(homes: Section<Homes>) -> impl IntoView {
     let locale = use_locale();
     let job = use_study(move || {
-        homes
-            .store
-            .with(|scenario| Some(RecedingHorizon { feeder: scenario.feeder.clone(), homes: scenario.homes.clone()? }))
+        homes.store.detailed(Some(Planner::Homes), |scenario| {
+            Some(RecedingHorizon { feeder: scenario.feeder.clone(), homes: scenario.homes.clone()? })
+        })
     });
     view! {
         <div class="fields">

@@ -5,15 +5,17 @@ use steadycharge::scenario::examples::planners::Example;
 use steadycharge::scenario::{Planner, Scenario};
 use steadycharge::schedule::Slots;
 use steadycharge::schedule::generate::SiteFleet;
-use steadycharge::schedule::site::{Policy, Site};
+use steadycharge::schedule::site::{Policy, Site, Weights};
 
 use crate::data::{Import, Target};
-use crate::kit::{Card, Fold, NumberField, OptionalNumberField, Select, Toggle};
+use crate::kit::{Card, Choice, Fold, NumberField, OptionalNumberField, Select, Toggle};
+use crate::planners::assumptions::LeastRateToggle;
 use crate::planners::locale::use_locale;
 use crate::planners::section::{Examples, Generator, Section, field, in_percent, whole};
 use crate::planners::solar::solar_peak;
 
 const EXAMPLES: &[(Example, &str)] = &[(Example::SiteDay, "A day of 452 cars")];
+const NO_WEIGHTS: Weights = Weights { smoothing_per_kwh: 0.0, peak_per_kwh2: 0.0, v2g_per_kwh2: 0.0 };
 
 #[component]
 pub fn Controls(site: Section<Site>, empty: Memo<bool>) -> impl IntoView {
@@ -23,11 +25,16 @@ pub fn Controls(site: Section<Site>, empty: Memo<bool>) -> impl IntoView {
     let chargers = field!(site, chargers)
         .convert(|count| count.map(|count| count as f64), |count| count.map(|count| count as usize));
     let solar = solar_peak(site, |site| (&site.solar_kw, &site.tariff), |site, solar| site.solar_kw = solar);
+    let bill_only = field!(site, weights)
+        .convert(|weights| weights == NO_WEIGHTS, |bill_only| if bill_only { NO_WEIGHTS } else { Weights::default() });
     view! {
         <Card title="Site">
             <Select label="Policy" value=field!(site, policy) options=policies
                 help="Online plans again at each arrival, and knows nothing of later ones." />
+            <Choice label="Make least" value=bill_only options=vec![(false, "Bill and weights"), (true, "Bill only")]
+                help="The weights smooth the rates and the peak, at some cost." />
             <Toggle label="Let cars give energy back (V2G)" value=field!(site, v2g) />
+            <LeastRateToggle planner=Planner::Site />
             <div class="fields">
                 <NumberField label="Battery size" unit="kWh" value=field!(site, battery.capacity_kwh) min=0.0 max=1e6 />
                 <NumberField label="Battery power" unit="kW" value=field!(site, battery.power_kw) min=0.0 max=1e6 />

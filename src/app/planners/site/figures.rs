@@ -1,6 +1,8 @@
 //! The Site screen's sentences, tables and charts.
 
 use steadycharge::schedule::site::{Policy, SitePlan, SiteReport, SiteSlot};
+use steadycharge::study::Detailed;
+use steadycharge::study::ocpp::ExportOcpp;
 use steadycharge::study::site::PlanSite;
 
 use crate::kit::format::{count, quantity};
@@ -10,7 +12,7 @@ use crate::planners::feeder_day::Beside;
 use crate::planners::figures::Figures;
 
 /// The report has a plan for every policy.
-impl Figures<'_, PlanSite, Policy> {
+impl Figures<'_, Detailed<PlanSite>, Policy> {
     fn under(&self, policy: Policy) -> &SitePlan {
         self.report.plans.iter().find(|plan| plan.policy == policy).unwrap_or(&self.report.plans[0])
     }
@@ -45,6 +47,10 @@ impl Figures<'_, PlanSite, Policy> {
 
     pub fn fleet(&self) -> Fleet {
         Fleet::new(&self.request.site.sessions, &self.chosen().plan, &self.report.price)
+    }
+
+    pub fn export(&self) -> ExportOcpp {
+        ExportOcpp::of_site(self.request, self.chosen())
     }
 
     pub fn flows(&self) -> Vec<SiteSlot> {

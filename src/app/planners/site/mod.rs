@@ -5,7 +5,9 @@ mod figures;
 mod playback;
 
 use leptos::prelude::*;
+use steadycharge::scenario::Planner;
 use steadycharge::schedule::site::{Policy, Site};
+use steadycharge::study::Detailed;
 use steadycharge::study::site::PlanSite;
 
 use super::cars::{Cars, PlanDownloads, PlanNotices};
@@ -23,8 +25,10 @@ pub fn SiteScreen() -> impl IntoView {
     let (empty, policy) = (site.is_empty(), Memo::new(move |_| site.with(|site| site.policy)));
     // Every policy is planned at once, so that choosing another needs no new run.
     let job = use_study(move || {
-        let site = Site { policy: Policy::default(), ..site.store.with(|scenario| scenario.site.clone())? };
-        Some(PlanSite { site, policies: Policy::ALL.to_vec() })
+        site.store.detailed(Some(Planner::Site), |scenario| {
+            let site = Site { policy: Policy::default(), ..scenario.site.clone()? };
+            Some(PlanSite { site, policies: Policy::ALL.to_vec() })
+        })
     });
     view! {
         <Page controls=move || view! { <Controls site empty /> }>
@@ -35,7 +39,7 @@ pub fn SiteScreen() -> impl IntoView {
 }
 
 #[component]
-fn Results(result: Latest<PlanSite>, policy: Memo<Policy>) -> impl IntoView {
+fn Results(result: Latest<Detailed<PlanSite>>, policy: Memo<Policy>) -> impl IntoView {
     let shown = Shown::picking(result, policy.into());
     let fleet = shown.memo(|of| of.fleet());
     view! {
@@ -62,6 +66,6 @@ fn Results(result: Latest<PlanSite>, policy: Memo<Policy>) -> impl IntoView {
             </div>
         </Card>
         <Cars fleet />
-        <PlanDownloads fleet />
+        <PlanDownloads fleet export=shown.figure(|of| of.export()) />
     }
 }
