@@ -32,7 +32,7 @@ pub enum ErrorKind {
     NewerFormat,
 }
 
-/// One of the [`Options`](crate::formats::Options) with which a file is read.
+/// What the user can set to answer an error or a warning: most are [`Options`](crate::formats::Options) for reading a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
@@ -43,6 +43,9 @@ pub enum Setting {
     Decimal,
     Encoding,
     MaxKw,
+    MinKw,
+    MostPeriods,
+    Protocol,
     Sheet,
     TimeZone,
     Unit,

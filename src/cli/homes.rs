@@ -40,7 +40,7 @@ pub struct Args {
     /// The highest voltage allowed
     #[arg(long, value_name = "PU", default_value_t = Homes::default().voltage_band.max_pu)]
     v_max: f64,
-    /// What the plan makes least
+    /// What the plan minimizes
     #[arg(long, default_value = "weighted")]
     objective: Objective,
     /// The cost of battery wear in each slot, per kW squared

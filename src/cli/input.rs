@@ -237,7 +237,7 @@ fn warn_of(path: &Path, warnings: &[String]) {
 }
 
 /// The flag that gives a setting, as it is put after a message.
-fn flag_for(setting: Setting) -> &'static str {
+pub fn flag_for(setting: Setting) -> &'static str {
     match setting {
         Setting::Area => " (--area NAME)",
         Setting::Column => " (--column FIELD=HEADING)",
@@ -245,6 +245,9 @@ fn flag_for(setting: Setting) -> &'static str {
         Setting::Decimal => " (--decimal point or comma)",
         Setting::Encoding => " (--encoding NAME)",
         Setting::MaxKw => " (--max-kw KW)",
+        Setting::MinKw => " (--min-kw KW)",
+        Setting::MostPeriods => " (--ocpp-max-periods COUNT)",
+        Setting::Protocol => " (--ocpp-version 2.1)",
         Setting::Sheet => " (FILE#SHEET or --sheet NAME)",
         Setting::TimeZone => " (--time-zone NAME)",
         Setting::Unit => " (--unit FIELD=UNIT)",

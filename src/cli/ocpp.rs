@@ -9,7 +9,7 @@ use steadycharge::study::ocpp::{Export, ExportOcpp};
 use steadycharge::{Progress, Result};
 
 use crate::export::write_file;
-use crate::input::word;
+use crate::input::{flag_for, word};
 use crate::output::{Output, complain};
 
 #[derive(clap::Args)]
@@ -67,8 +67,10 @@ impl Ocpp {
             exports.push(export);
         }
         write_file(path, Export::file(&entries).as_bytes())?;
-        for warning in exports.iter().flat_map(|export| export.warnings.iter().chain(&export.verdict.breaches)) {
-            complain("warning", format_args!("{}: {warning}", path.display()));
+        let warn = |text: &str, flag| complain("warning", format_args!("{}: {text}{flag}", path.display()));
+        for export in &exports {
+            export.warnings.iter().for_each(|warning| warn(&warning.text, flag_for(warning.setting)));
+            export.verdict.breaches.iter().for_each(|breach| warn(breach, ""));
         }
         Ok(exports)
     }
@@ -95,7 +97,7 @@ pub fn add_verdict(export: &Export, json: &mut Value, text: &mut String) {
         "peak_kw": verdict.peak_kw,
         "v_min_pu": verdict.v_min_pu,
         "replanned_cost": export.replanned_cost,
-        "warnings": export.warnings,
+        "warnings": export.warnings.iter().map(|warning| &warning.text).collect::<Vec<_>>(),
     });
     let other =
         export.replanned_cost.map(|cost| format!(" It is of another plan than the above, which costs {cost:.2}."));

@@ -59,7 +59,7 @@ pub struct Args {
     chargers: Option<usize>,
     #[command(flatten)]
     least_rate: LeastRate,
-    /// What the plan makes least
+    /// What the plan minimizes
     #[arg(long, default_value = "weighted")]
     objective: Objective,
     /// On each kWh of change in a car's energy from slot to slot

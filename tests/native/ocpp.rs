@@ -156,7 +156,10 @@ fn limits_in_amperes_keep_to_six_and_any_below_that_are_pointed_out() {
     );
     in_amperes.assert_holds_with(9.0, 0.3);
     for flags in [&["--ocpp-phases", "3", "--min-kw", "0"][..], &[]] {
-        assert!(of_site("floor", sessions, &[0.1; 8], flags).warnings.contains("below 6 A"), "{flags:?}");
+        assert!(
+            of_site("floor", sessions, &[0.1; 8], flags).warnings.contains("least rate (--min-kw KW)"),
+            "{flags:?}"
+        );
     }
 }
 

@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use steadycharge::formats::ocpp::{Protocol, Purpose, Rate, Settings, USUAL_VOLTS};
-use steadycharge::study::ocpp::{Export, ExportOcpp};
+use steadycharge::study::ocpp::{Export, ExportOcpp, Warning};
 
 use crate::kit::format::sentence;
 use crate::kit::{
@@ -88,8 +88,8 @@ fn verdict(Export { entries, verdict, warnings, .. }: &Export) -> AnyView {
     }
     let (tone, text) = (if verdict.holds() { Tone::Good } else { Tone::Bad }, verdict.to_string());
     let breaches: Vec<_> = verdict.breaches.iter().map(|breach| view! { <li>{sentence(breach)}</li> }).collect();
-    let warning = |warning: &String| {
-        let text = sentence(warning);
+    let warning = |warning: &Warning| {
+        let text = sentence(&warning.text);
         view! { <Notice tone=Tone::Warning><span>{text}</span></Notice> }
     };
     view! {

@@ -123,10 +123,7 @@ impl Fleet {
     fn assurance(&self) -> String {
         let solver = self.plan.solver.map(|solver| {
             let gap = percent(solver.gap.max(1e-4), 2);
-            format!(
-                " Solver: {}, in {} iterations. No plan is more than {gap} better.",
-                solver.status, solver.iterations
-            )
+            format!(" Solver: {}, in {} iterations, at most {gap} above its optimum.", solver.status, solver.iterations)
         });
         format!("Every car’s rates and battery levels have passed an independent check.{}", solver.unwrap_or_default())
     }

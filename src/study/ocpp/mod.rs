@@ -12,7 +12,7 @@ use super::{Detailed, Handler, Study, Worker};
 use crate::formats::ocpp::{Profile, Settings, discharge_warning, requests};
 use crate::schedule::Plan;
 use crate::schedule::site::SitePlan;
-use crate::{Progress, Result};
+use crate::{Progress, Result, Setting};
 use planning::Planning;
 pub use verdict::Verdict;
 
@@ -48,7 +48,16 @@ pub struct Export {
     pub replanned_cost: Option<f64>,
     /// The periods of the longest schedule.
     pub periods: usize,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
+}
+
+/// What the user should know of an export.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Warning {
+    pub text: String,
+    /// What would do away with it.
+    pub setting: Setting,
 }
 
 impl ExportOcpp {
@@ -100,7 +109,7 @@ impl ExportOcpp {
         let (mut remade, mut reasons) = (None, Vec::new());
         if discharges && !settings.protocol.commands_discharge() && !settings.clip_discharge {
             remade = Some(given.remade(|_, v2g| *v2g = false, progress.part(0.0, 0.5))?);
-            reasons.push("without V2G, since OCPP 1.6 and 2.0.1 cannot command discharge (2.1 can)");
+            reasons.push((Setting::Protocol, "without V2G, since only OCPP 2.1 can command discharge"));
         }
         let planning = remade.as_ref().unwrap_or(given);
         let mut export = self.export_as_it_is(planning)?;
@@ -110,19 +119,19 @@ impl ExportOcpp {
         {
             let raised = planning.remade(|own, _| *own = sessions, progress.part(0.5, 1.0))?;
             (export, remade) = (self.export_as_it_is(&raised)?, Some(raised));
-            reasons.push("with each least rate raised to the next that a limit can express");
+            reasons.push((Setting::MinKw, "with each least rate raised to the next that a limit can express"));
         }
         if let Some(remade) = remade {
             let (after, before) = (remade.planned().plan(), given.planned().plan());
-            let warning = format!(
+            let text = format!(
                 "the export is of the plan made {}. It costs {:.2} instead of {:.2}, and leaves {:.1} kWh short instead of {:.1}",
-                reasons.join(", and "),
+                reasons.iter().map(|(_, reason)| *reason).collect::<Vec<_>>().join(", and "),
                 after.cost,
                 before.cost,
                 after.shortfall_kwh,
                 before.shortfall_kwh
             );
-            export.warnings.insert(0, warning);
+            export.warnings.insert(0, Warning { text, setting: reasons[0].0 });
             export.replanned_cost = Some(after.cost);
         }
         Ok(Export { discharges, ..export })
@@ -163,7 +172,7 @@ impl Export {
             |&(_, limit): &(i64, f64)| limit != 0.0 && settings.rate.kw_of(limit.abs()) < settings.rate.least_kw();
         let too_low = limits.iter().filter(|limits| limits.iter().any(is_too_low)).count();
         let too_long = limits.iter().filter(|limits| limits.len() > USUAL_PERIODS).count();
-        let warnings = [
+        let texts = [
             discharge_warning(profiles).filter(|_| !settings.protocol.commands_discharge()),
             (too_low > 0).then(|| {
                 format!(
@@ -179,8 +188,13 @@ impl Export {
                 )
             }),
         ];
-        let (discharges, warnings) =
-            (profiles.iter().any(Profile::discharges), warnings.into_iter().flatten().collect());
+        let remedies = [Setting::Protocol, Setting::MinKw, Setting::MostPeriods];
+        let warnings = texts
+            .into_iter()
+            .zip(remedies)
+            .filter_map(|(text, setting)| Some(Warning { text: text?, setting }))
+            .collect();
+        let discharges = profiles.iter().any(Profile::discharges);
         Self { entries, verdict, discharges, replanned_cost: None, periods, warnings }
     }
 }

@@ -156,7 +156,7 @@ fn Questions(intake: Intake, answers: Answers, result: Latest<ReadFile>) -> impl
             <Show when=move || is_planned() || found.get() == Kind::Bookings><ZoneField /></Show>
         </div>
         <Show when=lacks_least_rate>
-            <Toggle label="Assume that chargers stop below 6 A" value=answers.six_amperes
+            <Toggle label="Assume that chargers stop below 6\u{a0}A" value=answers.six_amperes
                 help="For those of 22 kW or less with no least rate: 1.38 kW, or 4.14 kW if rated above 7.4 kW." />
         </Show>
     }

@@ -30,7 +30,7 @@ pub fn Controls(homes: Section<Homes>, empty: Memo<bool>) -> impl IntoView {
         <Card title="Plan">
             <Select label="Method" value=field!(homes, method) options=methods.map(|method| (method, method.name().to_owned())).to_vec()
                 help="Network aware is the least cost that keeps voltages and ratings within their limits." />
-            <Choice label="Make least" value=bill_only options=vec![(false, "Bill and wear"), (true, "Bill only")] />
+            <Choice label="Minimize" value=bill_only options=vec![(false, "Bill and wear"), (true, "Bill only")] />
             <Toggle label="Let cars give energy back (V2G)" value=field!(homes, v2g) />
             <LeastRateToggle planner=Planner::Homes />
             <GenerationToggle planner=Planner::Homes />

@@ -31,7 +31,7 @@ pub fn Controls(site: Section<Site>, empty: Memo<bool>) -> impl IntoView {
         <Card title="Site">
             <Select label="Policy" value=field!(site, policy) options=policies
                 help="Online plans again at each arrival, and knows nothing of later ones." />
-            <Choice label="Make least" value=bill_only options=vec![(false, "Bill and weights"), (true, "Bill only")]
+            <Choice label="Minimize" value=bill_only options=vec![(false, "Bill and weights"), (true, "Bill only")]
                 help="The weights smooth the rates and the peak, at some cost." />
             <Toggle label="Let cars give energy back (V2G)" value=field!(site, v2g) />
             <LeastRateToggle planner=Planner::Site />
