@@ -46,11 +46,24 @@ pub fn summary(outcome: &impl serde::Serialize) -> Value {
 
 /// The headline figures of plans on a feeder, one to a row.
 pub fn outcomes<'a>(outcomes: impl IntoIterator<Item = &'a Outcome>) -> String {
-    let header = ["plan", "cost", "peak kW", "lowest pu", "slots out of band", "loss kWh", "short kWh", "cars short"];
+    let header = [
+        "plan",
+        "cost",
+        "bill",
+        "wear",
+        "peak kW",
+        "lowest pu",
+        "slots out of band",
+        "loss kWh",
+        "short kWh",
+        "cars short",
+    ];
     let row = |outcome: &Outcome| {
         [
             outcome.name.clone(),
             format!("{:.2}", outcome.cost),
+            format!("{:.2}", outcome.bill),
+            format!("{:.2}", outcome.wear),
             format!("{:.1}", outcome.peak_kw),
             if outcome.flows.contains(&None) { "collapse".into() } else { format!("{:.4}", outcome.v_min_pu) },
             outcome.slots_outside_band.to_string(),

@@ -123,6 +123,8 @@ pub fn json(report: &SiteReport, zone: &TimeZone) -> Value {
         json!({
             "policy": of.policy,
             "cost": of.plan.cost,
+            "bill": of.plan.bill,
+            "wear": of.plan.wear,
             "objective": of.objective,
             "demand_charge": of.demand_charge,
             "peak_kw": of.plan.peak_kw,
@@ -138,18 +140,29 @@ pub fn json(report: &SiteReport, zone: &TimeZone) -> Value {
     let mut keys = totals(&report.plans[0]);
     keys["wanted_kwh"] = json!(report.wanted_kwh);
     keys["possible_kwh"] = json!(report.possible_kwh);
+    keys["battery"] = json!(report.battery);
     keys["flows"] = json!(report.plans[0].flows);
     keys["baselines"] = report.plans[1..].iter().map(totals).collect();
     plan::json(&report.plans[0].plan, zone, keys)
 }
 
 pub fn text(report: &SiteReport) -> String {
-    let header =
-        ["policy", "cost", "objective", "peak kW", "delivered kWh", "short kWh", "sold kWh", "changes of rate"];
+    let header = [
+        "policy",
+        "bill",
+        "weights",
+        "objective",
+        "peak kW",
+        "delivered kWh",
+        "short kWh",
+        "sold kWh",
+        "changes of rate",
+    ];
     let row = |of: &SitePlan| {
         [
             of.policy.name().into(),
-            format!("{:.2}", of.plan.cost),
+            format!("{:.2}", of.plan.bill),
+            format!("{:.2}", of.plan.wear),
             format!("{:.2}", of.objective),
             format!("{:.1}", of.plan.peak_kw),
             format!("{:.1}", of.delivered_kwh),
@@ -158,9 +171,13 @@ pub fn text(report: &SiteReport) -> String {
             of.rate_changes.to_string(),
         ]
     };
-    let SiteReport { wanted_kwh, possible_kwh, plans, .. } = report;
+    let SiteReport { wanted_kwh, possible_kwh, plans, battery, .. } = report;
+    let battery = match battery {
+        Storage { capacity_kwh: 0.0, .. } => "no battery".into(),
+        Storage { capacity_kwh, power_kw, .. } => format!("a battery of {capacity_kwh} kWh and {power_kw} kW"),
+    };
     let (policies, notes) = (table(header, plans.iter().map(row)), plan::notes(&plans[0].plan));
     format!(
-        "The cars ask for {wanted_kwh:.1} kWh, and their stays allow {possible_kwh:.1} kWh.\n\n{policies}\n\n{notes}"
+        "The cars ask for {wanted_kwh:.1} kWh, and their stays allow {possible_kwh:.1} kWh. The site has {battery}.\n\n{policies}\n\n{notes}"
     )
 }

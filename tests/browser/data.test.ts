@@ -180,7 +180,7 @@ test("ratings in amperes count, are edited and saved, and go with their feeder",
 });
 
 test("what the first release kept in a browser opens whole, and its link still counts", async (open) => {
-  const released = JSON.parse(await readFile(new URL("support/released-browser.json", import.meta.url), "utf8")) as {
+  const released = JSON.parse(await readFile(new URL("../native/fixtures/browser-1.json", import.meta.url), "utf8")) as {
     links: [string];
     localStorage: Record<string, string>;
   };

@@ -1,11 +1,8 @@
 //! `inspect`, `example` and `run`.
 
 use serde_json::Value;
-use steadycharge::scenario::{Document, Scenario};
-}
-
 use steadycharge::day_ahead::Link;
-use steadycharge::scenario::Scenario;
+use steadycharge::scenario::{Document, Scenario};
 
 use crate::support::{assert_near, assert_refused, case, file, json, list, text};
 

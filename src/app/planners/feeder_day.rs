@@ -53,12 +53,12 @@ impl Beside {
         Self { label, value: figure(plan), note: format!("uncoordinated: {}", figure(uncoordinated)) }
     }
 
-    /// Cost, peak, lowest voltage and energy delivered.
+    /// Bill, peak, lowest voltage and energy delivered.
     pub fn on_feeder(plan: &Outcome, uncoordinated: &Outcome, locale: &Locale) -> Vec<Self> {
         let delivered = |outcome: &Outcome| share_of(outcome.wanted_kwh - outcome.shortfall_kwh, outcome.wanted_kwh);
 
         vec![
-            Self::new("Cost", plan, uncoordinated, |outcome| locale.money(outcome.cost)),
+            Self::new("Bill", plan, uncoordinated, |outcome| locale.money(outcome.bill)),
             Self::new("Peak demand", plan, uncoordinated, |outcome| quantity(outcome.peak_kw, 0, "kW")),
             Self::new("Lowest voltage", plan, uncoordinated, lowest_voltage),
             Self::new("Energy delivered", plan, uncoordinated, delivered),

@@ -37,7 +37,7 @@ impl Figures<'_, Detailed<PlanHomes>> {
     pub fn headline(&self) -> String {
         let (planned, before) = (self.planned(), self.uncoordinated());
         let (cars, cost, voltage) =
-            (self.report.plan.cars.len(), self.locale.money(planned.cost), lowest_voltage(planned));
+            (self.report.plan.cars.len(), self.locale.money(planned.bill), lowest_voltage(planned));
         let how = match self.request.homes.method {
             _ if cars == 0 => {
                 return format!("There are no cars to plan. With the homes alone, the lowest voltage is {voltage}.");
@@ -54,7 +54,7 @@ impl Figures<'_, Detailed<PlanHomes>> {
         format!(
             "Charging {} {how} costs {cost} instead of {}, and the lowest voltage is {voltage} instead of {}.",
             count(cars, "car", "cars"),
-            self.locale.money(before.cost),
+            self.locale.money(before.bill),
             lowest_voltage(before)
         )
     }
@@ -64,10 +64,12 @@ impl Figures<'_, Detailed<PlanHomes>> {
     }
 
     pub fn comparison(&self) -> Table {
-        let cost = self.locale.heading("Cost");
+        let [bill, wear, cost] = ["Bill", "Wear", "Together"].map(|words| self.locale.heading(words));
         let rated = self.uncoordinated().flows.iter().flatten().any(|flow| flow.loading.is_some());
         let header = [
             "Plan",
+            &bill,
+            &wear,
             &cost,
             "Peak (kW)",
             "Lowest voltage (pu)",
@@ -79,6 +81,8 @@ impl Figures<'_, Detailed<PlanHomes>> {
         let row = |outcome: &Outcome| {
             let mut row = vec![
                 outcome.name.as_str().into(),
+                Cell::Number(outcome.bill, 2),
+                Cell::Number(outcome.wear, 2),
                 Cell::Number(outcome.cost, 2),
                 Cell::Number(outcome.peak_kw, 0),
                 lowest_voltage_cell(outcome),

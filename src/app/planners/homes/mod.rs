@@ -50,7 +50,7 @@ fn Results(result: Latest<Detailed<PlanHomes>>, homes: Section<Homes>) -> impl I
         <Headline text=shown.figure(|of| of.headline()) />
         <KeyFigures figures=shown.figure(|of| of.key_figures()) />
         <PlanNotices fleet />
-        <Card title="Ways of charging the same cars" help="Cost is energy plus battery wear. Voltages and losses come from an AC power flow; 1 pu is the nominal voltage.">
+        <Card title="Ways of charging the same cars" help="The bill is money; wear is what the plan counts for strain on batteries. Voltages and losses come from an AC power flow; 1 pu is the nominal voltage.">
             <TableView table=shown.figure(|of| of.comparison()) />
         </Card>
         <Card title="Through the day">

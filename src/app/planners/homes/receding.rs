@@ -60,11 +60,11 @@ fn outcomes(report: &RecedingReport) -> [(&schedule::Outcome, Colour); 3] {
 
 fn table(report: &RecedingReport, locale: &Locale) -> Table {
     let header =
-        ["Plan", &locale.heading("Cost"), "Lowest voltage (pu)", "Slots outside the band", "Cars short", "Short (kWh)"];
+        ["Plan", &locale.heading("Bill"), "Lowest voltage (pu)", "Slots outside the band", "Cars short", "Short (kWh)"];
     let row = |(outcome, _): (&schedule::Outcome, _)| {
         vec![
             outcome.name.as_str().into(),
-            Cell::Number(outcome.cost, 2),
+            Cell::Number(outcome.bill, 2),
             lowest_voltage_cell(outcome),
             Cell::Number(outcome.slots_outside_band as f64, 0),
             Cell::Number(outcome.cars_short as f64, 0),

@@ -84,7 +84,7 @@ impl Figures<'_, Detailed<PlanSite>, Policy> {
             Beside::new(label, self.chosen(), self.under(Policy::Uncoordinated), figure)
         };
         vec![
-            beside("Cost", &|plan| self.locale.money(plan.plan.cost)),
+            beside("Bill", &|plan| self.locale.money(plan.plan.bill)),
             beside("Peak import", &|plan| quantity(plan.plan.peak_kw, 1, "kW")),
             beside("Delivered of what was asked", &|plan| share_of(plan.delivered_kwh, self.report.wanted_kwh)),
             beside("Sold to the grid", &|plan| energy(plan.exported_kwh)),
@@ -92,10 +92,11 @@ impl Figures<'_, Detailed<PlanSite>, Policy> {
     }
 
     pub fn comparison(&self) -> Table {
-        let (cost, objective) = (self.locale.heading("Cost"), self.locale.heading("Objective"));
+        let [bill, weights, objective] = ["Bill", "Weights", "Objective"].map(|words| self.locale.heading(words));
         let header = [
             "Policy",
-            &cost,
+            &bill,
+            &weights,
             &objective,
             "Peak (kW)",
             "Delivered (kWh)",
@@ -107,8 +108,8 @@ impl Figures<'_, Detailed<PlanSite>, Policy> {
         let row = |plan: &SitePlan| {
             let figures =
                 [plan.plan.peak_kw, plan.delivered_kwh, plan.plan.shortfall_kwh, plan.exported_kwh, plan.curtailed_kwh];
-            let mut row =
-                vec![plan.policy.name().into(), Cell::Number(plan.plan.cost, 2), Cell::Number(plan.objective, 2)];
+            let mut row = vec![plan.policy.name().into()];
+            row.extend([plan.plan.bill, plan.plan.wear, plan.objective].map(|money| Cell::Number(money, 2)));
             row.extend(figures.map(|figure| Cell::Number(figure, 1)));
             row.push(Cell::Number(plan.rate_changes as f64, 0));
             row

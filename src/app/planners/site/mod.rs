@@ -46,7 +46,7 @@ fn Results(result: Latest<Detailed<PlanSite>>, policy: Memo<Policy>) -> impl Int
         <Headline text=shown.figure(|of| of.headline()) />
         <KeyFigures figures=shown.figure(|of| of.key_figures()) />
         <PlanNotices fleet />
-        <Card title="Four ways to run the site" help="Foresight knows every arrival in advance, so it only shows what is possible. The objective is the cost plus the smoothing, peak and V2G terms.">
+        <Card title="Four ways to run the site" help="Foresight knows every arrival in advance, so it only shows what is possible. The bill is money; the objective adds the weights on smoothing, the peak and V2G.">
             <TableView table=shown.figure(|of| of.comparison()) />
         </Card>
         <Card title="Through the day">
