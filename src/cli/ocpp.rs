@@ -101,7 +101,7 @@ pub fn add_verdict(export: &Export, json: &mut Value, text: &mut String) {
     });
     let other =
         export.replanned_cost.map(|cost| format!(" It is of another plan than the above, which costs {cost:.2}."));
-    let breaches: String = verdict.breaches.iter().map(|breach| format!("\nBreach: {breach}")).collect();
+    let breaches: String = verdict.breaches.iter().map(|breach| format!("\n{breach}")).collect();
     *text =
         format!("{}\n\nThe OCPP export was written.{} {verdict}{breaches}", text.trim_end(), other.unwrap_or_default());
 }

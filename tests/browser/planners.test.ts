@@ -23,8 +23,9 @@ test("homes: the plan holds the voltage, and price alone does not", async (open)
   const tab = await open("homes");
   await tab.sees("Charging 600 cars with the feeder in mind", ".headline");
   assert.equal(await figure(tab, "Lowest voltage"), 0.95);
-  assert.ok((await figure(tab, "Cost")) <= 1430);
-  await tab.sees("uncoordinated: $5,983.56");
+  assert.ok(Math.abs((await figure(tab, "Bill")) - 1339) < 1);
+  await tab.sees("5,891.57\t91.99\t5,983.56", "table");
+  await tab.sees("uncoordinated: $5,891.57");
   await tab.sees("a car at the 5 farthest");
 
   await tab.click("If uncoordinated");
@@ -38,8 +39,10 @@ test("homes: the plan holds the voltage, and price alone does not", async (open)
   assert.deepEqual([rows.length, rows[1]?.split(",").length], [601, 49]);
 
   await tab.select("Method", "Price only");
-  assert.equal(await figure(tab, "Cost"), 1161.24);
+  assert.equal(await figure(tab, "Bill"), 1066.99);
   assert.equal(await figure(tab, "Lowest voltage"), 0.925);
+  await tab.click("Bill only");
+  await tab.sees("1,066.99\t0.00\t1,066.99", "table");
 });
 
 test("homes: the slider draws a fleet, down to no cars at all", async (open) => {
@@ -71,9 +74,9 @@ test("site: the policies compare, limits hold, and the day plays back", async (o
   const tab = await open("site");
   await tab.sees("serves 452 cars", ".headline");
   await tab.sees("456.09", "table");
-  assert.ok((await figure(tab, "Cost")) < 552.22);
+  assert.ok((await figure(tab, "Bill")) < 552.22);
   await tab.select("Policy", "Earliest deadline");
-  assert.equal(await figure(tab, "Cost"), 552.22);
+  assert.equal(await figure(tab, "Bill"), 552.22);
 
   await tab.click("Play the day");
   await tab.sees("01:00", ".timeline");

@@ -181,7 +181,10 @@ fn fast_charging_rates_end_with_their_car_and_a_seller_needs_2_1() {
         (&old.profile(0)["chargingProfilePurpose"], &old.entries[0]["send_at"]),
         (&json!("TxProfile"), &json!("transaction_start"))
     );
-    assert_eq!(old.result["ocpp"]["breaches"], json!(["the agreed rate is not delivered, for request 1 at station 1"]));
+    assert_eq!(
+        old.result["ocpp"]["breaches"],
+        json!(["The agreed rate is not delivered, for request 1 at station 1."])
+    );
     export("rates", &[&optimize[..], &["--ocpp-version", "2.1"]].concat()).assert_holds_with(25.0, 0.05);
 }
 
@@ -224,4 +227,14 @@ fn requests_are_valid_against_the_alliances_schemas() {
             }
         }
     }
+}
+
+#[test]
+fn a_plan_whose_voltages_hold_only_in_the_linear_model_fails_its_replay() {
+    let files = ["ieee13.csv", "homes-600.csv", "home-load.csv", "home-tariff.csv"].map(case);
+    let homes =
+        ["homes", "--feeder", &files[0], "--sessions", &files[1], "--load-shape", &files[2], "--tariff", &files[3]];
+    let exported = export("linear", &[&homes[..], &["--voltage-model", "linear", "--ocpp-version", "2.1"]].concat());
+    assert_eq!(exported.result["ocpp"]["holds"], false);
+    assert!(exported.warnings.contains("voltage at bus 652"), "{}", exported.warnings);
 }

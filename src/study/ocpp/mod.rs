@@ -170,14 +170,20 @@ impl Export {
         let (all, periods) = (profiles.len(), limits.iter().map(Vec::len).max().unwrap_or(0));
         let is_too_low =
             |&(_, limit): &(i64, f64)| limit != 0.0 && settings.rate.kw_of(limit.abs()) < settings.rate.least_kw();
-        let too_low = limits.iter().filter(|limits| limits.iter().any(is_too_low)).count();
+        let too_low: Vec<_> =
+            profiles.iter().zip(&limits).filter(|(_, limits)| limits.iter().any(is_too_low)).collect();
+        let advice = match too_low.iter().any(|(profile, _)| profile.least_kw == 0.0) {
+            true => "plan with a least rate",
+            false => "their least rate or their rating is below that",
+        };
+        let too_low = too_low.len();
         let too_long = limits.iter().filter(|limits| limits.len() > USUAL_PERIODS).count();
         let texts = [
             discharge_warning(profiles).filter(|_| !settings.protocol.commands_discharge()),
             (too_low > 0).then(|| {
                 format!(
                     "{too_low} of these {all} profiles have a limit above 0 and below 6 A ({:.2} kW), at which an AC \
-                     charger delivers nothing: plan with a least rate",
+                     charger delivers nothing: {advice}",
                     settings.rate.least_kw()
                 )
             }),

@@ -71,7 +71,7 @@ impl Verdict {
             (replay.planned_kwh[car] - lost_kwh[car] - replay.gained_kwh[car]).abs() > rounding_kwh + SLIGHT_KWH
         };
         let strayed = (0..sessions.len()).filter(strays).map(|car| sessions[car].id.as_str());
-        let strayed = breach("the energy differs from the plan's by more than the rounding of limits", strayed);
+        let strayed = breach("The energy differs from the plan's by more than the rounding of limits", strayed);
         let breaches =
             replay.breaches.iter().cloned().chain(faults(&fitted.profiles, &obeyed)).chain(strayed).collect();
         Ok(Self {
@@ -104,7 +104,7 @@ impl Verdict {
             (planned_kwh[k] - gained_kwh[k]).abs() > rounding_kwh + SLIGHT_KWH
         };
         let strayed = (0..profiles.len()).filter(strays).map(|k| profiles[k].label.as_str());
-        let breaches = faults(profiles, &obeyed).chain(breach("the agreed rate is not delivered", strayed)).collect();
+        let breaches = faults(profiles, &obeyed).chain(breach("The agreed rate is not delivered", strayed)).collect();
         Ok(Self { breaches, gained_kwh, planned_kwh, lost_to_periods_kwh: 0.0, peak_kw: None, v_min_pu: None })
     }
 
@@ -140,9 +140,9 @@ fn faults(profiles: &[Profile], obeyed: &[Obeyed]) -> impl Iterator<Item = Strin
         )
     };
     let faults = [
-        fault("the charger refuses the request", |car| car.refused),
-        fault("a part of the stay has no limit", |car| car.uncommanded),
-        fault("the profile outlives its car", |car| car.outlives_car),
+        fault("The charger refuses the request", |car| car.refused),
+        fault("A part of the stay has no limit", |car| car.uncommanded),
+        fault("The profile outlives its car", |car| car.outlives_car),
     ];
     faults.into_iter().flatten()
 }
@@ -151,8 +151,8 @@ fn faults(profiles: &[Profile], obeyed: &[Obeyed]) -> impl Iterator<Item = Strin
 fn breach<'a>(what: &str, mut cars: impl Iterator<Item = &'a str>) -> Option<String> {
     let first = cars.next()?;
     Some(match cars.count() {
-        0 => format!("{what}, for {first}"),
-        more => format!("{what}, for {first} and {more} more"),
+        0 => format!("{what}, for {first}."),
+        more => format!("{what}, for {first} and {more} more."),
     })
 }
 
