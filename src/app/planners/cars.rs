@@ -195,7 +195,7 @@ impl Fleet {
             None => "asks for no energy".to_owned(),
         };
         let (from, to) = (locale.date_and_time(session.arrival), locale.date_and_time(session.departure));
-        let on = plan.charger.as_ref().map(|charger| format!(" on {charger}"));
+        let on = plan.charger.as_ref().map(|charger| format!(" on charger {charger}"));
         let waits = plan
             .plugged_in
             .filter(|&time| time > session.arrival)

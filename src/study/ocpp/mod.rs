@@ -124,10 +124,10 @@ impl ExportOcpp {
         if let Some(remade) = remade {
             let (after, before) = (remade.planned().plan(), given.planned().plan());
             let text = format!(
-                "the export is of the plan made {}. It costs {:.2} instead of {:.2}, and leaves {:.1} kWh short instead of {:.1}",
+                "the export is of the plan made {}. Its bill is {:.2} instead of {:.2}, and leaves {:.1} kWh short instead of {:.1}",
                 reasons.iter().map(|(_, reason)| *reason).collect::<Vec<_>>().join(", and "),
-                after.cost,
-                before.cost,
+                after.bill,
+                before.bill,
                 after.shortfall_kwh,
                 before.shortfall_kwh
             );
