@@ -1,6 +1,7 @@
 //! A receding horizon beside a day-ahead plan, under the same errors.
 
 use leptos::prelude::*;
+use steadycharge::scenario::Planner;
 use steadycharge::schedule::homes::RecedingReport;
 use steadycharge::schedule::{self, Homes};
 use steadycharge::study::homes::RecedingHorizon;
@@ -16,9 +17,9 @@ use crate::planners::section::{Section, field, in_percent, whole};
 pub fn Receding(homes: Section<Homes>) -> impl IntoView {
     let locale = use_locale();
     let job = use_study(move || {
-        homes
-            .store
-            .with(|scenario| Some(RecedingHorizon { feeder: scenario.feeder.clone(), homes: scenario.homes.clone()? }))
+        homes.store.detailed(Some(Planner::Homes), |scenario| {
+            Some(RecedingHorizon { feeder: scenario.feeder.clone(), homes: scenario.homes.clone()? })
+        })
     });
     view! {
         <div class="fields">
@@ -59,11 +60,11 @@ fn outcomes(report: &RecedingReport) -> [(&schedule::Outcome, Colour); 3] {
 
 fn table(report: &RecedingReport, locale: &Locale) -> Table {
     let header =
-        ["Plan", &locale.heading("Cost"), "Lowest voltage (pu)", "Slots outside the band", "Cars short", "Short (kWh)"];
+        ["Plan", &locale.heading("Bill"), "Lowest voltage (pu)", "Slots outside the band", "Cars short", "Short (kWh)"];
     let row = |(outcome, _): (&schedule::Outcome, _)| {
         vec![
             outcome.name.as_str().into(),
-            Cell::Number(outcome.cost, 2),
+            Cell::Number(outcome.bill, 2),
             lowest_voltage_cell(outcome),
             Cell::Number(outcome.slots_outside_band as f64, 0),
             Cell::Number(outcome.cars_short as f64, 0),
