@@ -104,6 +104,17 @@ function district(name: string): Case {
   };
 }
 
+/** The same case with every stay moved on by 0 to 29 minutes, so that cars come and go within slots. */
+function offSlot(one: Case, planner: "homes" | "site" | "district"): Case {
+  const request = one.request as Record<typeof planner, { sessions: Record<"arrival" | "departure", string>[] }>;
+  const sessions = request[planner].sessions.map((session, k) => {
+    const later = (time: string): string => new Date(Date.parse(time) + 60_000 * ((k * 7 + Math.floor(k / 11)) % 30)).toISOString();
+    return { ...session, arrival: later(session.arrival), departure: later(session.departure) };
+  });
+  const moved = { ...request, [planner]: { ...request[planner], sessions } };
+  return { name: `${one.name}, off-slot`, worker: one.worker, study: one.study, request: moved };
+}
+
 export async function cases(): Promise<Case[]> {
   return [
     optimize("stations-10", caseFile("stations-10.csv")),
@@ -112,11 +123,16 @@ export async function cases(): Promise<Case[]> {
     slots("busy-day"),
     homes("homes-600", "linear"),
     homes("homes-600", "ac"),
+    offSlot(homes("homes-600", "ac"), "homes"),
     homes("homes-600", "receding"),
     homes("homes-6000", "linear"),
     homes("homes-6000", "ac"),
+    offSlot(homes("homes-6000", "ac"), "homes"),
     site(),
+    offSlot(site(), "site"),
     district("district-31"),
+    offSlot(district("district-31"), "district"),
     district("district-62"),
+    offSlot(district("district-62"), "district"),
   ];
 }

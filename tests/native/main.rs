@@ -3,6 +3,7 @@
 //! The ignored tests read other publishers' files from the folder named by `STEADYCHARGE_PUBLIC`.
 #![cfg(all(feature = "cli", not(target_arch = "wasm32")))]
 
+mod chargers;
 mod day_ahead;
 mod district;
 mod fast_charge;
@@ -11,6 +12,9 @@ mod flow;
 mod homes;
 mod manual;
 mod ocpp;
+mod optimum;
+mod plans;
+mod promises;
 mod public;
 mod site;
 mod support;

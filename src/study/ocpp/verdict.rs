@@ -26,6 +26,8 @@ pub struct Verdict {
     pub planned_kwh: Vec<f64>,
     /// How much less all cars gain because their schedules were fitted into the periods allowed.
     pub lost_to_periods_kwh: f64,
+    /// How much less than planned a site's battery must charge and discharge, to hold the connection under these requests.
+    pub battery_held_kwh: f64,
     /// For a plan, the most drawn from the grid at any instant.
     pub peak_kw: Option<f64>,
     /// For a plan on a feeder, the lowest voltage at any instant.
@@ -79,6 +81,7 @@ impl Verdict {
             gained_kwh: replay.gained_kwh,
             planned_kwh: replay.planned_kwh,
             lost_to_periods_kwh: total(&lost_kwh),
+            battery_held_kwh: replay.battery_held_kwh,
             peak_kw: Some(replay.peak_kw),
             v_min_pu: replay.v_min_pu,
         })
@@ -105,7 +108,15 @@ impl Verdict {
         };
         let strayed = (0..profiles.len()).filter(strays).map(|k| profiles[k].label.as_str());
         let breaches = faults(profiles, &obeyed).chain(breach("The agreed rate is not delivered", strayed)).collect();
-        Ok(Self { breaches, gained_kwh, planned_kwh, lost_to_periods_kwh: 0.0, peak_kw: None, v_min_pu: None })
+        Ok(Self {
+            breaches,
+            gained_kwh,
+            planned_kwh,
+            lost_to_periods_kwh: 0.0,
+            battery_held_kwh: 0.0,
+            peak_kw: None,
+            v_min_pu: None,
+        })
     }
 
     /// What all cars gain, and what they were to.
@@ -168,6 +179,13 @@ impl fmt::Display for Verdict {
         write!(f, "Replayed on chargers, {ending}. The cars gain {gained:.2} kWh of the {planned:.2} {basis}")?;
         if self.lost_to_periods_kwh > SLIGHT_KWH {
             write!(f, "; the cap on periods loses {:.2} kWh", self.lost_to_periods_kwh)?;
+        }
+        if self.battery_held_kwh >= 0.05 {
+            write!(
+                f,
+                ". The site's battery must do {:.1} kWh less than planned to hold the connection",
+                self.battery_held_kwh
+            )?;
         }
         if let Some(peak_kw) = self.peak_kw {
             write!(f, ". The peak is {peak_kw:.1} kW")?;
