@@ -24,7 +24,6 @@ mod sunshine;
 mod testing;
 
 pub use car_plan::{CarPlan, Cause};
-pub(crate) use check::Replay;
 pub use details::{NamedCharger, PlanDetails};
 pub use district::District;
 pub use edge::{Battery, MAX_SESSIONS, MAX_SLOTS, Need, Period, Priority, Series, Session, Slots};

@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 use super::Settings;
 use crate::schedule::{CarPlan, Plan, Session, Slots, Step};
 
-/// Less than this is a solver's noise.
-const LEAST_DISCHARGE_KW: f64 = 1e-3;
+/// A discharge below this is less than the rounding of any limit.
+const LEAST_DISCHARGE_KW: f64 = 1e-4;
 
 /// One car's power over its stay.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -32,6 +32,6 @@ impl Tariff {
     /// A wear, per kW² and hour, that decides between plans of equal cost for a stay, and nothing else.
     pub fn tie_break(&self) -> impl Fn(&Stay) -> f64 + use<> {
         let price = Some(self.dearest()).filter(|price| *price > 0.0).unwrap_or(1.0);
-        move |stay| 1e-6 * price / stay.max_kw.max(stay.v2g_kw).max(1e-3)
+        move |stay| 1e-5 * price / stay.max_kw.max(stay.v2g_kw).max(1e-3)
     }
 }
