@@ -42,8 +42,8 @@ pub(crate) fn fit(
 
 fn lower_whole_step(steps: &mut Vec<Step>, lowered: &[Step]) {
     for part in lowered {
-        let whole = steps.partition_point(|step| step.until <= part.from);
-        steps[whole].kw = part.kw;
+        let whole = steps[steps.partition_point(|step| step.until <= part.from)];
+        Step::overwrite(steps, &[Step { kw: part.kw, ..whole }]);
     }
 }
 

@@ -5,14 +5,18 @@
 //! its bill and its energies. Each limit asks for the least change that would mend it, and the cars
 //! that bear on it most answer first, so that few of them get more than one step.
 
+use std::ops::Range;
+
 use super::moments::Moments;
 use super::solver::Quantity;
 use super::{Clock, Interval, Limits, Stay, Step};
 
 /// Levelling goes on while each power flow, and each sweep over the cars, leaves at most this share of the excess.
 const PROGRESS: f64 = 0.8;
-/// It also stops once the power flows of one instant, times the limits, pass this.
-const MOST_WORK: usize = 4000;
+/// It also stops once the power flows of one instant, times the nodes, pass this.
+const MOST_WORK: usize = 1000;
+/// A car below this share of its rating is idle, but for the solver's noise.
+const IDLE: f64 = 1e-4;
 /// Between two power flows, no car is asked for less than this share of the excess.
 const FINE: f64 = 1e-3;
 /// Instants aim this share of the margin inside the limits, which leaves the means some to spare.
@@ -64,82 +68,127 @@ pub(crate) fn level(stays: &[Stay], clock: &Clock, steps: &mut [Vec<Step>], limi
     limits.iter().enumerate().filter_map(broken).collect()
 }
 
+/// A stay that could draw more at one moment of a period and less at another.
+struct Mover {
+    car: usize,
+    node: usize,
+    /// Its moments, and for each its step and by how much that may change.
+    there: Range<usize>,
+    steps: Vec<Step>,
+    leeway: Vec<Interval>,
+    has_moved: bool,
+}
+
 impl Moments {
     /// `None` if the limits then hold.
     fn level(&mut self, stays: &[Stay], steps: &mut [Vec<Step>], limits: &Limits) -> Option<Vec<Tight>> {
-        let (mut limits, mut tight, hours) = (limits.at_instants(), Vec::<Tight>::new(), self.clock.hours());
+        let (mut limits, mut tight, mut movers) = (limits.at_instants(), Vec::new(), None);
         let (mut before_kw, mut flows) = (f64::INFINITY, 0);
-        loop {
-            flows += 1;
-            let observe = |drawn: &Vec<f64>| {
-                limits.observe(drawn, CAUTION);
-                (limits.holds(), limits.rooms_left())
-            };
-            let (holds, rooms): (Vec<bool>, Vec<Vec<Interval>>) = self.drawn.iter().map(observe).unzip();
-            if !holds.contains(&false) {
-                return None;
-            }
-            for (place, (quantity, node)) in limits.places().enumerate() {
-                let is_broken = rooms.iter().any(|rooms| rooms[place].excess(0.0) > 0.0);
-                if is_broken && tight.iter().all(|tight| tight.place != place) {
-                    tight.extend(Tight::new(place, quantity, node, &limits));
-                }
-            }
-            for tight in &mut tight {
-                tight.room = rooms.iter().map(|rooms| rooms[tight.place].scaled(tight.unit.recip())).collect();
+        let holds = loop {
+            if self.observe(&mut limits, &mut tight) {
+                break true;
             }
             let mut excess_kw = Tight::excess_kw(&tight);
-            if (flows > 1 && flows * rooms[0].len() > MOST_WORK)
-                || excess_kw >= PROGRESS * std::mem::replace(&mut before_kw, excess_kw)
-            {
-                return Some(tight);
+            if excess_kw >= PROGRESS * std::mem::replace(&mut before_kw, excess_kw) {
+                break false;
             }
+            let movers = movers.get_or_insert_with(|| {
+                Vec::from_iter(self.present.iter().filter_map(|&car| self.mover(car, &stays[car], &steps[car])))
+            });
             while excess_kw > SLIGHT_KW {
-                self.sweep(stays, steps, &mut tight, &hours, (FINE * before_kw).max(SLIGHT_KW));
+                self.sweep(movers, &mut tight, (FINE * before_kw).max(SLIGHT_KW));
                 if PROGRESS * std::mem::replace(&mut excess_kw, Tight::excess_kw(&tight)) <= excess_kw {
                     break;
                 }
             }
+            flows += 1;
+            if flows * limits.radial.tree.len() > MOST_WORK {
+                break false;
+            }
+        };
+        for Mover { car, steps: own, .. } in movers.iter_mut().flatten().filter(|mover| mover.has_moved) {
+            Step::join(own);
+            Step::overwrite(&mut steps[*car], own);
         }
+        (!holds).then_some(tight)
     }
 
-    /// Asks each car once for what the `tight` limits need, unless that is below `least_kw`.
-    fn sweep(&mut self, stays: &[Stay], steps: &mut [Vec<Step>], tight: &mut [Tight], hours: &[f64], least_kw: f64) {
-        tight.iter_mut().for_each(|tight| tight.asked = balanced(&vec![0.0; hours.len()], &tight.room, hours));
+    /// Runs the power flow of each moment, and tells whether the limits hold. If not, all that are broken are among the `tight`.
+    fn observe(&self, limits: &mut Limits, tight: &mut Vec<Tight>) -> bool {
+        let observe = |drawn: &Vec<f64>| {
+            limits.observe(drawn, CAUTION);
+            (limits.holds(), limits.rooms_left())
+        };
+        let (holds, rooms): (Vec<bool>, Vec<Vec<Interval>>) = self.drawn.iter().map(observe).unzip();
+        for (place, (quantity, node)) in limits.places().enumerate() {
+            let is_broken = rooms.iter().any(|rooms| rooms[place].excess(0.0) > 0.0);
+            if is_broken && tight.iter().all(|tight| tight.place != place) {
+                tight.extend(Tight::new(place, quantity, node, limits));
+            }
+        }
+        for tight in tight {
+            tight.room = rooms.iter().map(|rooms| rooms[tight.place].scaled(tight.unit.recip())).collect();
+        }
+        !holds.contains(&false)
+    }
+
+    /// Its steps keep their direction, and so its battery keeps its levels.
+    fn mover(&self, car: usize, stay: &Stay, steps: &[Step]) -> Option<Mover> {
+        let any = |test: &dyn Fn(f64) -> bool| Step::during(steps, self.span()).any(|step| test(step.kw));
+        let range = match (any(&|kw| kw > IDLE * stay.max_kw), any(&|kw| kw < -IDLE * stay.v2g_kw)) {
+            (true, false) => Interval { low: stay.min_kw, high: stay.max_kw },
+            (false, true) => Interval { low: -stay.v2g_kw, high: -stay.min_kw },
+            _ => return None,
+        };
+        let (first, steps) = self.of(steps);
+        let leeway = |step: &Step| {
+            if range.excess(step.kw) > SLIGHT_KW { Interval::only(0.0) } else { range.shifted(-step.kw).enclosing(0.0) }
+        };
+        let (there, leeway) = (first..first + steps.len(), steps.iter().map(leeway).collect());
+        Some(Mover { car, node: stay.node, there, steps, leeway, has_moved: false })
+    }
+
+    /// Asks each mover once for what the `tight` limits need, unless that is below `least_kw`.
+    fn sweep(&mut self, movers: &mut [Mover], tight: &mut [Tight], least_kw: f64) {
+        let (hours, mut asked) = (self.clock.hours(), Vec::new());
+        tight.iter_mut().for_each(|tight| tight.asked = balanced(&vec![0.0; hours.len()], &tight.room, &hours));
         let needs: Vec<f64> = tight.iter().map(|tight| largest(&tight.asked)).collect();
-        let claim =
-            |car: usize| tight.iter().zip(&needs).map(|(tight, need)| tight.bearing[stays[car].node] * need).sum();
-        let mut order: Vec<(f64, usize)> = self.present.iter().map(|&car| (claim(car), car)).collect();
-        order.retain(|&(claim, _)| claim > LEAST_BEARING * least_kw);
+        let claim = |node: usize| tight.iter().zip(&needs).map(|(tight, need)| tight.bearing[node] * need).sum();
+        let mut order: Vec<(f64, &mut Mover)> = movers.iter_mut().map(|mover| (claim(mover.node), mover)).collect();
+        order.retain(|(claim, _)| *claim > LEAST_BEARING * least_kw);
         order.sort_by(|a, b| b.0.total_cmp(&a.0));
 
-        for (_, car) in order {
-            let stay = &stays[car];
-            let bearings = || tight.iter().map(|tight| (tight.bearing[stay.node], &tight.asked));
-            let weight = bearings().map(|(bearing, _)| bearing * bearing).sum::<f64>().max(LEAST_BEARING);
-            let asked =
-                |moment: usize| bearings().map(|(bearing, asked)| bearing * asked[moment]).sum::<f64>() / weight;
-            let asked: Vec<f64> = (0..hours.len()).map(asked).collect();
-            if largest(&asked) <= least_kw {
+        for (_, mover) in order {
+            let weight = tight.iter().map(|tight| tight.bearing[mover.node].powi(2)).sum::<f64>().max(LEAST_BEARING);
+            asked.clear();
+            asked.resize(mover.there.len(), 0.0);
+            for tight in &*tight {
+                let share = tight.bearing[mover.node] / weight;
+                asked.iter_mut().zip(&tight.asked[mover.there.clone()]).for_each(|(asked, kw)| *asked += share * kw);
+            }
+            if !mover.can_follow(&asked, least_kw) {
                 continue;
             }
-            let (first, mut own) = self.of(&steps[car]);
-            let there = first..first + own.len();
-            let change = balanced(&asked[there.clone()], &stay.leeway(&own), &hours[there.clone()]);
-            if largest(&change) <= SLIGHT_KW.max(FINE * least_kw) {
-                continue;
-            }
-            for ((moment, step), kw) in there.zip(&mut own).zip(change) {
-                step.kw += kw;
-                self.drawn[moment][stay.node] += kw;
+            let change = balanced(&asked, &mover.leeway, &hours[mover.there.clone()]);
+            for (k, (moment, kw)) in mover.there.clone().zip(change).enumerate() {
+                (mover.steps[k].kw, mover.leeway[k]) = (mover.steps[k].kw + kw, mover.leeway[k].shifted(-kw));
+                self.drawn[moment][mover.node] += kw;
                 for tight in tight.iter_mut() {
-                    tight.asked[moment] -= tight.bearing[stay.node] * kw;
-                    tight.room[moment] = tight.room[moment].shifted(-tight.bearing[stay.node] * kw);
+                    tight.asked[moment] -= tight.bearing[mover.node] * kw;
+                    tight.room[moment] = tight.room[moment].shifted(-tight.bearing[mover.node] * kw);
                 }
             }
-            Step::join(&mut own);
-            Step::overwrite(&mut steps[car], &own);
+            mover.has_moved = true;
         }
+    }
+}
+
+impl Mover {
+    /// Whether it can move power to a moment at which more than `least_kw` more is `asked` than at another.
+    fn can_follow(&self, asked: &[f64], least_kw: f64) -> bool {
+        let own = || asked.iter().zip(&self.leeway);
+        let to = own().filter(|(_, leeway)| leeway.high > SLIGHT_KW).fold(f64::MIN, |most, (asked, _)| asked.max(most));
+        own().any(|(asked, leeway)| leeway.low < -SLIGHT_KW && asked + least_kw < to)
     }
 }
 
@@ -171,20 +220,6 @@ impl Tight {
         };
         let safe = Interval { low: -lowered(-mean, -left.low, -room.low), high: lowered(mean, left.high, room.high) };
         (safe != Interval::ALL).then_some((self.place, safe))
-    }
-}
-
-impl Stay {
-    /// By how much each of a period's steps may change. They keep their direction, and so the battery keeps its levels.
-    fn leeway(&self, steps: &[Step]) -> Vec<Interval> {
-        let [charges, discharges] = [1.0, -1.0].map(|sign| steps.iter().any(|step| sign * step.kw > SLIGHT_KW));
-        let range = |step: &Step| match (charges, discharges) {
-            _ if step.kw == 0.0 && self.min_kw > 0.0 => Interval::only(0.0),
-            (true, false) => Interval { low: self.min_kw, high: self.max_kw },
-            (false, true) => Interval { low: -self.v2g_kw, high: -self.min_kw },
-            _ => Interval::only(step.kw),
-        };
-        steps.iter().map(|step| range(step).shifted(-step.kw).enclosing(0.0)).collect()
     }
 }
 

@@ -135,6 +135,10 @@ impl<'a> Limits<'a> {
         self.loosened
     }
 
+    pub(super) fn is_ac(&self) -> bool {
+        self.bounds.ac
+    }
+
     /// Whether the solver is told of a bound that the AC power flow will move.
     pub(super) fn needs_correcting(&self) -> bool {
         self.bounds.ac && self.rows(0, 0.0).next().is_some()

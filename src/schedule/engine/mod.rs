@@ -10,8 +10,8 @@
 //! 2. `commit` gives each piece of time one direction and a power of zero or at least the least rate.
 //! 3. `level` looks at every instant. Where cars come and go within a period, others make room for them.
 //! 4. A period that cannot be levelled is cut where they come and go, and all is planned again.
-//! 5. Where that would take long, `mend` turns cars down there and up elsewhere. If they lose energy
-//!    by it, the period's mean is held back and all is planned again.
+//!    Where that would take long, its mean is held back instead.
+//! 5. `mend` turns cars down wherever a limit is still broken, and up elsewhere.
 //!
 //! Nothing here knows a session, a site or a slot; `edge` makes stays and clocks of those.
 
@@ -154,7 +154,9 @@ impl<'a> Program<'a> {
             let mended =
                 |steps: &mut _, limits| mend(self.stays, pieces, steps, limits, &broken, price) <= LEAST_LOSS_KWH;
             let is_final = holds_left == 0 || broken.iter().all(|broken| broken.means.is_empty());
-            if broken.is_empty() || (effort.mend && mended(&mut steps, passes.firm_limits())) || is_final {
+            // Holding back goes first: it is priced, and mending is not.
+            let is_mended = |steps, limits| effort.mend && (holds_left < HOLDS || is_final) && mended(steps, limits);
+            if broken.is_empty() || is_mended(&mut steps, passes.firm_limits()) || is_final {
                 break;
             }
             let draft = passes.hold_back(&broken)?;

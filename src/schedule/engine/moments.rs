@@ -49,6 +49,10 @@ impl Moments {
         uneven
     }
 
+    pub fn span(&self) -> Range<i64> {
+        self.clock.edges()[0]..self.clock.edges()[self.clock.len()]
+    }
+
     /// The most that each node draws, or the least.
     pub fn extreme(&self, pick: fn(f64, f64) -> f64) -> Vec<f64> {
         let combine = |a: Vec<f64>, b: &Vec<f64>| a.iter().zip(b).map(|(&a, &b)| pick(a, b)).collect();
@@ -63,12 +67,11 @@ impl Moments {
 
     /// The first moment in which a stay is there, and one of its steps for each moment from then on.
     pub fn of(&self, steps: &[Step]) -> (usize, Vec<Step>) {
-        let whole = self.clock.edges()[0]..self.clock.edges()[self.clock.len()];
         let within = |step: Step| {
             let part = move |span: Range<i64>| Step { from: span.start, until: span.end, kw: step.kw };
             self.clock.touched(step.from..step.until).map(move |moment| part(self.clock.span(moment)))
         };
-        let own: Vec<Step> = Step::during(steps, whole).flat_map(within).collect();
+        let own: Vec<Step> = Step::during(steps, self.span()).flat_map(within).collect();
         (own.first().map_or(0, |step| self.clock.at(step.from)), own)
     }
 }

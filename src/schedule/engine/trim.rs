@@ -113,7 +113,9 @@ impl<'a> Instant<'a> {
             }
             for _ in (0..MENDED_AT_ONCE).filter(|_| attempt < tries) {
                 let Some((bearing, excess_kw)) = limits.worst() else { break };
-                if !self.lower(&bearing, excess_kw) {
+                // On a feeder, a little too much on a short way saves another power flow.
+                let is_short = limits.is_ac() && excess_kw.abs() < FAR * FAR * size_kw;
+                if !self.lower(&bearing, if is_short { (1.0 + FAR) * excess_kw } else { excess_kw }) {
                     break;
                 }
                 limits.assume(self.drawn(limits));
