@@ -4,9 +4,6 @@ use super::message::Advice;
 use super::rounds::Periods;
 use crate::schedule::engine::{Limits, Row, Stay, Tree};
 
-/// See [`gather`].
-const NEARLY_ALL: f64 = 0.7;
-
 /// In units in which nothing but shortfall costs more than about 1 for a kWh.
 pub(super) struct Goal {
     /// By node and period, per kWh.
@@ -21,8 +18,7 @@ pub(super) struct Goal {
 /// A line loses its resistance times the square of its flow. That gives the curvature, and the
 /// slope is that of the AC power flow last observed.
 pub(super) fn least_loss(limits: &[Limits], stays: &[Stay], periods: &Periods, advice: Option<&[Advice]>) -> Goal {
-    let (mut tree, cars) = lumped(&limits[0].radial.tree, stays.iter());
-    gather(&mut tree, &cars);
+    let (tree, cars) = lumped(&limits[0].radial.tree, stays.iter());
     let Periods { clock, hours, .. } = periods;
     let mut goal = Goal { price: vec![Vec::new(); tree.len()], wear: vec![0.0; tree.len()], rows: Vec::new() };
     for (slot, limits) in limits.iter().enumerate() {
@@ -65,21 +61,6 @@ fn lumped<'a>(street: &Tree, stays: impl Iterator<Item = &'a Stay>) -> (Tree, Ve
         }
     }
     (tree, cars)
-}
-
-/// Takes a line that carries nearly as many `cars` as one above it as a part of that. This blurs
-/// only the curvature, not the slope, and leaves far fewer rows.
-fn gather(street: &mut Tree, cars: &[f64]) {
-    let mut head = vec![0; street.len()];
-    for node in 1..street.len() {
-        let above = head[street.parent[node]];
-        let is_part = above > 0 && cars[node] > 1.0 && cars[node] >= NEARLY_ALL * cars[above];
-        head[node] = if is_part || street.resistance[node] == 0.0 { above } else { node };
-        if is_part {
-            street.resistance[above] +=
-                std::mem::take(&mut street.resistance[node]) * (cars[node] / cars[above]).powi(2);
-        }
-    }
 }
 
 /// The variance of the station's load P, plus Σ `slope`·P² + price·P. With `advice`, the feeder's

@@ -55,7 +55,7 @@ const SMALL: usize = 8000;
 /// How often a program may be planned again with periods cut, and with their means held back.
 const CUTS: usize = 12;
 const HOLDS: usize = 3;
-/// Stays that lose less than this together have lost nothing.
+/// A loss below this for each stay is not worth another solve.
 const LEAST_LOSS_KWH: f64 = 5e-5;
 /// On a tree, cutting stops where the limits times the square of the pieces would pass this.
 const CUT_WORK: f64 = 1e8;
@@ -151,8 +151,9 @@ impl<'a> Program<'a> {
         }
         for holds_left in (0..=HOLDS).rev() {
             let price = |car: usize, second| self.costs[car].price[self.clock.at(second)];
-            let mended =
-                |steps: &mut _, limits| mend(self.stays, pieces, steps, limits, &broken, price) <= LEAST_LOSS_KWH;
+            let mended = |steps: &mut _, limits| {
+                mend(self.stays, pieces, steps, limits, &broken, price) <= LEAST_LOSS_KWH * self.stays.len() as f64
+            };
             let is_final = holds_left == 0 || broken.iter().all(|broken| broken.means.is_empty());
             // Holding back goes first: it is priced, and mending is not.
             let is_mended = |steps, limits| effort.mend && (holds_left < HOLDS || is_final) && mended(steps, limits);

@@ -1,7 +1,8 @@
 //! Solve, make followable, observe; and again until the limits hold in AC.
 
+use super::moments::Moments;
 use super::observe::{drawn, observe};
-use super::solver::{Car, Powers, Precision, Problem, Restart, Row, Terms};
+use super::solver::{Car, Mark, Powers, Precision, Problem, Restart, Row, Terms};
 use super::stay::NEGLIGIBLE;
 use super::{Broken, Clock, Costs, Effort, Interval, Limits, Program, Stay, Step, level};
 use crate::Result;
@@ -34,6 +35,8 @@ pub(super) struct Passes<'a, 'l> {
     rows: Vec<Row>,
     /// For the cars as they are now.
     pub restart: Option<Restart>,
+    /// From early in the rehearsals, if means may have to be held back.
+    mark: Option<Mark>,
     pub iterations: usize,
 }
 
@@ -56,6 +59,7 @@ impl<'a, 'l> Passes<'a, 'l> {
             hours: pieces.hours(),
             free: None,
             restart: None,
+            mark: None,
             iterations: 0,
             program,
             pieces,
@@ -68,9 +72,7 @@ impl<'a, 'l> Passes<'a, 'l> {
     pub fn relax(&mut self) -> Result<Draft> {
         if self.effort.anticipate && !self.limits.is_empty() {
             self.anticipate();
-            if self.limits.iter().any(Limits::needs_correcting) {
-                self.rehearse()?;
-            }
+            self.rehearse()?;
         }
         self.settle()
     }
@@ -85,12 +87,13 @@ impl<'a, 'l> Passes<'a, 'l> {
     /// The relaxed optimum with the means of the `broken` pieces held back.
     pub fn hold_back(&mut self, broken: &[Broken]) -> Result<Draft> {
         broken.iter().for_each(|broken| self.limits[broken.period].hold_back(&broken.means));
+        // The last restart lies too near the old bounds for so long a move.
+        self.restart = self.restart.take().zip(self.mark.take()).and_then(|(restart, mark)| restart.rewound(mark));
         if let Some(free) = self.free.take() {
-            self.cars = free;
+            (self.cars, self.restart) = (free, None);
         }
-        // A restart lies too near the old bounds for so long a move.
-        self.restart = None;
-        self.relax()
+        self.rehearse()?;
+        self.settle()
     }
 
     /// Those of the pieces in which the plan will be followed.
@@ -176,9 +179,13 @@ impl<'a, 'l> Passes<'a, 'l> {
 
     /// Most of the AC error shows long before the optimum, and the solver then carries on from there.
     fn rehearse(&mut self) -> Result<()> {
-        for gap in REHEARSALS {
+        let pays = self.effort.anticipate && self.limits.iter().any(Limits::needs_correcting);
+        for gap in REHEARSALS.into_iter().filter(|_| pays) {
             let draft = self.solve(Precision::Rough(gap))?;
             observe(self.program.stays, self.pieces, &draft.steps, self.limits, 1.0);
+            if gap == REHEARSALS[1] && Moments::uneven(self.pieces, &draft.steps).contains(&true) {
+                self.mark = self.restart.as_ref().map(Restart::mark);
+            }
         }
         Ok(())
     }

@@ -24,7 +24,7 @@ mod two_way;
 
 pub(super) use problem::{Car, Powers, Problem, Terms};
 pub(crate) use problem::{Peak, Quantity, Row, Smoothing};
-pub(super) use restart::Restart;
+pub(super) use restart::{Mark, Restart};
 pub(crate) use tree::Tree;
 
 use crate::Result;

@@ -18,7 +18,20 @@ pub(crate) struct Restart {
 /// The points of the rows' variables, each with the variable as it was.
 pub(super) struct RowPoints(HashMap<(usize, Part), (Point, Variable)>);
 
+/// An earlier point of a [`Restart`], from which bounds can be moved farther.
+pub(crate) struct Mark(Snapshot, RowPoints);
+
 impl Restart {
+    pub fn mark(&self) -> Mark {
+        Mark(self.snapshot.clone(), self.row_points())
+    }
+
+    /// Back at a `mark` of the same cars. `None` if rows have been added since.
+    pub fn rewound(self, Mark(snapshot, row_points): Mark) -> Option<Self> {
+        let snapshot = Some(snapshot).filter(|snapshot| snapshot.y.len() == self.snapshot.y.len())?;
+        Some(Self { snapshot: row_points.carry_over(snapshot, &self.program, &self.variables), ..self })
+    }
+
     pub(super) fn row_points(&self) -> RowPoints {
         let first = self.variables.len() - self.program.row_variables.len();
         let own = (first..).zip(&self.variables[first..]).map(|(k, &variable)| (self.snapshot.point(k), variable));
