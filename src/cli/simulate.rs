@@ -50,7 +50,16 @@ impl Args {
         let (control, power_kw) = match self.controller {
             Controller::Pi => (Control::PiAtDemand, study.charging.demand_kw()),
             Controller::Lqr => (Control::LqrAtDemand, study.charging.demand_kw()),
-            Controller::Optimized => (Control::LqrOptimized, study.run(Progress::SILENT)?.power_kw()),
+            Controller::Optimized => {
+                let plan = study.run(Progress::SILENT)?;
+                if !plan.converged {
+                    crate::output::complain(
+                        "warning",
+                        format_args!("the search for the rates stopped before it converged"),
+                    );
+                }
+                (Control::LqrOptimized, plan.power_kw())
+            }
         };
         let Optimize { feeder, mut charging, .. } = study;
         let sag = |depth_percent| Sag { depth_percent, start_seconds: self.sag_at, duration_seconds: self.sag_for };

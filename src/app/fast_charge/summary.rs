@@ -24,7 +24,7 @@ pub fn Summary(result: Latest<Optimize>) -> impl IntoView {
     view! {
         <Headline text=result.map(move |_, plan| headline(plan, &currency.read())) />
         <Show when=move || !converged.get()>
-            <Notice tone=Tone::Warning>"The search stopped early. These rates are valid, but slightly better ones may exist."</Notice>
+            <Notice tone=Tone::Warning>"The search stopped early. These rates are valid, but better ones may exist."</Notice>
         </Show>
         <div class="stats">
             <Stat label="Incentives" value=result.map(move |_, plan| money(plan.incentive, &currency.read())) note=of_plan(spending) />

@@ -26,8 +26,15 @@ pub struct Profile {
 impl Profile {
     /// One for each car that has a charger during a plan of these sessions.
     pub fn of_plan(plan: &Plan, sessions: &[Session]) -> Vec<Self> {
-        let cars = plan.cars.iter().zip(sessions);
-        cars.filter_map(|(car, session)| Self::of_car(car, session, &plan.slots, &car.commands(&plan.slots))).collect()
+        let profile = |(car, session): (&CarPlan, &Session)| {
+            // A plan that was saved without windows has its cars for their whole stays.
+            let mut car = car.clone();
+            if car.plugged_in.is_none() && car.kw.iter().any(|kw| *kw != 0.0) {
+                (car.plugged_in, car.ready_by) = (Some(session.arrival), Some(session.departure));
+            }
+            Self::of_car(&car, session, &plan.slots, &car.commands(&plan.slots))
+        };
+        plan.cars.iter().zip(sessions).filter_map(profile).collect()
     }
 
     /// A car's commands, and then a limit of 0 for as long as it stays on beyond them.

@@ -140,3 +140,14 @@ fn only_2_1_commands_discharge() {
         assert_eq!(commanded, [(0.0, true), (0.0, true), (-6.9, false)]);
     }
 }
+
+#[test]
+fn a_plan_saved_without_windows_is_exported_for_the_whole_stays() {
+    let plan = r#"{"slots": {"start": "1970-01-01T00:00:00Z", "minutes": 60, "count": 2},
+        "cars": [{"id": "a", "kw": [2.0, 0.0], "shortfall_kwh": 0.0, "bill": 0.0}],
+        "cost": 0.0, "shortfall_kwh": 0.0, "peak_kw": 2.0, "v_min_pu": null, "loss_kwh": null, "solver": null, "warnings": []}"#;
+    let [arrival, departure] = [1800, 7200].map(|second| jiff::Timestamp::from_second(second).unwrap());
+    let session = crate::schedule::Session::new("a", arrival, departure, 7.0, crate::schedule::Need::EnergyKwh(2.0));
+    let profiles = Profile::of_plan(&serde_json::from_str(plan).unwrap(), &[session]);
+    assert_eq!((profiles[0].start, &profiles[0].steps[..]), (Some(arrival), &[(0, 4.0), (1800, 0.0)][..]));
+}

@@ -15,6 +15,8 @@ use super::{Clock, Interval, Limits, Stay, Step};
 const PROGRESS: f64 = 0.8;
 /// It also stops once the power flows of one instant, times the nodes, pass this.
 const MOST_WORK: usize = 1000;
+/// The most movers times moments of one period.
+const MOST_STEPS: usize = 3_000_000;
 /// A car below this share of its rating is idle, but for the solver's noise.
 const IDLE: f64 = 1e-4;
 /// Between two power flows, no car is asked for less than this share of the excess.
@@ -92,9 +94,7 @@ impl Moments {
             if excess_kw >= PROGRESS * std::mem::replace(&mut before_kw, excess_kw) {
                 break false;
             }
-            let movers = movers.get_or_insert_with(|| {
-                Vec::from_iter(self.present.iter().filter_map(|&car| self.mover(car, &stays[car], &steps[car])))
-            });
+            let movers = movers.get_or_insert_with(|| self.movers(stays, steps, &tight));
             while excess_kw > SLIGHT_KW {
                 self.sweep(movers, &mut tight, (FINE * before_kw).max(SLIGHT_KW));
                 if PROGRESS * std::mem::replace(&mut excess_kw, Tight::excess_kw(&tight)) <= excess_kw {
@@ -130,6 +130,15 @@ impl Moments {
             tight.room = rooms.iter().map(|rooms| rooms[tight.place].scaled(tight.unit.recip())).collect();
         }
         !holds.contains(&false)
+    }
+
+    /// As many as there is memory for, of those that bear most on the `tight` limits.
+    fn movers(&self, stays: &[Stay], steps: &[Vec<Step>], tight: &[Tight]) -> Vec<Mover> {
+        let bearing = |car: usize| tight.iter().map(|tight| tight.bearing[stays[car].node]).fold(0.0, f64::max);
+        let mut cars = self.present.clone();
+        cars.sort_by(|&a, &b| bearing(b).total_cmp(&bearing(a)));
+        let movers = cars.into_iter().filter_map(|car| self.mover(car, &stays[car], &steps[car]));
+        movers.take(MOST_STEPS / self.clock.len()).collect()
     }
 
     /// Its steps keep their direction, and so its battery keeps its levels.

@@ -235,3 +235,34 @@ fn tonight_finds_a_cheap_window_that_opens_at_any_minute() {
         assert!((report.planned.bill - 28.0 * 0.15).abs() < 1e-4, "{minute}: {}", report.planned.bill);
     }
 }
+
+#[test]
+fn tonight_says_when_the_prices_end_before_the_stay() {
+    let warnings =
+        |departure| tonight(&session(1.0, departure, 7.0, 10.0), &hourly(|_| 0.1), Progress::SILENT).unwrap().warnings;
+    assert_eq!((warnings(12.0).len(), warnings(12.5).len()), (0, 1));
+}
+
+#[test]
+fn a_rating_that_is_a_current_leaves_less_room_where_the_voltage_sags() {
+    // 400 kVA at nominal voltage are 0.4 pu of current, which leave 0.955 pu and so carry 382 kW to the car.
+    let (mut feeder, mut details) = (one_line(0.1, 0.0), crate::schedule::PlanDetails::default());
+    feeder.buses[0].role = Role::Source { v_pu: 0.995, angle_deg: 0.0 };
+    feeder.branches[0].rating_kva = Some(400.0);
+    details.feeder.rated_by_current.insert(("0".into(), "1".into()));
+    let plan =
+        plan(&feeder, &homes(vec![session(0.0, 1.0, 500.0, 500.0)]), &details, false, Progress::SILENT).unwrap().plan;
+    assert!((381.8..382.0).contains(&plan.cars[0].kw[0]), "{plan:?}");
+}
+
+/// So many cars that cutting the slots would be slow. Most must charge in a dear hour in which they also leave.
+#[test]
+fn a_large_fleet_that_comes_and_goes_within_slots_is_served_within_the_band() {
+    let rng = &mut Rng::with_seed(1);
+    let mut car = |_| session(f64::from(rng.u32(0..120)) / 60.0, f64::from(rng.u32(600..720)) / 60.0, 3.0, 5.0);
+    let tariff = hourly(|hour| if hour < 10 { 0.1 } else { 0.2 + 0.01 * hour as f64 });
+    let homes = Homes { tariff, ..homes((0..1000).map(&mut car).collect()) };
+    let plan = report(&one_line(0.1, 0.0), &homes).unwrap().plan;
+    assert!(plan.v_min_pu.is_some_and(|v_pu| (0.95..0.9501).contains(&v_pu)), "{:?}", plan.v_min_pu);
+    assert!(plan.shortfall_kwh < 0.1 && plan.solver.unwrap().gap < 0.01, "{} {:?}", plan.shortfall_kwh, plan.solver);
+}

@@ -20,9 +20,10 @@ impl Figures<'_, Tonight> {
     pub fn headline(&self) -> String {
         let (battery, planned) = (self.request.session.battery(), &self.report.planned);
         let leaves = self.locale.time(self.request.session.departure);
-        match &planned.cause {
+        let headline = match &planned.cause {
             Some(Cause::Horizon) => {
-                "Those prices do not cover the whole stay, so the car is not fully planned: use your own.".into()
+                return "Those prices do not cover the whole stay, so the car is not fully planned: use your own."
+                    .into();
             }
             Some(_) => {
                 let reached = percent((battery.target_kwh - planned.shortfall_kwh) / battery.max_kwh, 0);
@@ -36,7 +37,9 @@ impl Figures<'_, Tonight> {
                 self.ready(),
                 self.saving()
             ),
-        }
+        };
+        let is_covered = self.report.warnings.is_empty();
+        if is_covered { headline } else { format!("{headline} The prices cover only a part of the stay.") }
     }
 
     pub fn ready(&self) -> String {
