@@ -55,6 +55,8 @@ const SMALL: usize = 8000;
 /// How often a program may be planned again with periods cut, and with their means held back.
 const CUTS: usize = 12;
 const HOLDS: usize = 3;
+/// A cut counts once more for every so many pieces, since each solve then takes longer.
+const WIDE: usize = 200;
 /// A loss below this for each stay is not worth another solve.
 const LEAST_LOSS_KWH: f64 = 5e-5;
 /// On a tree, cutting stops where the limits times the square of the pieces would pass this.
@@ -145,7 +147,13 @@ impl<'a> Program<'a> {
         let relaxed = passes.relax()?;
         let (mut steps, mut broken) = passes.follow(&relaxed)?;
         if let Some(finer) = self.finer(pieces, &broken, passes.limits).filter(|_| cuts > 0) {
-            let mut schedule = self.plan_finer(&finer, (pieces, passes.limits), &steps, effort, cuts - 1)?;
+            let mut schedule = self.plan_finer(
+                &finer,
+                (pieces, passes.limits),
+                &steps,
+                effort,
+                cuts.saturating_sub(1 + finer.len() / WIDE),
+            )?;
             schedule.convergence.iterations += passes.iterations;
             return Ok(schedule);
         }

@@ -11,7 +11,7 @@ use crate::schedule::engine::Interval;
 use crate::schedule::{Convergence, Status};
 
 /// Clarabel spends about as long on one piece of one car as a dense elimination on so many products.
-const PRODUCTS_PER_PIECE: f64 = 8000.0;
+const PRODUCTS_PER_PIECE: f64 = 3000.0;
 const FROM_ZERO: Interval = Interval { low: 0.0, high: f64::INFINITY };
 
 /// A weighted sum of variables.
