@@ -112,7 +112,7 @@ impl<'a> BlockMatrix<'a> {
     }
 }
 
-/// Written out, since a build for size leaves the general product as three loops.
+/// Written out, so that it does not depend on the general product's loops being unrolled.
 fn product(a: &Matrix2<f64>, b: &Matrix2<f64>) -> Matrix2<f64> {
     Matrix2::new(
         a.m11 * b.m11 + a.m12 * b.m21,

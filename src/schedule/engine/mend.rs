@@ -88,6 +88,6 @@ fn put_back(
         .zip(&before)
         .for_each(|(step, before)| raised_kw[own(step)] = raised_kw[own(step)].max(step.kw - before.kw));
     for (period, kw) in periods.zip(raised_kw).filter(|(_, kw)| *kw > 0.0) {
-        peaks[period].add(&response, kw);
+        peaks.get_mut(period).into_iter().for_each(|limits| limits.add(&response, kw));
     }
 }

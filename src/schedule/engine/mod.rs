@@ -52,13 +52,10 @@ use passes::Passes;
 
 /// Cutting stops where the pieces of all stays would add up to more than this.
 const SMALL: usize = 8000;
-/// How often a program may be planned again with periods cut, and with their means held back.
+/// How often a program may be planned again with periods cut.
 const CUTS: usize = 12;
-const HOLDS: usize = 3;
 /// A cut counts once more for every so many pieces, since each solve then takes longer.
 const WIDE: usize = 200;
-/// A loss below this for each stay is not worth another solve.
-const LEAST_LOSS_KWH: f64 = 5e-5;
 /// On a tree, cutting stops where the limits times the square of the pieces would pass this.
 const CUT_WORK: f64 = 1e8;
 
@@ -145,32 +142,14 @@ impl<'a> Program<'a> {
     fn plan_on(&self, pieces: &Clock, limits: &mut [Limits], effort: Effort, cuts: usize) -> Result<Schedule> {
         let mut passes = Passes::new(self, pieces, limits, effort);
         let relaxed = passes.relax()?;
-        let (mut steps, mut broken) = passes.follow(&relaxed)?;
+        let (steps, broken) = passes.follow(&relaxed)?;
         if let Some(finer) = self.finer(pieces, &broken, passes.limits).filter(|_| cuts > 0) {
-            let mut schedule = self.plan_finer(
-                &finer,
-                (pieces, passes.limits),
-                &steps,
-                effort,
-                cuts.saturating_sub(1 + finer.len() / WIDE),
-            )?;
+            let cuts = cuts.saturating_sub(1 + finer.len() / WIDE);
+            let mut schedule = self.plan_finer(&finer, (pieces, passes.limits), &steps, effort, cuts)?;
             schedule.convergence.iterations += passes.iterations;
             return Ok(schedule);
         }
-        for holds_left in (0..=HOLDS).rev() {
-            let price = |car: usize, second| self.costs[car].price[self.clock.at(second)];
-            let mended = |steps: &mut _, limits| {
-                mend(self.stays, pieces, steps, limits, &broken, price) <= LEAST_LOSS_KWH * self.stays.len() as f64
-            };
-            let is_final = holds_left == 0 || broken.iter().all(|broken| broken.means.is_empty());
-            // Holding back goes first: it is priced, and mending is not.
-            let is_mended = |steps, limits| effort.mend && (holds_left < HOLDS || is_final) && mended(steps, limits);
-            if broken.is_empty() || is_mended(&mut steps, passes.firm_limits()) || is_final {
-                break;
-            }
-            let draft = passes.hold_back(&broken)?;
-            (steps, broken) = passes.follow(&draft)?;
-        }
+        let steps = passes.repair(steps, broken)?;
         Ok(Schedule { convergence: passes.judge(&relaxed, &steps), steps })
     }
 

@@ -1,10 +1,10 @@
-//! Solve, make followable, observe; and again until the limits hold in AC.
+//! A program on its pieces of time: solve, make followable, observe; and again until the limits hold.
 
 use super::moments::Moments;
 use super::observe::{drawn, observe};
 use super::solver::{Car, Mark, Powers, Precision, Problem, Restart, Row, Terms};
 use super::stay::NEGLIGIBLE;
-use super::{Broken, Clock, Costs, Effort, Interval, Limits, Program, Stay, Step, level};
+use super::{Broken, Clock, Costs, Effort, Interval, Limits, Program, Stay, Step, level, mend};
 use crate::Result;
 use crate::schedule::{Convergence, Status};
 
@@ -16,6 +16,9 @@ const PATIENT_PASSES: usize = 5;
 const REHEARSALS: [f64; 4] = [0.6, 0.1, 3e-3, 1e-4];
 /// What a kW beyond a limit costs, in kW of shortfall, where even idle cars would break it.
 const PENALTY: f64 = 100.0;
+/// How often means may be held back, and the loss for each stay below which that is not worth another solve.
+const HOLDS: usize = 3;
+const LEAST_LOSS_KWH: f64 = 5e-5;
 /// A plan that is within this share of the relaxation's optimum is as good as that.
 const SAME: f64 = 1e-7;
 
@@ -84,8 +87,34 @@ impl<'a, 'l> Passes<'a, 'l> {
         Ok((steps, broken))
     }
 
+    /// Steps that hold in the `broken` pieces too. Holding their means back goes first, since the
+    /// solver prices that. Mending does not, and is taken if it loses nothing or nothing else is left.
+    pub fn repair(&mut self, mut steps: Vec<Vec<Step>>, mut broken: Vec<Broken>) -> Result<Vec<Vec<Step>>> {
+        for hold in 0..HOLDS {
+            if broken.iter().all(|broken| broken.means.is_empty()) {
+                break;
+            }
+            if hold > 0 && self.mend(&mut steps, &broken) {
+                return Ok(steps);
+            }
+            let draft = self.hold_back(&broken)?;
+            (steps, broken) = self.follow(&draft)?;
+        }
+        self.mend(&mut steps, &broken);
+        Ok(steps)
+    }
+
+    /// Mends what is `broken`, unless that is left to the caller. Tells whether it did so with no loss.
+    fn mend(&mut self, steps: &mut [Vec<Step>], broken: &[Broken]) -> bool {
+        let (Program { stays, costs, clock, .. }, pieces) = (self.program, self.pieces);
+        let price = |car: usize, second| costs[car].price[clock.at(second)];
+        let bearable_kwh = LEAST_LOSS_KWH * stays.len() as f64;
+        broken.is_empty()
+            || (self.effort.mend && mend(stays, pieces, steps, self.firm_limits(), broken, price) <= bearable_kwh)
+    }
+
     /// The relaxed optimum with the means of the `broken` pieces held back.
-    pub fn hold_back(&mut self, broken: &[Broken]) -> Result<Draft> {
+    fn hold_back(&mut self, broken: &[Broken]) -> Result<Draft> {
         broken.iter().for_each(|broken| self.limits[broken.period].hold_back(&broken.means));
         // The last restart lies too near the old bounds for so long a move.
         self.restart = self.restart.take().zip(self.mark.take()).and_then(|(restart, mark)| restart.rewound(mark));
@@ -97,7 +126,7 @@ impl<'a, 'l> Passes<'a, 'l> {
     }
 
     /// Those of the pieces in which the plan will be followed.
-    pub fn firm_limits(&mut self) -> &mut [Limits<'l>] {
+    fn firm_limits(&mut self) -> &mut [Limits<'l>] {
         let count = self.pieces.touched(i64::MIN..self.effort.firm_until).end.min(self.limits.len());
         &mut self.limits[..count]
     }

@@ -65,7 +65,6 @@ impl ExportOcpp {
         Self::of_plan(Planning::Homes(study.clone(), plan.clone()))
     }
 
-    /// The replay is on the forecast, since only the study knows the day with its errors.
     pub fn of_receding(study: &Detailed<RecedingHorizon>, plan: &Plan) -> Self {
         Self::of_plan(Planning::Receding(study.clone(), plan.clone()))
     }
