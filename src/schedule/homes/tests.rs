@@ -255,14 +255,21 @@ fn a_rating_that_is_a_current_leaves_less_room_where_the_voltage_sags() {
     assert!((381.8..382.0).contains(&plan.cars[0].kw[0]), "{plan:?}");
 }
 
-/// So many cars that cutting the slots would be slow. Most must charge in a dear hour in which they also leave.
+/// So many cars that cutting the slots would be slow. The line is full in the cheap hours, except
+/// in the first minutes, when too few have come to fill it.
 #[test]
 fn a_large_fleet_that_comes_and_goes_within_slots_is_served_within_the_band() {
     let rng = &mut Rng::with_seed(1);
-    let mut car = |_| session(f64::from(rng.u32(0..120)) / 60.0, f64::from(rng.u32(600..720)) / 60.0, 3.0, 5.0);
-    let tariff = hourly(|hour| if hour < 10 { 0.1 } else { 0.2 + 0.01 * hour as f64 });
-    let homes = Homes { tariff, ..homes((0..1000).map(&mut car).collect()) };
+    let car = |_| session(f64::from(rng.u32(0..120)) / 60.0, f64::from(rng.u32(600..720)) / 60.0, 3.0, 5.0);
+    let homes =
+        Homes { tariff: hourly(|hour| if hour < 10 { 0.1 } else { 0.3 }), ..homes((0..1000).map(car).collect()) };
     let plan = report(&one_line(0.1, 0.0), &homes).unwrap().plan;
-    assert!(plan.v_min_pu.is_some_and(|v_pu| (0.95..0.9501).contains(&v_pu)), "{:?}", plan.v_min_pu);
-    assert!(plan.shortfall_kwh < 0.1 && plan.solver.unwrap().gap < 0.01, "{} {:?}", plan.shortfall_kwh, plan.solver);
+    assert!(plan.v_min_pu.is_some_and(|v_pu| (0.95..0.9501).contains(&v_pu)) && plan.shortfall_kwh == 0.0);
+
+    let there =
+        |minute: u32| homes.sessions.iter().filter(|car| car.arrival <= at((f64::from(minute) + 0.5) / 60.0)).count();
+    let cheap_kwh: f64 = (0..600).map(|minute| (3.0 * there(minute) as f64).min(475.0) / 60.0).sum();
+    let (least, solver) = (0.1 * cheap_kwh + 0.3 * (5000.0 - cheap_kwh), plan.solver.unwrap());
+    assert!((least..1.05 * least).contains(&plan.bill), "{} against {least}", plan.bill);
+    assert!(solver.status == Status::NearlySolved && solver.gap >= 1.0 - least / plan.bill, "{solver:?}");
 }
