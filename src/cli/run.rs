@@ -32,7 +32,7 @@ impl Args {
                 document.edit(|scenario| self.least_rate.apply(scenario.shared(planner).sessions, &self.ocpp))?;
             }
         }
-        let (zone, study) = (document.scenario().zone(), RunDocument(document));
+        let (zone, study) = (document.scenario().zone(), RunDocument::new(document));
         let results = study.run(Progress::SILENT).map_err(|error| error.at(self.scenario.display().to_string()))?;
         let (exported, studies): (Vec<_>, Vec<_>) = exports(&study, &results).into_iter().unzip();
         let exports = self.ocpp.write(|| studies)?;

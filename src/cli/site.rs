@@ -105,7 +105,7 @@ impl Args {
             demand_charge_per_kw: self.demand_charge,
             chargers: self.chargers,
             weights: match self.objective {
-                Objective::Bill => Weights { smoothing_per_kwh: 0.0, peak_per_kwh2: 0.0, v2g_per_kwh2: 0.0 },
+                Objective::Bill => Weights::NONE,
                 Objective::Weighted => Weights {
                     smoothing_per_kwh: self.smoothing_weight,
                     peak_per_kwh2: self.peak_weight,

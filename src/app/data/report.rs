@@ -39,7 +39,7 @@ pub fn Report() -> impl IntoView {
     };
     let save_results = move |_| {
         running.set(true);
-        run_study(&store.with_document(|document| ExportDocumentResults(document.clone())), move |results| {
+        run_study(&store.with_document(|document| ExportDocumentResults::new(document.clone())), move |results| {
             running.try_set(false);
             deliver("results.json", results.map(String::into_bytes), problem);
         });

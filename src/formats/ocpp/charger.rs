@@ -244,13 +244,10 @@ fn steps_over(stay: &Span, sent: &[Sent]) -> Vec<Step> {
     let mut steps: Vec<Step> = Vec::new();
     for (span, kw) in binding.into_iter().flat_map(|sent| sent.powers(stay)) {
         let (from, until) = (second(span.start), second(span.end));
-        if steps.last().is_some_and(|last| last.until > from) {
-            let before = steps.iter().map(|step| Step { until: step.until.min(from), ..*step });
-            let after = steps.iter().map(|step| Step { from: step.from.max(until), ..*step });
-            steps =
-                before.chain([Step { from, until, kw }]).chain(after).filter(|step| step.from < step.until).collect();
-        } else if from < until {
-            steps.push(Step { from, until, kw });
+        match steps.last() {
+            _ if from >= until => {}
+            Some(last) if last.until > from => Step::overwrite(&mut steps, &[Step { from, until, kw }]),
+            _ => steps.push(Step { from, until, kw }),
         }
     }
     steps

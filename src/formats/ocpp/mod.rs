@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::Result;
 pub use profile::Profile;
-pub use settings::{LEAST_AMPERES, Protocol, Purpose, Rate, Settings, USUAL_VOLTS};
+pub use settings::{Protocol, Purpose, Rate, Settings, USUAL_VOLTS};
 
 /// The versions that [`write()`] takes. A [`Protocol`] names any.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

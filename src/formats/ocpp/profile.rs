@@ -67,7 +67,7 @@ impl Profile {
     }
 
     /// Whether it has a start of its own, rather than that of its transaction.
-    pub fn is_dated(&self) -> bool {
+    pub(super) fn is_dated(&self) -> bool {
         self.start.is_some()
     }
 

@@ -6,7 +6,7 @@ use crate::Result;
 use crate::error::ensure;
 
 /// The least current at which an AC charger runs, by IEC 61851.
-pub const LEAST_AMPERES: f64 = 6.0;
+const LEAST_AMPERES: f64 = 6.0;
 /// From phase to neutral, where nothing else is said.
 pub const USUAL_VOLTS: f64 = 230.0;
 /// A power this little below a least rate is that rate, as a solver gives it.

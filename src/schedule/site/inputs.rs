@@ -142,7 +142,8 @@ impl Default for Storage {
 }
 
 impl Weights {
-    pub(super) const NONE: Self = Self { smoothing_per_kwh: 0.0, peak_per_kwh2: 0.0, v2g_per_kwh2: 0.0 };
+    /// The bill alone is minimized.
+    pub const NONE: Self = Self { smoothing_per_kwh: 0.0, peak_per_kwh2: 0.0, v2g_per_kwh2: 0.0 };
 }
 
 impl Default for Weights {

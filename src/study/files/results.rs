@@ -42,9 +42,14 @@ impl Study for RunScenario {
 
 /// The same for a scenario with its details.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct RunDocument(pub Document);
+#[non_exhaustive]
+pub struct RunDocument(Document);
 
 impl RunDocument {
+    pub fn new(document: Document) -> Self {
+        Self(document)
+    }
+
     /// The study that it runs for Homes, if that has inputs.
     pub fn homes(&self) -> Option<Detailed<PlanHomes>> {
         let Scenario { feeder, homes, .. } = self.0.scenario();
@@ -101,13 +106,20 @@ impl Study for ExportResults {
     const WORKER: Worker = Worker::Planner;
 
     fn run(&self, progress: Progress) -> Result<String> {
-        ExportDocumentResults(self.0.clone().into()).run(progress)
+        ExportDocumentResults::new(self.0.clone().into()).run(progress)
     }
 }
 
 #[doc(hidden)]
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct ExportDocumentResults(pub Document);
+#[non_exhaustive]
+pub struct ExportDocumentResults(RunDocument);
+
+impl ExportDocumentResults {
+    pub fn new(document: Document) -> Self {
+        Self(RunDocument(document))
+    }
+}
 
 impl Study for ExportDocumentResults {
     type Output = String;
@@ -115,7 +127,6 @@ impl Study for ExportDocumentResults {
     const WORKER: Worker = Worker::Planner;
 
     fn run(&self, progress: Progress) -> Result<String> {
-        serde_json::to_string(&RunDocument(self.0.clone()).run(progress)?)
-            .map_err(|error| Error::new(error.to_string()))
+        serde_json::to_string(&self.0.run(progress)?).map_err(|error| Error::new(error.to_string()))
     }
 }

@@ -23,6 +23,7 @@ const USUAL_PERIODS: usize = 24;
 
 /// Writes the requests, reads them back as chargers would, and checks what the chargers then do.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct ExportOcpp {
     subject: Subject,
     pub settings: Settings,

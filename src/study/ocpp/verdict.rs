@@ -135,7 +135,7 @@ fn as_drawn(steps: &[Step], session: &Session, end: i64) -> Vec<Step> {
 }
 
 fn kwh(steps: &[Step], rate: impl Fn(f64) -> f64) -> f64 {
-    steps.iter().map(|step| rate(step.kw) * (step.until - step.from) as f64 / 3600.0).sum()
+    steps.iter().map(|step| rate(step.kw) * step.hours()).sum()
 }
 
 fn total(values: &[f64]) -> f64 {

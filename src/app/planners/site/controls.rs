@@ -15,7 +15,6 @@ use crate::planners::section::{Examples, Generator, Section, field, in_percent, 
 use crate::planners::solar::solar_peak;
 
 const EXAMPLES: &[(Example, &str)] = &[(Example::SiteDay, "A day of 452 cars")];
-const NO_WEIGHTS: Weights = Weights { smoothing_per_kwh: 0.0, peak_per_kwh2: 0.0, v2g_per_kwh2: 0.0 };
 
 #[component]
 pub fn Controls(site: Section<Site>, empty: Memo<bool>) -> impl IntoView {
@@ -25,8 +24,10 @@ pub fn Controls(site: Section<Site>, empty: Memo<bool>) -> impl IntoView {
     let chargers = field!(site, chargers)
         .convert(|count| count.map(|count| count as f64), |count| count.map(|count| count as usize));
     let solar = solar_peak(site, |site| (&site.solar_kw, &site.tariff), |site, solar| site.solar_kw = solar);
-    let bill_only = field!(site, weights)
-        .convert(|weights| weights == NO_WEIGHTS, |bill_only| if bill_only { NO_WEIGHTS } else { Weights::default() });
+    let bill_only = field!(site, weights).convert(
+        |weights| weights == Weights::NONE,
+        |bill_only| if bill_only { Weights::NONE } else { Weights::default() },
+    );
     view! {
         <Card title="Site">
             <Select label="Policy" value=field!(site, policy) options=policies
