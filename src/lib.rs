@@ -10,6 +10,8 @@ mod progress;
 
 mod numerics;
 
+pub mod car;
+
 pub mod grid;
 
 pub mod dynamics;

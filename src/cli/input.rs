@@ -66,7 +66,7 @@ pub struct Files {
     sheet: Option<String>,
 }
 
-fn pair(text: &str) -> Result<(String, String), &'static str> {
+pub fn pair(text: &str) -> Result<(String, String), &'static str> {
     text.split_once('=').map(|(field, value)| (field.trim().into(), value.trim().into())).ok_or("an = is missing")
 }
 
@@ -105,16 +105,24 @@ impl Files {
         })
     }
 
-    pub fn stations(&self, path: &Path) -> Result<FastCharging> {
-        self.read(path, |reader| reader.stations())
+    pub fn stations(&self, path: &Path, details: &mut PlanDetails) -> Result<FastCharging> {
+        self.read(path, |reader| {
+            reader.stations().inspect(|_| details.charging = take(&mut reader.notes.details.charging))
+        })
     }
 
-    pub fn bookable_stations(&self, path: &Path) -> Result<Vec<BookableStation>> {
-        self.read(path, |reader| reader.bookable_stations())
+    pub fn bookable_stations(&self, path: &Path, details: &mut PlanDetails) -> Result<Vec<BookableStation>> {
+        let floors = &mut details.day_ahead.station_floors;
+        self.read(path, |reader| {
+            reader.bookable_stations().inspect(|_| *floors = take(&mut reader.notes.details.day_ahead.station_floors))
+        })
     }
 
-    pub fn bookings(&self, path: &Path) -> Result<Vec<Booking>> {
-        self.read(path, |reader| reader.bookings())
+    pub fn bookings(&self, path: &Path, details: &mut PlanDetails) -> Result<Vec<Booking>> {
+        let cars = &mut details.day_ahead.bookings;
+        self.read(path, |reader| {
+            reader.bookings().inspect(|_| *cars = take(&mut reader.notes.details.day_ahead.bookings))
+        })
     }
 
     /// If they are on a feeder and none has a bus, they are spread over its loads.
@@ -123,6 +131,7 @@ impl Files {
             let mut sessions = reader.sessions()?;
             reader.notes.warnings.extend(feeder.and_then(|feeder| scenario::spread_over_loads(&mut sessions, feeder)));
             details.chargers = take(&mut reader.notes.details.chargers);
+            details.cars = take(&mut reader.notes.details.cars);
             Ok(sessions)
         })
     }

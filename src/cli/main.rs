@@ -8,6 +8,7 @@ mod flow;
 mod homes;
 mod input;
 mod inspect;
+mod modes;
 mod ocpp;
 mod optimize;
 mod output;
@@ -43,6 +44,8 @@ enum Command {
     Optimize(optimize::Args),
     /// Simulate the stations as every car plugs in
     Simulate(simulate::Args),
+    /// Find the stations' damping, their local gain and how often it must be sampled
+    Modes(modes::Args),
     /// Assign day-ahead bookings to slots
     Slots(slots::Args),
     /// Plan charging at homes on a feeder
@@ -70,6 +73,7 @@ fn main() -> ExitCode {
         Command::Flow(args) => args.run(output),
         Command::Optimize(args) => args.run(output),
         Command::Simulate(args) => args.run(output),
+        Command::Modes(args) => args.run(output),
         Command::Slots(args) => args.run(output),
         Command::Homes(args) => args.run(output),
         Command::Site(args) => args.run(output),

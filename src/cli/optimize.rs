@@ -6,15 +6,15 @@ use serde_json::json;
 use steadycharge::dynamics::Frequency;
 use steadycharge::fast_charge::{Algorithm, FastCharging, Period, Plan, PlannedRequest};
 use steadycharge::formats::ocpp::Profile;
-use steadycharge::study::Study;
-use steadycharge::study::fast_charge::{Dispatch, Optimize};
+use steadycharge::study::fast_charge::Optimize;
 use steadycharge::study::ocpp::ExportOcpp;
+use steadycharge::study::{Detailed, Study};
 use steadycharge::{Progress, Result};
 
 use crate::export::Model;
-use crate::input::Files;
+use crate::input::{Files, pair};
 use crate::ocpp::Ocpp;
-use crate::output::{Output, table};
+use crate::output::{Output, complain, table};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -28,23 +28,36 @@ pub struct Args {
     files: Files,
 }
 
+/// Stations on a feeder.
+#[derive(clap::Args)]
+pub struct Stations {
+    /// The feeder
+    #[arg(long, value_name = "FILE")]
+    feeder: PathBuf,
+    /// The stations, one request to a row, each optionally with a floor, and a car or curve with battery_kwh and start_percent
+    #[arg(long, value_name = "FILE")]
+    stations: PathBuf,
+    /// The grid's frequency [default: 60]
+    #[arg(long, value_parser = ["50", "60"])]
+    hertz: Option<String>,
+}
+
 /// What `optimize` and `simulate` both take.
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
 pub struct Inputs {
-    /// The feeder
-    #[arg(long, value_name = "FILE")]
-    feeder: PathBuf,
-    /// The stations, one request to a row
-    #[arg(long, value_name = "FILE")]
-    stations: PathBuf,
+    #[command(flatten)]
+    stations: Stations,
     /// The weight on paying little, 0 to 1 [default: 0.5, or 0.33 if a car sells; 0 if only the other weight is given]
     #[arg(long, value_name = "G")]
     gamma_incentive: Option<f64>,
     /// The weight on the weakest bus's VSI, 0 to 1 [default: 0, or 0.33 if a car sells; 0 if only the other weight is given]
     #[arg(long, value_name = "G")]
     gamma_voltage: Option<f64>,
-    /// The least share of its demand that a car is offered [default: 0.85]
+    /// Count this bus's distance from a VSI of 1 this many times; the others count once
+    #[arg(long, value_name = "BUS=WEIGHT", value_parser = bus_weight)]
+    bus_weight: Vec<(String, f64)>,
+    /// The least share of its demand that a car without a floor of its own is offered [default: 0.85]
     #[arg(long, value_name = "X")]
     floor: Option<f64>,
     /// The most that all incentives may add up to
@@ -53,16 +66,33 @@ pub struct Inputs {
     /// Use peak prices for requests that have no price of their own
     #[arg(long)]
     peak: bool,
-    /// The grid's frequency [default: 60]
-    #[arg(long, value_parser = ["50", "60"])]
-    hertz: Option<String>,
+}
+
+fn bus_weight(text: &str) -> Result<(String, f64), &'static str> {
+    let (bus, weight) = pair(text)?;
+    Ok((bus, weight.parse().map_err(|_| "the weight is not a number")?))
+}
+
+impl Stations {
+    pub fn read(&self, files: &Files) -> Result<Detailed<Optimize>> {
+        let mut details = files.details();
+        let mut study = Optimize::new(files.feeder(&self.feeder)?, files.stations(&self.stations, &mut details)?);
+        if let Some(hertz) = &self.hertz {
+            study.charging.design.frequency = if hertz == "50" { Frequency::Hz50 } else { Frequency::Hz60 };
+        }
+        Ok(Detailed::new(study, details))
+    }
 }
 
 impl Inputs {
-    pub fn read(&self, files: &Files) -> Result<Optimize> {
-        let mut study = Optimize::new(files.feeder(&self.feeder)?, files.stations(&self.stations)?);
-        self.apply(&mut study.charging);
-        Ok(study)
+    pub fn read(&self, files: &Files) -> Result<Detailed<Optimize>> {
+        let mut detailed = self.stations.read(files)?;
+        self.apply(&mut detailed.study.charging);
+        detailed.details.charging.bus_weights.extend(self.bus_weight.iter().cloned());
+        if !self.bus_weight.is_empty() && detailed.charging.weights()[2] == 0.0 {
+            complain("warning", "--bus-weight has no effect while the voltage has no weight: give --gamma-voltage");
+        }
+        Ok(detailed)
     }
 
     fn apply(&self, charging: &mut FastCharging) {
@@ -74,9 +104,6 @@ impl Inputs {
         if self.peak {
             charging.period = Period::Peak;
         }
-        if let Some(hertz) = &self.hertz {
-            charging.design.frequency = if hertz == "50" { Frequency::Hz50 } else { Frequency::Hz60 };
-        }
     }
 }
 
@@ -84,7 +111,7 @@ impl Args {
     pub fn run(&self, output: Output) -> Result<()> {
         let study = self.inputs.read(&self.files)?;
         let plan = study.run(Progress::SILENT)?;
-        self.model.write(Dispatch::new(study.feeder, study.charging, plan.power_kw()))?;
+        self.model.write(study.dispatch(&plan))?;
         self.ocpp.print(output, json!(plan), text(&plan), || export(&plan))
     }
 }
@@ -100,10 +127,11 @@ pub fn export(plan: &Plan) -> ExportOcpp {
 
 pub fn text(plan: &Plan) -> String {
     let rows = plan.requests.iter().map(|PlannedRequest { station, bus, offer, .. }| {
-        let numbers = [offer.demand_kw, offer.power_kw, offer.wait_minutes, offer.incentive, offer.final_price];
-        let [demand, power, wait, incentive, price] = numbers.map(|number| format!("{number:.2}"));
+        let numbers =
+            [offer.demand_kw, offer.power_kw, offer.minutes, offer.wait_minutes, offer.incentive, offer.final_price];
+        let [demand, power, minutes, wait, incentive, price] = numbers.map(|number| format!("{number:.2}"));
         let price = format!("{} {price}", if offer.sells() { "earns" } else { "pays" });
-        [station.clone(), bus.clone(), demand, power, wait, incentive, price]
+        [station.clone(), bus.clone(), demand, power, minutes, wait, incentive, price]
     });
     let Plan { objective, incentive, h2_lqr_demand, h2_lqr_optimal, vsi_min_demand, vsi_min, vsi_min_bus, .. } = plan;
     let algorithm = if plan.algorithm == Algorithm::One { 1 } else { 2 };
@@ -114,6 +142,6 @@ pub fn text(plan: &Plan) -> String {
         "{}\n\nAlgorithm {algorithm}: objective {objective:.5}. Incentives add up to {incentive:.2}{budget}.{ending}\n\
          H2 is {under_pi} under PI, {h2_lqr_demand:.3} under LQR, and {h2_lqr_optimal:.3} under LQR at these rates.\n\
          The lowest VSI is {vsi_min_demand:.5} at demand, and {vsi_min:.5} at these rates, at bus {vsi_min_bus}.",
-        table(["station", "bus", "asked kW", "offered kW", "wait min", "incentive", "driver"], rows),
+        table(["station", "bus", "demand kW", "offered kW", "takes min", "wait min", "incentive", "driver"], rows),
     )
 }

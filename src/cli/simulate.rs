@@ -3,13 +3,12 @@
 use steadycharge::dynamics::Collapse;
 use steadycharge::fast_charge::Sag;
 use steadycharge::study::Study;
-use steadycharge::study::dynamics::{Control, Run, Simulate};
-use steadycharge::study::fast_charge::{Dispatch, Optimize};
+use steadycharge::study::dynamics::{Control, Run, Simulate, WithPorts};
 use steadycharge::{Progress, Result};
 
 use crate::input::Files;
 use crate::optimize::Inputs;
-use crate::output::{Output, table};
+use crate::output::{Output, complain, table};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -18,6 +17,9 @@ pub struct Args {
     /// What steadies the stations
     #[arg(long, value_enum, default_value_t = Controller::Lqr)]
     controller: Controller,
+    /// Give each port its converter, and add each battery's voltage and current to the JSON
+    #[arg(long)]
+    ports: bool,
     /// How long to simulate [default: until 4 s after the last event]
     #[arg(long)]
     seconds: Option<f64>,
@@ -47,25 +49,22 @@ enum Controller {
 impl Args {
     pub fn run(&self, output: Output) -> Result<()> {
         let study = self.inputs.read(&self.files)?;
-        let (control, power_kw) = match self.controller {
-            Controller::Pi => (Control::PiAtDemand, study.charging.demand_kw()),
-            Controller::Lqr => (Control::LqrAtDemand, study.charging.demand_kw()),
+        let (control, mut dispatch) = match self.controller {
+            Controller::Pi => (Control::PiAtDemand, study.at_demand()?),
+            Controller::Lqr => (Control::LqrAtDemand, study.at_demand()?),
             Controller::Optimized => {
                 let plan = study.run(Progress::SILENT)?;
                 if !plan.converged {
-                    crate::output::complain(
-                        "warning",
-                        format_args!("the search for the rates stopped before it converged"),
-                    );
+                    complain("warning", "the search for the rates stopped before it converged");
                 }
-                (Control::LqrOptimized, plan.power_kw())
+                (Control::LqrOptimized, study.dispatch(&plan))
             }
         };
-        let Optimize { feeder, mut charging, .. } = study;
+        let charging = &mut dispatch.charging;
         let sag = |depth_percent| Sag { depth_percent, start_seconds: self.sag_at, duration_seconds: self.sag_for };
         charging.sag = self.sag.map(sag).or(charging.sag);
         charging.simulated_seconds = self.seconds.or(charging.simulated_seconds);
-        let study = Simulate { dispatch: Dispatch::new(feeder, charging, power_kw), controls: vec![control] };
+        let study = WithPorts::new(Simulate { dispatch, controls: vec![control] }, self.ports);
         study.run(Progress::SILENT)?.runs.iter().try_for_each(|run| output.print(run, text))
     }
 }

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 use steadycharge::day_ahead::{Choice, DayAhead, Placed, SlotSettings, SlotsReport, Timetable, Unplaced};
-use steadycharge::study::Study;
 use steadycharge::study::day_ahead::Slots;
+use steadycharge::study::{Detailed, Study};
 use steadycharge::{Progress, Result};
 
 use crate::input::Files;
@@ -18,10 +18,10 @@ pub struct Args {
     /// The feeder, with each load at its daily peak
     #[arg(long, value_name = "FILE")]
     feeder: PathBuf,
-    /// The stations: bus, rating_kw, price, and optionally station and ports
+    /// The stations: bus, rating_kw, price, and optionally station, ports and floor
     #[arg(long, value_name = "FILE")]
     stations: PathBuf,
-    /// The bookings: id, bus, arrival, energy_kwh, and optionally max_kw
+    /// The bookings: id, bus, arrival, energy_kwh, and optionally max_kw, floor, and car or curve with battery_kwh and start_percent
     #[arg(long, value_name = "FILE")]
     bookings: PathBuf,
     /// The weight on paying little
@@ -69,10 +69,12 @@ impl Args {
             ..SlotSettings::default()
         };
         let (files, zone) = (&self.files, self.files.zone()?);
-        let day = DayAhead::new(files.bookable_stations(&self.stations)?, files.bookings(&self.bookings)?);
+        let mut details = files.details();
+        let stations = files.bookable_stations(&self.stations, &mut details)?;
+        let day = DayAhead::new(stations, files.bookings(&self.bookings, &mut details)?);
         let slots = Slots::new(files.feeder(&self.feeder)?, DayAhead { settings, ..day });
         let time_zone = zone.iana_name().unwrap_or("UTC").to_owned();
-        let report = Slots { time_zone, gains: self.gains, ..slots }.run(Progress::SILENT)?;
+        let report = Detailed::new(Slots { time_zone, gains: self.gains, ..slots }, details).run(Progress::SILENT)?;
         output.print(&report, |report| text(report, &zone))
     }
 }

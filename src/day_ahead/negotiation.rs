@@ -2,17 +2,18 @@
 //!
 //! A rejection fixes a request at its demand and an acceptance at the rate offered; each round
 //! optimizes the rest. An answer is never asked for twice, so n requests take at most n rounds.
+//! A driver who accepted may be made a better offer, and keeps the old one unless they take it.
 
 use serde::{Deserialize, Serialize};
 
-use super::{Round, Ticket};
+use super::{Answer, Round, Ticket, answers};
 use crate::error::ensure;
-use crate::fast_charge::{FastCharging, Offer, Request, Station, budget_rounding};
+use crate::fast_charge::{ChargingDetails, FastCharging, Offer, Request, Station, budget_rounding};
 use crate::grid::Feeder;
 use crate::{Error, Result};
 
 /// A shorter wait is not worth asking about.
-pub(super) const LEAST_WAIT_MINUTES: f64 = 0.05;
+pub(super) const LEAST_WAIT_MINUTES: f64 = 1.0;
 
 /// Offers sent and replies received.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -25,25 +26,6 @@ pub struct Negotiation {
     pub(crate) tickets: Vec<Ticket>,
     /// The numbers of the replies to station links that were applied.
     pub(crate) walk_ins: Vec<u64>,
-}
-
-/// A driver's answer. It lapses if the station, demand or energy of the request is edited.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Answer {
-    pub station: String,
-    /// Where the request stood in the list, which tells equal requests apart.
-    pub position: usize,
-    /// As it was made: these terms hold whatever changes later.
-    pub offer: Offer,
-    pub accepted: bool,
-    /// Counted from 0.
-    pub round: u32,
-    /// The basis of the round; unset for a car that came with its own request.
-    pub(crate) basis: Option<u32>,
-    /// The number that such a car's driver drew.
-    pub walk_in: Option<u64>,
 }
 
 /// What a station offers to a car that turns up.
@@ -61,6 +43,11 @@ pub fn asks_to_wait(offer: &Offer) -> bool {
     offer.wait_minutes >= LEAST_WAIT_MINUTES
 }
 
+/// Whether a driver who holds one offer could tell another from it.
+pub(crate) fn differs_from(offer: &Offer, held: &Offer) -> bool {
+    (offer.minutes - held.minutes).abs() >= LEAST_WAIT_MINUTES
+}
+
 impl Port {
     pub fn at(inputs: &FastCharging, station: &Station) -> Self {
         let requests = || inputs.requests.iter().filter(|request| request.station == station.name);
@@ -69,39 +56,30 @@ impl Port {
     }
 }
 
-impl Answer {
-    /// What the driver gets: the offer, or their demand at the list price.
-    pub fn terms(&self) -> Offer {
-        let Offer { energy_kwh, price_per_kwh, demand_kw, .. } = self.offer;
-        if self.accepted { self.offer } else { Offer::new(energy_kwh, price_per_kwh, demand_kw, demand_kw) }
-    }
-
-    fn is_to(&self, request: &Request) -> bool {
-        (&self.station, self.offer.demand_kw, self.offer.energy_kwh)
-            == (&request.station, request.demand_kw, request.energy_kwh)
-    }
-}
-
 impl Negotiation {
     pub fn round(&self, feeder: &Feeder, inputs: &FastCharging) -> Round {
-        Round::find(&(feeder, inputs, self.rounds_closed), &self.answers, |answer| answer.basis)
+        self.round_with(feeder, inputs, &ChargingDetails::default())
     }
 
-    /// The answer to each request, if it has one.
+    pub(crate) fn round_with(&self, feeder: &Feeder, inputs: &FastCharging, details: &ChargingDetails) -> Round {
+        let details = (!details.is_empty()).then_some(details);
+        Round::find(&(feeder, inputs, self.rounds_closed), details, &self.answers, |answer| answer.basis)
+    }
+
+    /// The latest answer to each request, if it has one.
     pub fn answers_to(&self, inputs: &FastCharging) -> Vec<Option<&Answer>> {
-        self.matches(inputs).into_iter().map(|found| found.map(|k| &self.answers[k])).collect()
+        self.first_answers_to(inputs, self.answers.len())
     }
 
-    /// The terms of each request that earlier rounds have settled. The others are to be optimized.
-    pub(crate) fn settled_terms(&self, feeder: &Feeder, inputs: &FastCharging) -> Vec<Option<Offer>> {
-        let settled = if self.answers.is_empty() { 0 } else { self.round(feeder, inputs).settled };
-        let terms = |found: Option<usize>| found.filter(|&k| k < settled).map(|k| self.answers[k].terms());
-        self.matches(inputs).into_iter().map(terms).collect()
+    /// The same among the first `count` answers, such as those that a round has settled.
+    pub(crate) fn first_answers_to(&self, inputs: &FastCharging, count: usize) -> Vec<Option<&Answer>> {
+        let latest = |own: Vec<usize>| own.into_iter().rfind(|&k| k < count).map(|k| &self.answers[k]);
+        self.matches(inputs).into_iter().map(latest).collect()
     }
 
     /// How many of this round's `offers` wait for an answer. With none, the negotiation is over.
     pub fn open_offers(&self, inputs: &FastCharging, offers: &[Offer]) -> usize {
-        self.matches(inputs).iter().zip(offers).filter(|(found, offer)| found.is_none() && asks_to_wait(offer)).count()
+        self.matches(inputs).iter().zip(offers).filter(|(found, offer)| found.is_empty() && asks_to_wait(offer)).count()
     }
 
     /// The incentives that have been promised.
@@ -118,10 +96,52 @@ impl Negotiation {
         offer: Offer,
         accepted: bool,
     ) -> Result<()> {
-        let basis = Some(self.round(feeder, inputs).basis);
+        self.record(self.round(feeder, inputs), inputs, position, offer, accepted)
+    }
+
+    pub(crate) fn record(
+        &mut self,
+        round: Round,
+        inputs: &FastCharging,
+        position: usize,
+        offer: Offer,
+        accepted: bool,
+    ) -> Result<()> {
         let answer = self.new_answer(inputs, position, offer, accepted)?;
-        self.answers.push(Answer { basis, ..answer });
+        self.answers.push(Answer { basis: Some(round.basis), ..answer });
         Ok(())
+    }
+
+    /// Records whether a driver who had accepted takes a better offer. If not, their terms stand.
+    pub(crate) fn revise(
+        &mut self,
+        round: Round,
+        inputs: &FastCharging,
+        position: usize,
+        offer: Offer,
+        taken: bool,
+    ) -> Result<()> {
+        let held = self.answers_to(inputs).get(position).copied().flatten().filter(|held| held.accepted);
+        let held = held.ok_or_else(|| Error::new("this driver has accepted no offer to improve on"))?;
+        ensure!(held.basis != Some(round.basis), "this driver has already answered");
+        let is_better = held.offer.declined() == offer.declined() && offer.incentive > held.offer.incentive;
+        ensure!(is_better, "this offer is not for the same charge, or pays no more than the one that the driver holds");
+        let (offer, passed_over) = if taken { (offer, None) } else { (held.offer, Some(offer)) };
+        let (earlier, basis) = (held.history().collect(), Some(round.basis));
+        let answer = Answer { offer, passed_over, earlier, basis, round: self.rounds_closed, ..held.clone() };
+        let more = offer.incentive - held.offer.incentive;
+        ensure!(
+            !taken || self.can_afford(inputs, more),
+            "the budget for incentives is spent, so the earlier offer stands"
+        );
+        self.answers.push(answer);
+        Ok(())
+    }
+
+    /// Whether the budget holds what is promised and this much more.
+    fn can_afford(&self, inputs: &FastCharging, more: f64) -> bool {
+        let owed: f64 = self.answers_to(inputs).into_iter().flatten().map(|answer| answer.terms().incentive).sum();
+        inputs.budget.is_none_or(|budget| owed + more <= budget + budget_rounding(budget))
     }
 
     /// Settles the answers so far, so that the other requests are optimized again.
@@ -131,7 +151,7 @@ impl Negotiation {
 
     /// Drops the answer to a request, for when the car has left or its driver asks for that.
     pub fn release(&mut self, inputs: &FastCharging, position: usize) {
-        if let Some(&Some(k)) = self.matches(inputs).get(position) {
+        for &k in self.matches(inputs).get(position).into_iter().flatten().rev() {
             self.answers.remove(k);
         }
     }
@@ -156,7 +176,7 @@ impl Negotiation {
         let answered = self.matches(inputs);
         let fits_at = |port: usize| {
             let others = ports.iter().filter(|&&k| k != port).map(|&k| inputs.requests[k].demand_kw);
-            answered[port].is_none() && station.check_demands(others.chain([request.demand_kw])).is_ok()
+            answered[port].is_empty() && station.check_demands(others.chain([request.demand_kw])).is_ok()
         };
         let taken = || Error::new(format!("{} is taken by cars that have agreed on a charge", station.label()));
         let position = ports.iter().copied().find(|&port| fits_at(port)).ok_or_else(taken)?;
@@ -164,7 +184,7 @@ impl Negotiation {
         Ok(position)
     }
 
-    /// Adds a car that turned up, with its answer. Nothing changes if there is no room for it.
+    /// Adds a car that turned up, with its answer, and tells its position. Nothing changes if there is no room for it.
     pub(crate) fn seat(
         &mut self,
         inputs: &mut FastCharging,
@@ -172,7 +192,7 @@ impl Negotiation {
         offer: Offer,
         accepted: bool,
         number: u64,
-    ) -> Result<()> {
+    ) -> Result<usize> {
         let mut changed = inputs.clone();
         let standing: Vec<usize> = self.matches(inputs).into_iter().flatten().collect();
         let answers = self.answers.iter().enumerate().filter(|(k, _)| standing.contains(k));
@@ -180,41 +200,29 @@ impl Negotiation {
         let position = next.make_room(&mut changed, request)?;
         let answer = next.new_answer(&changed, position, offer, accepted)?;
         next.answers.push(Answer { walk_in: Some(number), ..answer });
-        let owed: f64 = next.answers.iter().map(|answer| answer.terms().incentive).sum();
-        let within_budget = !accepted || changed.budget.is_none_or(|budget| owed <= budget + budget_rounding(budget));
+        let within_budget = !accepted || next.can_afford(&changed, 0.0);
         ensure!(within_budget, "the budget for incentives is spent, so this car can only charge at the list price");
         (*self, *inputs) = (next, changed);
-        Ok(())
+        Ok(position)
     }
 
     fn new_answer(&self, inputs: &FastCharging, position: usize, offer: Offer, accepted: bool) -> Result<Answer> {
         let changed = || Error::new("the request has changed since this offer was made");
         let request = inputs.requests.get(position).ok_or_else(changed)?;
-        ensure!(self.matches(inputs)[position].is_none(), "this driver has already answered");
+        ensure!(self.matches(inputs)[position].is_empty(), "this driver has already answered");
         let (station, round) = (request.station.clone(), self.rounds_closed);
-        let answer = Answer { station, position, offer, accepted, round, basis: None, walk_in: None };
+        let (earlier, passed_over) = (Vec::new(), None);
+        let answer =
+            Answer { station, position, offer, accepted, round, basis: None, walk_in: None, earlier, passed_over };
         if answer.is_to(request) { Ok(answer) } else { Err(changed()) }
     }
 
-    /// For each request, where its answer is. An answer follows its request when rows move.
-    fn matches(&self, inputs: &FastCharging) -> Vec<Option<usize>> {
-        let requests = &inputs.requests;
-        let mut found = vec![None; requests.len()];
-        let mut moved = Vec::new();
-        for (k, answer) in self.answers.iter().enumerate() {
-            match requests.get(answer.position) {
-                Some(request) if answer.is_to(request) && found[answer.position].is_none() => {
-                    found[answer.position] = Some(k);
-                }
-                _ => moved.push(k),
-            }
-        }
-        for k in moved {
-            let free = (0..requests.len()).find(|&at| found[at].is_none() && self.answers[k].is_to(&requests[at]));
-            if let Some(at) = free {
-                found[at] = Some(k);
-            }
-        }
-        found
+    /// Whether it holds anything that scenario formats 1 and 2 have no place for.
+    pub(crate) fn needs_format_3(&self) -> bool {
+        self.answers.iter().any(|answer| !answer.earlier.is_empty()) || self.tickets.iter().any(Ticket::needs_format_3)
+    }
+
+    fn matches(&self, inputs: &FastCharging) -> Vec<Vec<usize>> {
+        answers::matches(&self.answers, &inputs.requests)
     }
 }

@@ -18,8 +18,14 @@ pub struct Round {
 
 impl Round {
     /// `answers` are in the order given, and `basis_of` tells in which round each was.
-    pub(super) fn find<A: Serialize>(inputs: &impl Serialize, answers: &[A], basis_of: fn(&A) -> Option<u32>) -> Self {
-        let inputs = checksum(inputs);
+    /// Inputs without `details` keep the basis that their stored answers and links carry.
+    pub(super) fn find<A: Serialize>(
+        inputs: &impl Serialize,
+        details: Option<&impl Serialize>,
+        answers: &[A],
+        basis_of: fn(&A) -> Option<u32>,
+    ) -> Self {
+        let inputs = checksum(inputs) ^ details.map_or(0, checksum);
         let after = |settled: usize| Self { basis: checksum(&(inputs, &answers[..settled])), settled };
         let latest = answers.last().and_then(basis_of);
         let unfinished = after(answers.iter().rposition(|answer| basis_of(answer) != latest).map_or(0, |k| k + 1));
@@ -36,7 +42,7 @@ mod tests {
     use super::*;
 
     fn round(inputs: &str, answers: &[u32]) -> Round {
-        Round::find(&inputs, answers, |&basis| Some(basis))
+        Round::find(&inputs, None::<&()>, answers, |&basis| Some(basis))
     }
 
     #[test]

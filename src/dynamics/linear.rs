@@ -1,6 +1,7 @@
 //! The reduced linear model: stations linked by a quasi-static network, and its H2 value.
 
-use super::converter::{Battery, Converter, Jacobian, State};
+use super::assembly::{Assembly, Jacobian};
+use super::converter::{Converter, Input, State};
 use super::plant::Neighbours;
 use super::{OperatingPoint, Plant};
 use crate::grid::{Complex, Draw, Network};
@@ -25,7 +26,7 @@ impl Plant {
             inputs,
             q: self.stacked(Converter::state_weights),
             r: self.stacked(Converter::input_weights),
-            x0: stack(self.states(self.idle())) - stack(states),
+            x0: stack(&self.states(self.idle())) - stack(&states),
         })
     }
 
@@ -69,7 +70,7 @@ impl Plant {
     }
 
     pub(super) fn stacked<const N: usize>(&self, part: impl Fn(&Converter) -> [f64; N]) -> Vector {
-        stack(self.converters.iter().map(part).collect())
+        Vector::from_vec(self.converters.iter().flat_map(part).collect())
     }
 }
 
@@ -79,9 +80,9 @@ fn unstable() -> Error {
     )
 }
 
-/// The stations' parts, end to end.
-pub(super) fn stack<const N: usize>(parts: Vec<[f64; N]>) -> Vector {
-    Vector::from_vec(parts.into_flattened())
+/// The stations' states, end to end.
+pub(super) fn stack(states: &[State]) -> Vector {
+    Vector::from_vec(states.iter().flat_map(|state| state.to_array()).collect())
 }
 
 /// A and B.
@@ -93,7 +94,7 @@ fn linearize_at_rest(
 ) -> Result<(Interconnection, BlockDiagonal)> {
     let link = impedances(network, converters, &point.voltages, &currents(converters, states))?;
     let jacobians = converters.iter().zip(states).zip(&point.power_kw).map(|((converter, &state), &kw)| {
-        converter.jacobian(state, point.voltages[converter.bus], Default::default(), Battery::unlimited(kw))
+        Assembly::for_design(converter, kw).jacobian(&state.to_array(), point.voltages[converter.bus], Input::default())
     });
     Ok(interconnect(jacobians, link))
 }

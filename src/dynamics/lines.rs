@@ -15,10 +15,10 @@ use std::f64::consts::TAU;
 
 use super::linear::impedances;
 use super::modes::unsolved;
-use super::{OperatingPoint, Plant, Spectrum};
+use super::{OperatingPoint, Plant, SmallSignal, Spectrum};
 use crate::Result;
 use crate::grid::{Complex, Line, Network, Role, Sensitivity};
-use crate::numerics::{LinearQuadratic, Matrix};
+use crate::numerics::Matrix;
 
 /// Up to this many lines each have their own state. More are merged into the patterns of current
 /// that the stations stir up most.
@@ -75,18 +75,16 @@ impl Plant {
 }
 
 impl LineDynamics {
-    /// The modes of the reduced model's stations on these lines, under a gain or under none.
-    pub fn spectrum(&self, reduced: &LinearQuadratic, gain: Option<&Matrix>) -> Result<Spectrum> {
-        let mut model = reduced.clone();
-        model.system.link = self.z.clone();
-        let (n, m) = (model.x0.len(), self.t.nrows());
+    /// The modes of a model's stations on these lines, under a gain or under none.
+    pub fn spectrum(&self, model: &SmallSignal, gain: Option<&Matrix>) -> Result<Spectrum> {
+        let (n, m) = (model.rows.len(), self.t.nrows());
         let mut e = Matrix::identity(n, n + m);
-        e.columns_mut(n, m).copy_from(&model.system.into.times(&self.g));
-        let of_stations = model.closed_loop(gain).try_inverse().ok_or_else(unsolved)? * e;
-        let of_lines = model.system.out.after(&self.h) * &of_stations - self.t.clone().insert_columns(0, n, 0.0);
+        e.columns_mut(n, m).copy_from(&(model.system.into.dense() * &self.g));
+        let of_stations = model.closed_loop(&self.z, gain).try_inverse().ok_or_else(unsolved)? * e;
+        let of_lines = &self.h * model.system.out.dense() * &of_stations - self.t.clone().insert_columns(0, n, 0.0);
         let mut inverse = of_stations.insert_rows(n, m, 0.0);
         inverse.rows_mut(n, m).copy_from(&of_lines);
-        Spectrum::new(inverse, n, |value| (value.norm() * FASTEST_POLE > 1.0).then(|| value.inv()))
+        Spectrum::new(inverse, &model.rows, |value| (value.norm() * FASTEST_POLE > 1.0).then(|| value.inv()))
     }
 }
 

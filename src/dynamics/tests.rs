@@ -1,4 +1,5 @@
-use super::converter::Battery;
+use super::assembly::Assembly;
+use super::converter::Input;
 use super::station::Station;
 use super::*;
 use crate::Progress;
@@ -30,8 +31,15 @@ fn feeders() -> impl Iterator<Item = Feeder> {
 }
 
 fn plug_in(plant: &Plant, power_kw: &[f64], gain: Option<&crate::numerics::Matrix>) -> Transient {
-    let cars = power_kw.iter().map(|&net_kw| Cars { net_kw, any_charge: true, any_sell: true });
-    plant.simulate(&[Phase { end_seconds: 6.0, source_share: 1.0, cars: cars.collect() }], gain, Progress::SILENT)
+    // A car each way at every station lets the controller move its current either way.
+    let both_ways = |&kw: &f64| [2.0 * kw, -kw].map(|kw| PortLoad { request: 0, rating_kw: 50.0, kw }).to_vec();
+    let phase = Phase { end_seconds: 6.0, source_share: 1.0, ports: power_kw.iter().map(both_ways).collect() };
+    plant.simulate(&[phase], PortModel::Ideal, gain, Progress::SILENT)
+}
+
+fn small_signal(plant: &Plant, point: &OperatingPoint) -> SmallSignal {
+    let ports = point.power_kw.iter().map(|&kw| vec![PortLoad { request: 0, rating_kw: kw.abs(), kw }]);
+    plant.small_signal(point, &ports.collect::<Vec<_>>(), PortModel::Ideal).unwrap()
 }
 
 #[test]
@@ -42,7 +50,8 @@ fn nothing_moves_at_the_equilibrium_and_the_feeder_sees_its_current() {
         for kw in [-120.0, 0.0, 75.0] {
             let (voltage, draw) = (crate::grid::Complex::from_polar(0.93, -0.4), converter.draw(kw));
             let state = converter.equilibrium(0.93, -0.4, kw);
-            let rates = converter.rates(state, [voltage.re, voltage.im], [0.0; 3], Battery::unlimited(kw));
+            let (station, mut rates) = (Assembly::for_design(&converter, kw), [1.0; STATES.len()]);
+            station.rates(&state.to_array(), [voltage.re, voltage.im], Input::default(), &mut rates);
             assert!(rates.iter().all(|rate| rate.abs() < 1e-10), "{rates:?}");
             let ([re, im], expected) =
                 (converter.current(state), (draw.power / voltage).conj() + draw.admittance * voltage);
@@ -98,9 +107,9 @@ fn the_full_model_is_stable_and_close_to_the_reduced_one_on_any_feeder() {
         let (plant, power_kw) = plant_on(&feeder);
         let point = plant.settle(&power_kw).unwrap();
         let (lqr, lines) = (plant.lqr(&point).unwrap(), plant.line_dynamics(&point).unwrap());
+        let model = small_signal(&plant, &point);
         for gain in [None, Some(&lqr.gain)] {
-            let (reduced, full) =
-                (Spectrum::reduced(&lqr.model, gain).unwrap(), lines.spectrum(&lqr.model, gain).unwrap());
+            let (reduced, full) = (Spectrum::reduced(&model, gain).unwrap(), lines.spectrum(&model, gain).unwrap());
             assert!(full.real_max < 0.0, "{}: {:?}", feeder.name, full.modes[0]);
             assert!((full.real_max / reduced.real_max - 1.0).abs() < 0.01);
             assert!((full.damping_ratio_min / reduced.damping_ratio_min - 1.0).abs() < 0.1, "{:?}", full.modes[0]);
@@ -113,7 +122,7 @@ fn the_full_model_is_stable_and_close_to_the_reduced_one_on_any_feeder() {
 fn merging_the_lines_keeps_the_stations_modes() {
     let (plant, power_kw) = plant_on(&random_feeder(4, 70));
     let point = plant.settle(&power_kw).unwrap();
-    let model = plant.linearize(&point).unwrap();
+    let model = small_signal(&plant, &point);
     let [separate, merged] =
         [70, 0].map(|lines| plant.line_dynamics_within(&point, lines).unwrap().spectrum(&model, None).unwrap());
     assert_eq!(separate.state_count, 12 * 4 + 2 * 69);
@@ -127,7 +136,7 @@ fn identical_stations_at_the_source_have_identical_modes() {
     let spectrum = |count: usize| {
         let plant =
             Plant::new(Network::new(&random_feeder(0, 5)).unwrap(), &stations[..count], &Design::default()).unwrap();
-        Spectrum::reduced(&plant.linearize(&plant.settle(&vec![50.0; count]).unwrap()).unwrap(), None).unwrap()
+        Spectrum::reduced(&small_signal(&plant, &plant.settle(&vec![50.0; count]).unwrap()), None).unwrap()
     };
     let (one, six) = (spectrum(1), spectrum(6));
     assert_eq!(six.modes.len(), 6 * one.modes.len());

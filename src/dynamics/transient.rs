@@ -1,25 +1,22 @@
 //! Nonlinear time simulation of the stations on a quasi-static network.
 
-use std::f64::consts::SQRT_2;
-
 use serde::{Deserialize, Serialize};
 
-use super::converter::{Battery, Converter, DC_VOLTS, Input, State, dc_amps};
+use super::assembly::{Assembly, PortLoad, PortModel};
+use super::converter::{Converter, Input, State};
 use super::linear::{currents, impedances, interconnect, stack};
-use super::{INPUTS, Plant};
-use crate::error::ensure;
-use crate::grid::Complex;
+use super::recorder::Recorder;
+use super::{INPUTS, Plant, STATES, StationTransient};
+use crate::grid::{Complex, Network};
 use crate::numerics::stiff::{Integrator, System};
-use crate::numerics::{BlockDiagonal, Interconnection, Matrix, Polyline, Vector};
+use crate::numerics::{BlockDiagonal, Interconnection, Matrix, Vector};
 use crate::{Error, Progress, Result};
 
-/// A DC link that leaves this range, as a share of its setpoint, has collapsed.
-const DC_LINK_RANGE: [f64; 2] = [0.25, 2.0];
 /// About what a transient takes to die away.
 const USUAL_STEPS: usize = 500;
 const MAX_STEPS_PER_PHASE: usize = 20_000;
-/// Curves are thinned to within this share of the setpoint or the rating.
-const CURVE_TOLERANCE: f64 = 1e-4;
+/// Below this voltage a load is a constant impedance, as in transient stability programs.
+const YIELDING_PU: f64 = 0.7;
 
 /// A time in which no car comes or goes and the source voltage holds.
 #[derive(Clone, Debug)]
@@ -27,16 +24,8 @@ pub(crate) struct Phase {
     pub end_seconds: f64,
     /// Of the sources' usual voltage.
     pub source_share: f64,
-    /// At each station.
-    pub cars: Vec<Cars>,
-}
-
-/// The cars at one station.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Cars {
-    pub net_kw: f64,
-    pub any_charge: bool,
-    pub any_sell: bool,
+    /// Of each station. Every phase lists the same ports.
+    pub ports: Vec<Vec<PortLoad>>,
 }
 
 /// One simulated run. It starts from rest, with no car at any station.
@@ -50,22 +39,6 @@ pub struct Transient {
     pub collapse: Option<Collapse>,
 }
 
-/// Curves are (seconds, value), thinned to what a plot needs. A jump is two points at one time.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct StationTransient {
-    pub name: String,
-    pub bus: String,
-    /// In volts, over every step.
-    pub vdc_min: f64,
-    pub vdc_max: f64,
-    pub dc_link_volts: Vec<(f64, f64)>,
-    /// The active part of the line current at 400 V, RMS; negative when selling.
-    pub grid_amps: Vec<(f64, f64)>,
-    /// All ports together.
-    pub battery_amps: Vec<(f64, f64)>,
-}
-
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Collapse {
@@ -74,13 +47,18 @@ pub struct Collapse {
 }
 
 impl Plant {
-    /// Runs through `phases` under a gain, or under PI control alone.
-    pub fn simulate(&self, phases: &[Phase], gain: Option<&Matrix>, progress: Progress) -> Transient {
-        let mut integrator = Integrator::new(stack(self.states(self.idle())));
-        let mut recorders: Vec<Recorder> = self.converters.iter().map(Recorder::new).collect();
+    /// Runs through `phases`, of which there is at least one, under a gain or under PI control alone.
+    pub fn simulate(&self, phases: &[Phase], model: PortModel, gain: Option<&Matrix>, progress: Progress) -> Transient {
+        let (mut at_rest, mut recorders) = (Vec::new(), Vec::new());
+        for ((converter, ports), state) in self.converters.iter().zip(&phases[0].ports).zip(self.states(self.idle())) {
+            let empty: Vec<_> = ports.iter().map(|&port| PortLoad { kw: 0.0, ..port }).collect();
+            at_rest.extend(Assembly::new(converter, &empty, model).at_rest(state));
+            recorders.push(Recorder::new(converter, if model == PortModel::Converters { ports } else { &[] }));
+        }
+        let mut integrator = Integrator::new(Vector::from_vec(at_rest));
         let outcome = phases.iter().enumerate().try_for_each(|(k, phase)| {
             let progress = progress.part(k as f64 / phases.len() as f64, (k + 1) as f64 / phases.len() as f64);
-            ClosedLoop::new(self, phase, gain)?.run(&mut integrator, phase.end_seconds, &mut recorders, progress)
+            ClosedLoop::new(self, phase, model, gain)?.run(&mut integrator, phase.end_seconds, &mut recorders, progress)
         });
         Transient {
             stations: recorders.into_iter().map(|recorder| recorder.finish(self)).collect(),
@@ -93,9 +71,11 @@ impl Plant {
 /// The stations, their controller and the network during one phase.
 struct ClosedLoop<'a> {
     plant: &'a Plant,
+    network: Network,
     gain: Option<&'a Matrix>,
-    batteries: Vec<Battery>,
-    /// The state at rest with these cars and no sag, which the controller steers toward.
+    /// Each with the position of its first state.
+    stations: Vec<(Assembly<'a>, usize)>,
+    /// The rectifiers at rest with these cars and no sag, which the controller steers toward.
     target: Vector,
     q: Vector,
     r: Vector,
@@ -106,25 +86,24 @@ struct ClosedLoop<'a> {
 }
 
 impl<'a> ClosedLoop<'a> {
-    fn new(plant: &'a Plant, phase: &Phase, gain: Option<&'a Matrix>) -> Result<Self> {
-        let point = plant.settle(&phase.cars.iter().map(|cars| cars.net_kw).collect::<Vec<_>>())?;
+    fn new(plant: &'a Plant, phase: &Phase, model: PortModel, gain: Option<&'a Matrix>) -> Result<Self> {
+        let (converters, net_kw) = (&plant.converters, |ports: &Vec<PortLoad>| ports.iter().map(|port| port.kw).sum());
+        let point = plant.settle(&phase.ports.iter().map(net_kw).collect::<Vec<_>>())?;
         let states = plant.states(&point);
-        let battery = |(cars, converter): (&Cars, &Converter)| Battery {
-            kw: cars.net_kw,
-            least_kw: if cars.any_sell { -converter.rating_kw } else { 0.0 },
-            most_kw: if cars.any_charge { converter.rating_kw } else { 0.0 },
-        };
+        let stations = converters.iter().zip(&phase.ports).scan(0, |next, (converter, ports)| {
+            let station = Assembly::new(converter, ports, model);
+            let first = std::mem::replace(next, *next + station.state_count());
+            Some((station, first))
+        });
+        // A feeder that rests lower still keeps its loads at rest.
+        let yielding_pu = YIELDING_PU.min(point.v_min_pu()).min(plant.idle().v_min_pu());
         Ok(Self {
             plant,
+            network: plant.network.clone().yielding_below(yielding_pu),
             gain,
-            batteries: phase.cars.iter().zip(&plant.converters).map(battery).collect(),
-            link: impedances(
-                &plant.network,
-                &plant.converters,
-                &point.voltages,
-                &currents(&plant.converters, &states),
-            )?,
-            target: stack(states),
+            stations: stations.collect(),
+            link: impedances(&plant.network, converters, &point.voltages, &currents(converters, &states))?,
+            target: stack(&states),
             q: plant.stacked(Converter::state_weights),
             r: plant.stacked(Converter::input_weights),
             voltages: point.voltages.iter().map(|voltage| voltage * phase.source_share).collect(),
@@ -142,11 +121,8 @@ impl<'a> ClosedLoop<'a> {
         integrator.restart();
         for steps in 0..MAX_STEPS_PER_PHASE {
             progress.report(steps as f64 / (steps + USUAL_STEPS) as f64, "Simulating");
-            let inputs = self.inputs(&integrator.state);
-            for (recorder, (_, state, input, battery)) in
-                recorders.iter_mut().zip(self.each(&integrator.state, &inputs))
-            {
-                recorder.record(integrator.time, state, input, battery)?;
+            for (recorder, (station, x, input)) in recorders.iter_mut().zip(self.each(&integrator.state)) {
+                recorder.record(integrator.time, station, x, input.di)?;
             }
             if integrator.time >= until {
                 return Ok(());
@@ -157,83 +133,45 @@ impl<'a> ClosedLoop<'a> {
         Err(Error::new("the stations keep oscillating and do not settle"))
     }
 
-    /// u = −K·(x − target).
-    fn inputs(&self, x: &Vector) -> Vector {
-        self.gain.map_or_else(|| Vector::zeros(self.r.len()), |gain| gain * (&self.target - x))
+    fn rectifiers(&self, x: &Vector) -> Vec<State> {
+        self.stations.iter().map(|&(_, first)| State::read(&x.as_slice()[first..])).collect()
     }
 
-    fn each(&self, x: &Vector, inputs: &Vector) -> impl Iterator<Item = (&Converter, State, Input, Battery)> {
-        let (states, inputs) = (x.as_slice().as_chunks().0, inputs.as_slice().as_chunks().0);
-        self.plant
-            .converters
-            .iter()
-            .enumerate()
-            .map(|(k, converter)| (converter, states[k], inputs[k], self.batteries[k]))
+    /// Each station with its states and its part of u = −K·(x − target).
+    fn each<'x>(&'x self, x: &'x Vector) -> impl Iterator<Item = (&'x Assembly<'a>, &'x [f64], Input)> {
+        let inputs = self.gain.map(|gain| gain * (&self.target - stack(&self.rectifiers(x))));
+        self.stations.iter().enumerate().map(move |(k, (station, first))| {
+            let input = inputs.as_ref().map(|inputs| Input::read(&inputs.as_slice()[k * INPUTS.len()..]));
+            (station, &x.as_slice()[*first..][..station.state_count()], input.unwrap_or_default())
+        })
     }
 }
 
 impl System for ClosedLoop<'_> {
     fn rates(&mut self, x: &Vector) -> Option<(Vector, f64)> {
-        let draws = currents(&self.plant.converters, x.as_slice().as_chunks().0);
-        self.voltages = self.plant.network.flow_from(self.voltages.clone(), &draws)?;
-        let inputs = self.inputs(x);
-        let station = |(converter, state, input, battery): (&Converter, State, Input, Battery)| {
-            let (voltage, [dmd, dmq, di]) = (self.voltages[converter.bus], input);
-            let applied = (converter.battery_kw(di, battery) - battery.kw) / converter.rating_kw;
-            (converter.rates(state, [voltage.re, voltage.im], input, battery), [dmd, dmq, applied])
-        };
-        let (rates, applied): (Vec<State>, Vec<[f64; INPUTS.len()]>) = self.each(x, &inputs).map(station).unzip();
+        let rectifiers = self.rectifiers(x);
+        self.voltages =
+            self.network.flow_from(self.voltages.clone(), &currents(&self.plant.converters, &rectifiers))?;
+        let (mut rates, mut applied) = (Vector::zeros(x.len()), Vec::with_capacity(self.r.len()));
+        for ((station, x, input), (_, first)) in self.each(x).zip(&self.stations) {
+            let voltage = self.voltages[station.converter.bus];
+            station.rates(x, [voltage.re, voltage.im], input, &mut rates.as_mut_slice()[*first..][..x.len()]);
+            applied.extend(Input { di: station.applied(input.di), ..input }.to_array());
+        }
         let weighted = |values: Vector, weights: &Vector| values.component_mul(&values).dot(weights);
-        Some((stack(rates), weighted(x - &self.target, &self.q) + weighted(stack(applied), &self.r)))
+        Some((rates, weighted(stack(&rectifiers) - &self.target, &self.q) + weighted(applied.into(), &self.r)))
     }
 
     /// Leaves out the gain from one station's states to another's inputs, which is small.
     fn jacobian(&self, x: &Vector) -> Interconnection {
-        let inputs = self.inputs(x);
-        let jacobians = self.each(x, &inputs).map(|(converter, state, input, battery)| {
-            converter.jacobian(state, self.voltages[converter.bus], input, battery)
-        });
+        let jacobians =
+            self.each(x).map(|(station, x, input)| station.jacobian(x, self.voltages[station.converter.bus], input));
         let (mut system, by_input) = interconnect(jacobians, self.link.clone());
-        if let Some(gain) = self.gain {
-            system.own.subtract_product(&by_input, &BlockDiagonal::of(gain, by_input.count()));
+        let local = self.gain.map(|gain| BlockDiagonal::of(gain, by_input.count())).unwrap_or_default();
+        for ((own, by_input), gain) in system.own.0.iter_mut().zip(&by_input.0).zip(&local.0) {
+            let mut seen = own.columns_mut(0, STATES.len());
+            seen -= by_input * gain;
         }
         system
-    }
-}
-
-/// Gathers one station's curves.
-struct Recorder<'a> {
-    converter: &'a Converter,
-    vdc_min: f64,
-    vdc_max: f64,
-    /// DC-link voltage, grid current and battery current.
-    curves: [Polyline; 3],
-}
-
-impl<'a> Recorder<'a> {
-    fn new(converter: &'a Converter) -> Self {
-        let amps = dc_amps(converter.rating_kw);
-        let mut curves = [DC_VOLTS, amps, amps].map(|scale| Polyline::new(CURVE_TOLERANCE * scale));
-        curves.iter_mut().zip([DC_VOLTS, 0.0, 0.0]).for_each(|(curve, at_rest)| curve.push(0.0, at_rest));
-        Self { converter, vdc_min: DC_VOLTS, vdc_max: DC_VOLTS, curves }
-    }
-
-    /// An error if the DC link has collapsed.
-    fn record(&mut self, seconds: f64, state: State, [.., di]: Input, battery: Battery) -> Result<()> {
-        let [_, _, igd, .., vdc] = self.converter.in_si_units(state);
-        let values = [vdc, igd / SQRT_2, dc_amps(self.converter.battery_kw(di, battery))];
-        self.curves.iter_mut().zip(values).for_each(|(curve, value)| curve.push(seconds, value));
-        (self.vdc_min, self.vdc_max) = (self.vdc_min.min(vdc), self.vdc_max.max(vdc));
-        let ([least, most], name) = (DC_LINK_RANGE.map(|share| share * DC_VOLTS), &self.converter.name);
-        ensure!(vdc >= least, "the DC link of station {name} collapsed, falling below {least} V");
-        ensure!(vdc <= most, "the DC link of station {name} ran away, rising above {most} V");
-        Ok(())
-    }
-
-    fn finish(self, plant: &Plant) -> StationTransient {
-        let Self { converter, vdc_min, vdc_max, curves } = self;
-        let [dc_link_volts, grid_amps, battery_amps] = curves.map(Polyline::finish);
-        let (name, bus) = (converter.name.clone(), plant.network.ids[converter.bus].clone());
-        StationTransient { name, bus, vdc_min, vdc_max, dc_link_volts, grid_amps, battery_amps }
     }
 }

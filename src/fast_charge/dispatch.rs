@@ -3,7 +3,7 @@
 use super::{FastCharging, Request};
 use crate::Result;
 use crate::dynamics::station::ROUNDING;
-use crate::dynamics::{Cars, Phase, Plant};
+use crate::dynamics::{Phase, Plant, PortLoad};
 use crate::error::ensure;
 use crate::grid::{Feeder, Network};
 
@@ -29,7 +29,7 @@ impl FastCharging {
 
     /// Each station's net power with every car plugged in at its rate in `power_kw`.
     pub(crate) fn station_kw(&self, power_kw: &[f64]) -> Result<Vec<f64>> {
-        Ok(self.cars(power_kw, |_| true)?.iter().map(|cars| cars.net_kw).collect())
+        Ok(self.ports(power_kw)?.iter().map(|ports| ports.iter().fold(0.0, |sum, port| sum + port.kw)).collect())
     }
 
     /// The simulated time, cut at every event.
@@ -39,13 +39,17 @@ impl FastCharging {
         cuts.sort_by(f64::total_cmp);
         cuts.dedup();
         let phase = |(&start, &end_seconds): (&f64, &f64)| {
-            let present = |request: &Request| {
-                (request.plug_in_seconds.unwrap_or(0.0)..request.plug_out_seconds.unwrap_or(end)).contains(&start)
-            };
+            let mut ports = self.ports(power_kw)?;
+            for port in ports.iter_mut().flatten() {
+                let Request { plug_in_seconds, plug_out_seconds, .. } = self.requests[port.request];
+                if !(plug_in_seconds.unwrap_or(0.0)..plug_out_seconds.unwrap_or(end)).contains(&start) {
+                    port.kw = 0.0;
+                }
+            }
             let sag =
                 self.sag.filter(|sag| (sag.start_seconds..sag.start_seconds + sag.duration_seconds).contains(&start));
             let source_share = sag.map_or(1.0, |sag| 1.0 - sag.depth_percent / 100.0);
-            Ok(Phase { end_seconds, source_share, cars: self.cars(power_kw, present)? })
+            Ok(Phase { end_seconds, source_share, ports })
         };
         cuts.iter().zip(&cuts[1..]).map(phase).collect()
     }
@@ -56,10 +60,12 @@ impl FastCharging {
         plugs.flatten().chain(sag)
     }
 
-    fn cars(&self, power_kw: &[f64], present: impl Fn(&Request) -> bool) -> Result<Vec<Cars>> {
+    /// Each station's ports, with every car plugged in. They share its rating in proportion to their
+    /// demands, and none is rated below its own.
+    pub(crate) fn ports(&self, power_kw: &[f64]) -> Result<Vec<Vec<PortLoad>>> {
         let (rates, requests) = (power_kw.len(), self.requests.len());
         ensure!(rates == requests, "there are {rates} rates for {requests} requests");
-        let mut stations = vec![Cars::default(); self.stations.len()];
+        let mut stations = vec![Vec::new(); self.stations.len()];
         for (k, (request, &kw)) in self.requests.iter().zip(power_kw).enumerate() {
             let demand = request.demand_kw;
             ensure!(
@@ -67,12 +73,11 @@ impl FastCharging {
                 "the rate of request {} must be between 0 and its demand of {demand} kW, not {kw}",
                 k + 1
             );
-            if present(request) {
-                let cars = &mut stations[self.station_index(&request.station)?];
-                cars.net_kw += kw;
-                cars.any_charge |= kw > 0.0;
-                cars.any_sell |= kw < 0.0;
-            }
+            stations[self.station_index(&request.station)?].push(PortLoad { request: k, rating_kw: demand.abs(), kw });
+        }
+        for (station, ports) in self.stations.iter().zip(&mut stations) {
+            let scale = (station.rating_kw / ports.iter().map(|port| port.rating_kw).sum::<f64>()).max(1.0);
+            ports.iter_mut().for_each(|port| port.rating_kw *= scale);
         }
         Ok(stations)
     }

@@ -127,7 +127,7 @@ impl FastCharging {
         request.price_per_kwh.unwrap_or_else(|| self.prices.per_kwh(self.period, request.demand_kw))
     }
 
-    /// What it means for this request to be served at `power_kw`.
+    /// What it means for this request to be served at a constant `power_kw`.
     pub fn offer(&self, request: &Request, power_kw: f64) -> Offer {
         Offer::new(request.energy_kwh, self.price_per_kwh(request), request.demand_kw, power_kw)
     }
@@ -151,8 +151,7 @@ impl FastCharging {
             station.validate().map_err(|error| error.at(station.label()))?;
         }
         for (k, request) in self.requests.iter().enumerate() {
-            let place = || format!("request {} at station {}", k + 1, request.station);
-            self.validate_request(request).map_err(|error| error.at(place()))?;
+            self.validate_request(request).map_err(|error| error.at(request.label(k)))?;
         }
         self.stations.iter().try_for_each(|station| {
             let ports = self.requests.iter().filter(|request| request.station == station.name);
@@ -170,7 +169,7 @@ impl FastCharging {
         Ok(())
     }
 
-    fn validate_settings(&self) -> Result<()> {
+    pub(crate) fn validate_settings(&self) -> Result<()> {
         let [_, incentive, voltage] = self.weights();
         checks::weights(incentive, voltage)?;
         checks::floor(self.floor)?;
@@ -198,6 +197,11 @@ impl Request {
     pub fn new(station: impl Into<String>, demand_kw: f64, energy_kwh: f64) -> Self {
         let station = station.into();
         Self { station, demand_kw, energy_kwh, price_per_kwh: None, plug_in_seconds: None, plug_out_seconds: None }
+    }
+
+    /// What messages call the request at this position.
+    pub(super) fn label(&self, position: usize) -> String {
+        format!("request {} at station {}", position + 1, self.station)
     }
 
     /// Checks the request's own numbers.

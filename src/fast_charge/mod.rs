@@ -1,6 +1,8 @@
 //! Charging rates, controller gains and offers.
 
 pub(crate) mod checks;
+mod demand;
+mod details;
 mod dispatch;
 mod inputs;
 mod offer;
@@ -11,6 +13,8 @@ mod search;
 mod settings;
 mod step;
 
+pub(crate) use demand::Demand;
+pub use details::{ChargingDetails, RequestDetails};
 pub use inputs::{Algorithm, FastCharging, MAX_REQUESTS, MAX_STATIONS, Request};
 pub use offer::{Offer, Period, PriceList};
 pub use plan::{Plan, PlannedBus, PlannedRequest};

@@ -63,6 +63,10 @@ impl PriceList {
 pub struct Offer {
     /// Negative when the car sells, as is `power_kw`.
     pub demand_kw: f64,
+    /// The rate asked for, where the car's curve keeps its demand below that.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub asked_kw: Option<f64>,
+    /// The most that the charger gives. A car with a curve takes less as it fills.
     pub power_kw: f64,
     pub energy_kwh: f64,
     pub price_per_kwh: f64,
@@ -79,13 +83,14 @@ pub struct Offer {
 
 impl Offer {
     /// The incentive is to the list price as the wait is to the duration asked for.
-    /// Neither rate may be zero.
+    /// The power is constant, and neither rate may be zero.
     pub fn new(energy_kwh: f64, price_per_kwh: f64, demand_kw: f64, power_kw: f64) -> Self {
         let [demand_minutes, minutes] = [demand_kw, power_kw].map(|kw| 60.0 * energy_kwh / kw.abs());
         let list_price = energy_kwh * price_per_kwh;
         let incentive = list_price * (demand_kw / power_kw - 1.0);
         Self {
             demand_kw,
+            asked_kw: None,
             power_kw,
             energy_kwh,
             price_per_kwh,
@@ -96,6 +101,26 @@ impl Offer {
             incentive,
             final_price: if demand_kw < 0.0 { list_price + incentive } else { (list_price - incentive).max(0.0) },
         }
+    }
+
+    /// The same for a car that charges along a curve, and so takes these times.
+    pub(super) fn lasting(self, demand_minutes: f64, minutes: f64) -> Self {
+        let wait_minutes = (minutes - demand_minutes).max(0.0);
+        let incentive = self.list_price * wait_minutes / demand_minutes;
+        Self {
+            demand_minutes,
+            minutes,
+            wait_minutes,
+            incentive,
+            final_price: (self.list_price - incentive).max(0.0),
+            ..self
+        }
+    }
+
+    /// What a driver who declines gets: their demand, at the list price.
+    pub fn declined(&self) -> Self {
+        let Self { demand_kw: power_kw, demand_minutes: minutes, list_price: final_price, .. } = *self;
+        Self { power_kw, minutes, wait_minutes: 0.0, incentive: 0.0, final_price, ..*self }
     }
 
     /// Whether the car discharges into the grid.

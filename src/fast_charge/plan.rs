@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::problem::Problem;
 use super::search::Iteration;
-use super::{Algorithm, FastCharging, Offer, RateBounds};
-use crate::grid::{Feeder, least};
+use super::{Algorithm, FastCharging, Offer};
+use crate::grid::least;
 use crate::{Progress, Result};
 
 /// The result of Algorithm 1 or 2. H2 values are squared norms: the cost of every car plugging in.
@@ -62,24 +62,16 @@ pub struct PlannedBus {
 }
 
 impl Plan {
-    /// Runs the algorithm that `inputs` names, from `start_kw` if that has a rate for each request.
-    pub(crate) fn find(
-        feeder: &Feeder,
-        inputs: &FastCharging,
-        bounds: &[RateBounds],
-        start_kw: &[f64],
-        progress: Progress,
-    ) -> Result<Self> {
-        progress.report(0.0, "Designing the controller");
-        let problem = Problem::new(feeder, inputs, bounds)?;
+    /// Solves the problem that was made of `inputs` under their weights, from `start_kw` if that has a rate for each request.
+    pub(crate) fn find(problem: &Problem, inputs: &FastCharging, start_kw: &[f64], progress: Progress) -> Result<Self> {
         let (plant, demand) = (&problem.plant, &problem.at_demand);
-        let solution = problem.solve(inputs.weights(), start_kw, progress.part(0.3, 1.0))?;
+        let solution = problem.solve(inputs.weights(), start_kw, progress)?;
 
         let requests = inputs.requests.iter().zip(&solution.power_kw).zip(&problem.ports);
         let requests = requests.map(|((request, &kw), port)| PlannedRequest {
             station: request.station.clone(),
             bus: inputs.stations[port.station].bus.clone(),
-            offer: inputs.offer(request, kw),
+            offer: port.demand.offer(kw),
         });
         let points = [plant.idle(), &demand.point, &solution.regulated.point];
         let vsi = points.map(|point| plant.vsi(point));
@@ -97,7 +89,7 @@ impl Plan {
             budget_binds: inputs.budget.is_some_and(|budget| last.incentive >= budget * (1.0 - 1e-4)),
             objective: last.objective,
             converged: solution.converged,
-            h2_pi_demand: demand.lqr.model.h2_under(None),
+            h2_pi_demand: problem.h2_pi_demand(),
             h2_lqr_demand: demand.lqr.h2,
             h2_lqr_optimal: last.h2,
             vsi_min_demand: plant.vsi_min(&demand.point),
@@ -108,6 +100,11 @@ impl Plan {
             buses: buses.collect(),
             history: solution.history,
         })
+    }
+
+    /// Each request's offer.
+    pub fn offers(&self) -> Vec<Offer> {
+        self.requests.iter().map(|request| request.offer).collect()
     }
 
     /// Each request's rate, as the other studies and a warm start take them.

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 
-use super::problem::{Port, Problem, Regulated};
+use super::problem::{Port, Problem, Regulated, strains};
 use super::step::{Model, Step};
 use crate::{Progress, Result};
 
@@ -38,7 +38,8 @@ pub(super) struct Candidate {
     /// Of each request's demand.
     pub shares: Vec<f64>,
     pub regulated: Rc<Regulated>,
-    pub vsi: Vec<f64>,
+    /// Each bus's weight·(1 − VSI).
+    pub strains: Vec<f64>,
     pub record: Iteration,
     /// The objective with the tie-break.
     merit: f64,
@@ -79,6 +80,7 @@ impl Problem {
             }
         }
         let Candidate { shares, regulated, record: last, .. } = current;
+        self.latest.replace(Rc::clone(&regulated));
         Ok(Solution { power_kw: self.power_kw(&shares), regulated, last, history, converged })
     }
 }
@@ -86,13 +88,13 @@ impl Problem {
 impl Search<'_> {
     /// What a request's whole share takes off the merit: nothing if J2 pulls at it already.
     pub fn tie_break(&self, port: &Port) -> f64 {
-        if self.weights[1] * port.penalty > 0.0 { 0.0 } else { TIE_BREAK / self.problem.ports.len() as f64 }
+        if self.weights[1] * port.penalty() > 0.0 { 0.0 } else { TIE_BREAK / self.problem.ports.len() as f64 }
     }
 
     /// The given rates moved within the bounds if they will do, and otherwise the highest allowed.
     fn start(&self, start_kw: &[f64]) -> Result<Candidate> {
         let ports = &self.problem.ports;
-        let given = ports.iter().zip(start_kw).map(|(port, kw)| (kw / port.demand_kw).max(port.least).min(port.most));
+        let given = ports.iter().zip(start_kw).map(|(port, kw)| (kw / port.demand.kw).max(port.least).min(port.most));
         let warm = Some(given.collect::<Vec<_>>())
             .filter(|shares| start_kw.len() == ports.len() && self.problem.is_affordable(shares))
             .and_then(|shares| self.evaluate(shares, None).ok());
@@ -115,15 +117,16 @@ impl Search<'_> {
         let vsi = problem.plant.vsi(&regulated.point);
         let (h2, vsi_min) = (regulated.lqr.h2, vsi.iter().copied().fold(f64::INFINITY, f64::min));
         let ports = || problem.ports.iter().zip(&shares);
-        let j2 = ports().map(|(port, share)| port.penalty * (1.0 - share).powi(2)).sum();
-        let terms = [h2, j2, 1.0 - vsi_min];
+        let j2 = ports().map(|(port, share)| port.penalty() * (1.0 - share).powi(2)).sum();
+        let strains: Vec<f64> = strains(&problem.bus_weights, &vsi).collect();
+        let terms = [h2, j2, strains.iter().copied().fold(f64::MIN, f64::max)];
         let objective = (0..3).fold(0.0, |sum, k| sum + self.weights[k] * (terms[k] - problem.scales[k].best));
         Ok(Candidate {
             record: Iteration { objective, h2, incentive: problem.incentive(&shares), vsi_min },
             merit: objective - ports().map(|(port, share)| self.tie_break(port) * share).sum::<f64>(),
             shares,
             regulated,
-            vsi,
+            strains,
         })
     }
 }
@@ -138,7 +141,7 @@ mod tests {
     const DAMPING_ALONE: [f64; 3] = [1.0, 0.0, 0.0];
 
     fn problem(budget: f64) -> Problem {
-        let mut problem = Problem::new(&ieee33(), &stations_3(), &[]).unwrap();
+        let mut problem = Problem::new(&ieee33(), &stations_3(), &Default::default(), &[]).unwrap();
         problem.budget = Some(budget);
         problem
     }

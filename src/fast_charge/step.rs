@@ -42,29 +42,31 @@ pub(super) struct Step {
 
 impl<'a> Model<'a> {
     pub fn at(search: &'a Search<'a>, current: &'a Candidate) -> Result<Self> {
-        let (plant, point, [w1, w2, w3]) = (&search.problem.plant, &current.regulated.point, search.weights);
+        let (plant, [w1, w2, w3]) = (&search.problem.plant, search.weights);
         let free: Vec<_> = search.problem.ports.iter().enumerate().filter(|(_, port)| span(port) > 0.0).collect();
         let (stations, count) = (plant.converters.len(), free.len());
         let h2 = if w1 > 0.0 && count > 0 {
-            plant.h2_slopes(point, &current.regulated.lqr)?
+            current.regulated.h2_slopes(plant)?
         } else {
             H2Slopes { gradient: vec![0.0; stations], curvature: vec![0.0; stations] }
         };
         let (heights, slopes) = if w3 > 0.0 {
-            let heights = current.vsi.iter().map(|vsi| w3 * (current.record.vsi_min - vsi));
-            (Vector::from_vec(heights.collect()), plant.vsi_slopes(point)? * -w3)
+            let (strains, mut slopes) =
+                (Vector::from_vec(current.strains.clone()), current.regulated.vsi_slopes(plant)?);
+            slopes.row_iter_mut().zip(&search.problem.bus_weights).for_each(|(mut row, weight)| row *= -w3 * weight);
+            (strains.add_scalar(-strains.max()) * w3, slopes)
         } else {
             (Vector::zeros(0), Matrix::zeros(0, stations))
         };
         let gradient = Vector::from_fn(count, |k, _| {
             let (request, port) = free[k];
-            let by_share = 2.0 * w2 * port.penalty * (current.shares[request] - 1.0) - search.tie_break(port);
+            let by_share = 2.0 * w2 * port.penalty() * (current.shares[request] - 1.0) - search.tie_break(port);
             w1 * h2.gradient[port.station] * span_kw(port) + by_share * span(port)
         });
         let hessian = Matrix::from_fn(count, count, |j, k| {
             let (a, b) = (free[j].1, free[k].1);
             let of_j1 = if a.station == b.station { h2.curvature[a.station] * span_kw(a) * span_kw(b) } else { 0.0 };
-            w1 * of_j1 + if j == k { 2.0 * w2 * a.penalty * span(a).powi(2) } else { 0.0 }
+            w1 * of_j1 + if j == k { 2.0 * w2 * a.penalty() * span(a).powi(2) } else { 0.0 }
         });
         let origin = Vector::from_fn(count, |k, _| (current.shares[free[k].0] - free[k].1.least) / span(free[k].1));
         Ok(Self { search, shares: &current.shares, free, origin, gradient, hessian, heights, slopes })
@@ -139,13 +141,14 @@ impl<'a> Model<'a> {
     /// The incentives as a share of the budget, less 1. A sliver is held back for [`Self::snapped`].
     fn overspend(&self, x: &Vector, budget: f64) -> Constraint {
         let shares = self.shares_at(x);
+        let smoothed: Vec<[f64; 3]> =
+            self.free.iter().map(|&(request, port)| port.demand.smoothed_incentive(shares[request])).collect();
         let derivative = |order: usize| {
-            let of = |&(request, port): &(usize, &Port)| {
-                port.incentive(shares[request])[order] * span(port).powi(order as i32)
-            };
-            Vector::from_vec(self.free.iter().map(of).chain([0.0]).collect()) / budget
+            let of =
+                |(&(_, port), smoothed): (&(usize, &Port), &[f64; 3])| smoothed[order] * span(port).powi(order as i32);
+            Vector::from_vec(self.free.iter().zip(&smoothed).map(of).chain([0.0]).collect()) / budget
         };
-        let value = self.search.problem.incentive(&shares) / budget - (1.0 - 1e-8);
+        let value = self.search.problem.incentive(&shares) / budget + derivative(0).sum() - (1.0 - 1e-8);
         Constraint { value, gradient: derivative(1), curvature: derivative(2) }
     }
 
@@ -170,5 +173,5 @@ fn span(port: &Port) -> f64 {
 }
 
 fn span_kw(port: &Port) -> f64 {
-    span(port) * port.demand_kw
+    span(port) * port.demand.kw
 }

@@ -5,8 +5,10 @@
 //! answered by [`Options`], and whatever was assumed or skipped is told in [`Notes`].
 
 mod bookings;
+mod cars;
 mod csv_out;
 mod days;
+mod ev_data;
 mod feeder_table;
 mod kind;
 mod matpower;
@@ -28,6 +30,7 @@ mod text;
 mod vocabulary;
 
 pub use csv_out::write_csv;
+pub(crate) use ev_data::read as read_cars;
 pub use kind::Kind;
 pub use options::{DateOrder, Decimal, Mapping, Notes, Options, Skipped, Stamps, zone_named};
 pub use reader::Reader;

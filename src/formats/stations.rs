@@ -1,13 +1,14 @@
 //! Tables of fast-charging stations, with requests or to be booked.
 
+use super::cars::{Cars, floor, shares};
 use super::spelling::{quoted, words};
 use super::table::{Columns, Table, optional, optional_name};
 use super::vocabulary::stations::*;
 use super::{Notes, Options};
 use crate::Result;
-use crate::day_ahead::{self, BookableStation};
+use crate::day_ahead::{self, BookableStation, DayAhead};
 use crate::error::ensure;
-use crate::fast_charge::{FastCharging, MAX_REQUESTS, MAX_STATIONS, Request, Station};
+use crate::fast_charge::{ChargingDetails, FastCharging, MAX_REQUESTS, MAX_STATIONS, Request, Station};
 
 /// Each row is a request. Rows that name the same station are its ports; any other row is a
 /// station of its own.
@@ -20,6 +21,8 @@ pub(super) fn read_requests(table: &Table, options: &Options, notes: &mut Notes)
     let names: Vec<String> = table.rows.iter().filter_map(|row| optional_name(&name, row)).collect();
     let mut spare_names = (1..).map(|number: usize| number.to_string()).filter(|spare| !names.contains(spare));
     let (mut stations, mut requests) = (Vec::<Station>::new(), Vec::<Request>::new());
+    let (mut cars, station_floor) = (Cars::new(&columns, notes), shares(&columns, &STATION_FLOOR, notes));
+    let (mut details, mut demands_kw) = (ChargingDetails::default(), Vec::new());
     table.read_all(notes, |row| {
         let name = optional_name(&name, row).or_else(|| spare_names.next()).unwrap_or_default();
         let station = Station::new(&name, bus.name(row)?, rating.number(row)?);
@@ -35,8 +38,17 @@ pub(super) fn read_requests(table: &Table, options: &Options, notes: &mut Notes)
             ..Request::new(&name, demand.number(row)?, energy.number(row)?)
         };
         station.validate().and(request.validate())?;
+        let (own, demand_kw) = cars.of(row, request.demand_kw, request.energy_kwh)?;
+        details.set(requests.len(), own);
         requests.push(request);
-        station.check_demands(requests.iter().filter(|port| port.station == name).map(|port| port.demand_kw))?;
+        demands_kw.push(demand_kw);
+        station.check_demands(
+            requests.iter().zip(&demands_kw).filter(|(port, _)| port.station == name).map(|(_, kw)| *kw),
+        )?;
+        if let Some(floor) = floor(&station_floor, row)? {
+            let earlier = details.station_floors.insert(name.clone(), floor).unwrap_or(floor);
+            ensure!(earlier == floor, "station {name} has the floor {floor} here and {earlier} on an earlier line");
+        }
         match stations.iter().find(|known| known.name == name) {
             Some(known) => check_same_station(known, &station)?,
             None => stations.push(station),
@@ -46,6 +58,8 @@ pub(super) fn read_requests(table: &Table, options: &Options, notes: &mut Notes)
     })?;
     columns.warn_of_unused(notes);
     warn_of_like_names(&stations, notes);
+    cars.report(notes);
+    notes.details.charging = details;
     Ok(FastCharging::new(stations, requests))
 }
 
@@ -76,7 +90,9 @@ pub(super) fn read_bookable(table: &Table, options: &Options, notes: &mut Notes)
     let [bus, rating, price] = columns.need_all([BUS, RATING, PRICE])?;
     let [name, ports] = columns.get_all([BOOKABLE_NAME, PORTS]);
     check_count(table, day_ahead::MAX_STATIONS)?;
+    let (floors, mut given) = (shares(&columns, &BOOKABLE_FLOOR, notes), Vec::new());
     let stations = table.read_all(notes, |row| {
+        given.push(floor(&floors, row)?);
         let ports = optional(&ports, row)?.unwrap_or(1.0);
         ensure!(
             ports.fract() == 0.0 && (1.0..=1e3).contains(&ports),
@@ -87,7 +103,10 @@ pub(super) fn read_bookable(table: &Table, options: &Options, notes: &mut Notes)
         Ok(BookableStation { name: optional_name(&name, row), ports: ports as usize, ..station })
     })?;
     columns.warn_of_unused(notes);
-    Ok(stations)
+    let day = DayAhead::new(stations, Vec::new());
+    let named = day.station_names().into_iter().zip(given);
+    notes.details.day_ahead.station_floors = named.filter_map(|(name, floor)| Some((name, floor?))).collect();
+    Ok(day.stations)
 }
 
 fn check_count(table: &Table, limit: usize) -> Result<()> {

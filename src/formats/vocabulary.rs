@@ -38,6 +38,23 @@ const BUS: Field = field("bus", "the bus it is connected to", Text, "bus busid b
 const STATION: Field = field("station", "the name of the station", Text, "station stationname stationid");
 const ZONE: Field = field("zone", "the time zone of each row", Text, "timezone starttimezone tz zeitzone");
 
+pub(super) mod cars {
+    use super::*;
+
+    pub const CURVE: Field =
+        field("curve", "its charging curve, as percent:kW pairs", Text, "curve chargingcurve chargecurve");
+    pub const CAR: Field = field("car", "in place of a curve: a listed car, or typical", Text, "car");
+    pub const BATTERY: Field =
+        field("battery_kwh", "the size of its battery", Amount(Energy), "battery batterycapacity batterysize");
+    pub const START: Field = field(
+        "start_percent",
+        "its state of charge on arrival",
+        Amount(Share),
+        "startpercent startpct startsoc socstart arrivalsoc socarrival initialsoc",
+    );
+    pub const FLOOR: Field = field("floor", "the least share of its demand that is offered", Amount(Share), "floor");
+}
+
 pub(super) mod feeder {
     use super::*;
 
@@ -153,8 +170,28 @@ pub(super) mod stations {
     pub const BOOKABLE_NAME: Field = Field { names: "station name stationname stationid", ..STATION };
     pub const PORTS: Field = field("ports", "the number of ports", Amount(Plain), "ports connectors plugs");
 
-    pub const FIELDS: &[Field] = &[BUS, RATING, DEMAND, ENERGY, PRICE, NAME, PLUG_IN, PLUG_OUT];
-    pub const BOOKABLE_FIELDS: &[Field] = &[BUS, RATING, PRICE, BOOKABLE_NAME, PORTS];
+    pub const STATION_FLOOR: Field =
+        field("station_floor", "the floor of the station's other cars", Amount(Share), "stationfloor");
+    pub const BOOKABLE_FLOOR: Field =
+        Field { meaning: "the floor of its bookings", names: "floor stationfloor", ..cars::FLOOR };
+
+    pub const FIELDS: &[Field] = &[
+        BUS,
+        RATING,
+        DEMAND,
+        ENERGY,
+        PRICE,
+        NAME,
+        PLUG_IN,
+        PLUG_OUT,
+        cars::CURVE,
+        cars::CAR,
+        cars::BATTERY,
+        cars::START,
+        cars::FLOOR,
+        STATION_FLOOR,
+    ];
+    pub const BOOKABLE_FIELDS: &[Field] = &[BUS, RATING, PRICE, BOOKABLE_NAME, PORTS, BOOKABLE_FLOOR];
 }
 
 pub(super) mod sessions {
@@ -165,7 +202,7 @@ pub(super) mod sessions {
     pub const ZONE: Field = super::ZONE;
     pub const DEPARTURE_ZONE: Field =
         field("departure_zone", "the time zone of each departure, if that is apart", Text, "endtimezone");
-    /// Only a session's own number: what identifies a person, a card or a car is never read.
+    /// Only a session's own number: what identifies a person, a card or a vehicle is never read.
     pub const ID: Field = field("id", "a label for the results", Text, "id sessionid session bookingid transactionid");
     pub const ARRIVAL: Field = Field {
         stems: "arriv plugin start begin connect ankunft aankomst ankomst debut inicio inizio llegada alku aloitus \
@@ -246,12 +283,8 @@ pub(super) mod sessions {
         field("capacity_kwh", "the battery's size", Amount(Energy), "capacity battery batterycapacity batterysize");
     pub const START: Field = field("start_kwh", "its level on arrival", Amount(Energy), "startkwh startwh");
     pub const TARGET: Field = field("target_kwh", "the level wanted", Amount(Energy), "targetkwh targetwh");
-    pub const START_SHARE: Field = field(
-        "start_soc",
-        "its state of charge on arrival",
-        Amount(Share),
-        "startsoc socstart arrivalsoc socarrival initialsoc",
-    );
+    pub const START_SHARE: Field =
+        field("start_soc", "its state of charge on arrival", Amount(Share), cars::START.names);
     pub const TARGET_SHARE: Field = field(
         "target_soc",
         "the state of charge wanted",
@@ -300,8 +333,24 @@ pub(super) mod sessions {
         TARGET_SHARE,
         DEPARTURE_ZONE,
         CHARGER,
+        cars::CURVE,
+        cars::CAR,
     ];
-    pub const BOOKING_FIELDS: &[Field] = &[ARRIVAL, ARRIVAL_CLOCK, ENERGY, BUS, STATION, MAX_KW, ID, ZONE];
+    pub const BOOKING_FIELDS: &[Field] = &[
+        ARRIVAL,
+        ARRIVAL_CLOCK,
+        ENERGY,
+        BUS,
+        STATION,
+        MAX_KW,
+        ID,
+        ZONE,
+        cars::CURVE,
+        cars::CAR,
+        cars::BATTERY,
+        cars::START,
+        cars::FLOOR,
+    ];
 }
 
 pub(super) mod series {

@@ -30,6 +30,8 @@ pub(crate) struct Network {
     pub order: Vec<usize>,
     /// The line by which each bus is first reached from a source.
     pub feeding: Vec<Option<usize>>,
+    /// Below this voltage, loads and generators are constant impedances. It is 0 except in a simulation.
+    pub(super) yielding_pu: f64,
     index: HashMap<String, usize>,
     pub(super) pattern: Arc<Pattern>,
 }
@@ -80,6 +82,7 @@ impl Network {
             lines,
             order,
             feeding,
+            yielding_pu: 0.0,
             index,
         })
     }
@@ -91,6 +94,11 @@ impl Network {
             line.rated_by_current = details.rated_by_current.contains(&ends);
         }
         self
+    }
+
+    /// The same network, with loads and generators that are constant impedances below this voltage.
+    pub fn yielding_below(self, yielding_pu: f64) -> Self {
+        Self { yielding_pu, ..self }
     }
 
     pub fn bus_count(&self) -> usize {

@@ -105,13 +105,15 @@ impl Network {
         Ok(Sensitivity { network: self, voltages: voltages.to_vec(), jacobian })
     }
 
-    /// The feeder's own loads, generators and shunts, then `draws`.
-    fn all_draws<'a>(&'a self, draws: &'a [Draw]) -> impl Iterator<Item = Draw> + 'a {
-        let own = (0..self.bus_count()).map(|bus| Draw {
-            bus,
-            power: self.load[bus] - self.generation[bus],
-            current: Complex::ZERO,
-            admittance: self.shunt[bus],
+    /// The feeder's own loads, generators and shunts at these voltages, then `draws`.
+    fn all_draws<'a>(&'a self, voltages: &'a [Complex], draws: &'a [Draw]) -> impl Iterator<Item = Draw> + 'a {
+        let knee = self.yielding_pu * self.yielding_pu;
+        let own = voltages.iter().enumerate().map(move |(bus, voltage)| {
+            let (power, shunt) = (self.load[bus] - self.generation[bus], self.shunt[bus]);
+            let yields = voltage.norm_sqr() < knee;
+            let (power, admittance) =
+                if yields { (Complex::ZERO, shunt + power.conj() / knee) } else { (power, shunt) };
+            Draw { bus, power, current: Complex::ZERO, admittance }
         });
         own.chain(draws.iter().copied())
     }
@@ -124,7 +126,7 @@ impl Network {
             leaving[line.from] += at_from;
             leaving[line.to] += at_to;
         }
-        for draw in self.all_draws(draws) {
+        for draw in self.all_draws(voltages, draws) {
             let voltage = voltages[draw.bus];
             leaving[draw.bus] += (draw.power / voltage).conj() + draw.current + draw.admittance * voltage;
         }
@@ -155,7 +157,7 @@ impl Network {
             add(line.to, line.from, times(-series / line.ratio));
             add(line.to, line.to, times(series + line.half_shunt));
         }
-        for draw in self.all_draws(draws) {
+        for draw in self.all_draws(voltages, draws) {
             let slope = -(draw.power / (voltages[draw.bus] * voltages[draw.bus])).conj();
             add(draw.bus, draw.bus, times(draw.admittance) + times_conjugate(slope));
         }

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::{Matrix, Vector, add_weighted};
 
-/// Blocks of one shape along a diagonal.
+/// Blocks along a diagonal. They are of one shape, except for [`Self::dense`] and [`Self::apply`], which take any.
 #[derive(Clone, Debug, Default)]
 pub struct BlockDiagonal(pub Vec<Matrix>);
 
@@ -31,15 +31,25 @@ impl BlockDiagonal {
         self.0.first().map_or((0, 0), Matrix::shape)
     }
 
+    fn nrows(&self) -> usize {
+        self.0.iter().map(Matrix::nrows).sum()
+    }
+
+    /// Each block with its first row and column.
+    fn placed(&self) -> impl Iterator<Item = ((usize, usize), &Matrix)> {
+        self.0.iter().scan((0, 0), |next, block| {
+            Some((std::mem::replace(next, (next.0 + block.nrows(), next.1 + block.ncols())), block))
+        })
+    }
+
     pub fn transpose(&self) -> Self {
         self.0.iter().map(Matrix::transpose).collect()
     }
 
     pub fn dense(&self) -> Matrix {
-        let (rows, columns) = self.block_shape();
-        let mut dense = Matrix::zeros(rows * self.count(), columns * self.count());
-        for (k, block) in self.0.iter().enumerate() {
-            dense.view_mut((k * rows, k * columns), (rows, columns)).copy_from(block);
+        let mut dense = Matrix::zeros(self.nrows(), self.0.iter().map(Matrix::ncols).sum());
+        for (corner, block) in self.placed() {
+            dense.view_mut(corner, block.shape()).copy_from(block);
         }
         dense
     }
@@ -70,11 +80,10 @@ impl BlockDiagonal {
 
     /// self·`vector`.
     pub fn apply(&self, vector: &Vector) -> Vector {
-        let (rows, columns) = self.block_shape();
-        let mut product = Vector::zeros(rows * self.count());
-        for (k, block) in self.0.iter().enumerate() {
-            let weights = &vector.as_slice()[k * columns..][..columns];
-            add_columns(&mut product.as_mut_slice()[k * rows..][..rows], block.as_slice(), rows, weights);
+        let mut product = Vector::zeros(self.nrows());
+        for ((row, column), block) in self.placed() {
+            let (rows, weights) = (block.nrows(), &vector.as_slice()[column..][..block.ncols()]);
+            add_columns(&mut product.as_mut_slice()[row..][..rows], block.as_slice(), rows, weights);
         }
         product
     }

@@ -8,6 +8,7 @@ pub mod interior;
 mod lqr;
 mod modal;
 mod polyline;
+mod sampled;
 mod sign;
 pub mod stiff;
 #[cfg(test)]

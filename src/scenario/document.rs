@@ -1,15 +1,17 @@
 //! A scenario with the details that it cannot hold itself, kept in step with it.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use serde::{Deserialize, Serialize};
 
-use super::{Content, Placement, Planner, Scenario};
+use super::{Content, Placement, Planner, Scenario, follow};
 use crate::Result;
-use crate::grid::{Branch, Feeder, FeederDetails};
-use crate::schedule::{PlanDetails, Session};
+use crate::day_ahead::BookingDetails;
+use crate::fast_charge::{ChargingDetails, RequestDetails};
+use crate::formats::Kind;
+use crate::grid::FeederDetails;
+use crate::schedule::PlanDetails;
 
-/// What is saved: a [`Scenario`], with its feeders' ratings in amperes and PV, and the chargers of its sessions.
+/// What is saved: a [`Scenario`], with its feeders' ratings in amperes and PV, its cars' curves, its floors and
+/// weights on buses, and the chargers of its sessions.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Document {
@@ -29,11 +31,21 @@ pub(crate) struct Details {
     site: PlanDetails,
     #[serde(skip_serializing_if = "PlanDetails::is_empty")]
     district: PlanDetails,
+    #[serde(skip_serializing_if = "ChargingDetails::is_empty")]
+    pub charging: ChargingDetails,
+    #[serde(skip_serializing_if = "BookingDetails::is_empty")]
+    day_ahead: BookingDetails,
 }
 
 impl Details {
     pub fn is_empty(&self) -> bool {
         *self == Self::default()
+    }
+
+    /// Whether they hold anything that scenario format 2 has no place for.
+    pub(super) fn need_format_3(&self) -> bool {
+        let has_cars = Planner::ALL.into_iter().any(|planner| !self.of(planner).cars.is_empty());
+        has_cars || !self.charging.is_empty() || !self.day_ahead.is_empty()
     }
 
     fn of(&self, planner: Planner) -> &PlanDetails {
@@ -99,7 +111,47 @@ impl Document {
         self.details.of_mut(planner)
     }
 
-    /// Changes the scenario. Details follow a bus, branch or session that is edited, and go with one that is replaced.
+    /// The cars, floors and weights on buses of its fast charging.
+    pub fn charging_details(&self) -> &ChargingDetails {
+        &self.details.charging
+    }
+
+    /// Changes them. An answer lapses when its request gets another car.
+    pub fn edit_charging_details(&mut self, change: impl FnOnce(&mut ChargingDetails)) {
+        let before = self.details.charging.clone();
+        change(&mut self.details.charging);
+        let Scenario { fast_charging, negotiation, .. } = &mut self.scenario;
+        let car = |details: &ChargingDetails, k| {
+            details.requests.get(&k).cloned().unwrap_or_else(RequestDetails::default).car
+        };
+        for position in (0..fast_charging.requests.len()).filter(|&k| car(&before, k) != car(&self.details.charging, k))
+        {
+            negotiation.release(fast_charging, position);
+        }
+    }
+
+    /// Removes a request with its details and its answer, even where another is just like it.
+    pub fn remove_request(&mut self, position: usize) {
+        let Scenario { fast_charging, negotiation, .. } = &mut self.scenario;
+        if position < fast_charging.requests.len() {
+            negotiation.release(fast_charging, position);
+            fast_charging.requests.remove(position);
+            let requests = &mut self.details.charging.requests;
+            let later = requests.split_off(&position).into_iter().filter(|(k, _)| *k > position);
+            requests.extend(later.map(|(k, own)| (k - 1, own)));
+        }
+    }
+
+    /// The cars and floors of its day of bookings.
+    pub fn booking_details(&self) -> &BookingDetails {
+        &self.details.day_ahead
+    }
+
+    pub fn booking_details_mut(&mut self) -> &mut BookingDetails {
+        &mut self.details.day_ahead
+    }
+
+    /// Changes the scenario. Details follow a row that is edited, and go with one that is replaced.
     pub fn edit<T>(&mut self, change: impl FnOnce(&mut Scenario) -> T) -> T {
         let before = (!self.details.is_empty()).then(|| self.scenario.clone());
         let outcome = change(&mut self.scenario);
@@ -111,22 +163,36 @@ impl Document {
 
     /// As [`Scenario::import`], with the details that the reader's notes hold.
     pub fn import(&mut self, content: Content, details: &PlanDetails, placement: &Placement) -> Result<Vec<String>> {
-        let (is_feeder, is_sessions) = (matches!(content, Content::Feeder(_)), matches!(content, Content::Sessions(_)));
-        let is_scenario = matches!(content, Content::Scenario(_));
+        let kind = content.kind();
         let notes = self.edit(|scenario| scenario.import(content, placement))?;
-        if is_scenario {
-            self.details = Details::default();
-        } else if is_feeder {
-            *self.feeder_details_mut(placement.planner) = details.feeder.clone();
-            for planner in Planner::ALL {
-                if self.owner(Some(planner)) == placement.planner {
-                    self.details.of_mut(planner).generation_is_pv = false;
+        match (kind, placement.planner) {
+            (Kind::Scenario, _) => self.details = Details::default(),
+            (Kind::Feeder, owner) => {
+                *self.feeder_details_mut(owner) = details.feeder.clone();
+                for planner in Planner::ALL {
+                    if self.owner(Some(planner)) == owner {
+                        self.details.of_mut(planner).generation_is_pv = false;
+                    }
                 }
             }
-        } else if let Some(planner) = placement.planner.filter(|_| is_sessions) {
-            let own = self.details.of_mut(planner);
-            own.chargers.clone_from(&details.chargers);
-            keep_chargers_of(own, self.scenario.sessions(planner));
+            (Kind::Sessions, Some(planner)) => {
+                let own = self.details.of_mut(planner);
+                (own.chargers, own.cars) = (details.chargers.clone(), details.cars.clone());
+                follow::keep_sessions(own, self.scenario.sessions(planner));
+            }
+            (Kind::Stations, _) => {
+                let bus_weights = std::mem::take(&mut self.details.charging.bus_weights);
+                self.details.charging = ChargingDetails { bus_weights, ..details.charging.clone() };
+            }
+            (Kind::BookableStations, _) => {
+                self.details.day_ahead.station_floors = details.day_ahead.station_floors.clone()
+            }
+            (Kind::Bookings, _) => {
+                self.details.day_ahead.bookings = details.day_ahead.bookings.clone();
+                let day = self.scenario.day_ahead.as_ref();
+                follow::day_ahead(&mut self.details.day_ahead, day, day);
+            }
+            _ => {}
         }
         Ok(notes)
     }
@@ -138,70 +204,17 @@ impl Document {
 
     fn follow(&mut self, before: &Scenario) {
         let after = &self.scenario;
-        follow_feeder(&mut self.details.feeder, &before.feeder, &after.feeder);
+        follow::feeder(&mut self.details.feeder, &before.feeder, &after.feeder);
+        follow::charging(&mut self.details.charging, &before.fast_charging, &after.fast_charging, &after.feeder);
+        follow::day_ahead(&mut self.details.day_ahead, before.day_ahead.as_ref(), after.day_ahead.as_ref());
         for planner in Planner::ALL {
             let details = self.details.of_mut(planner);
             match (before.own_feeder(planner), after.own_feeder(planner)) {
                 (None, None) => {}
-                (Some(old), Some(new)) if old.name == new.name => follow_feeder(&mut details.feeder, old, new),
+                (Some(old), Some(new)) if old.name == new.name => follow::feeder(&mut details.feeder, old, new),
                 _ => (details.feeder, details.generation_is_pv) = Default::default(),
             }
-            follow_sessions(details, before.sessions(planner), after.sessions(planner));
+            follow::sessions(details, before.sessions(planner), after.sessions(planner));
         }
-    }
-}
-
-/// The row as it was and as it is, if the lists differ in just one.
-fn edited<'a, T: PartialEq>(before: &'a [T], after: &'a [T]) -> Option<(&'a T, &'a T)> {
-    let mut changed = before.iter().zip(after).filter(|(old, new)| old != new);
-    changed.next().filter(|_| before.len() == after.len() && changed.next().is_none())
-}
-
-fn follow_feeder(details: &mut FeederDetails, before: &Feeder, after: &Feeder) {
-    if before == after {
-        return;
-    }
-    let ends = |branch: &Branch| (branch.from.clone(), branch.to.clone());
-    let mut ratings: BTreeMap<_, _> = before.branches.iter().map(|branch| (ends(branch), branch.rating_kva)).collect();
-    if let Some((old, new)) = edited(&before.branches, &after.branches)
-        && details.rated_by_current.contains(&ends(old))
-    {
-        details.rated_by_current.insert(ends(new));
-        ratings.insert(ends(new), new.rating_kva);
-    }
-    let is_kept = |branch: &&Branch| {
-        let ends = ends(branch);
-        branch.rating_kva.is_some()
-            && details.rated_by_current.contains(&ends)
-            && ratings.get(&ends) == Some(&branch.rating_kva)
-    };
-    details.rated_by_current = after.branches.iter().filter(is_kept).map(ends).collect();
-
-    let mut generation: BTreeMap<_, _> = before.buses.iter().map(|bus| (&bus.id, bus.generation_kw)).collect();
-    if let Some((old, new)) = edited(&before.buses, &after.buses)
-        && let Some(pv_kw) = details.pv_kw.remove(&old.id)
-    {
-        // PV keeps its share of the generation.
-        let scale = if old.generation_kw == new.generation_kw { 1.0 } else { new.generation_kw / old.generation_kw };
-        details.pv_kw.extend(Some((new.id.clone(), pv_kw * scale)).filter(|(_, kw)| kw.is_finite() && *kw > 0.0));
-        generation.insert(&new.id, new.generation_kw);
-    }
-    let unchanged = after.buses.iter().filter(|bus| generation.get(&bus.id) == Some(&bus.generation_kw));
-    details.pv_kw = unchanged.filter_map(|bus| details.pv_kw.remove_entry(&bus.id)).collect();
-}
-
-fn follow_sessions(details: &mut PlanDetails, before: &[Session], after: &[Session]) {
-    if let Some((old, new)) = edited(before, after) {
-        for charger in details.chargers.iter_mut().filter(|of| (&of.session, of.arrival) == (&old.id, old.arrival)) {
-            (charger.session, charger.arrival) = (new.id.clone(), new.arrival);
-        }
-    }
-    keep_chargers_of(details, after);
-}
-
-fn keep_chargers_of(details: &mut PlanDetails, sessions: &[Session]) {
-    if !details.chargers.is_empty() {
-        let present: BTreeSet<_> = sessions.iter().map(|session| (&session.id, session.arrival)).collect();
-        details.chargers.retain(|charger| present.contains(&(&charger.session, charger.arrival)));
     }
 }

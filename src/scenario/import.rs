@@ -27,6 +27,20 @@ pub enum Content {
 }
 
 impl Content {
+    pub(super) fn kind(&self) -> Kind {
+        match self {
+            Self::Feeder(_) => Kind::Feeder,
+            Self::Stations(_) => Kind::Stations,
+            Self::BookableStations(_) => Kind::BookableStations,
+            Self::Bookings(_) => Kind::Bookings,
+            Self::Sessions(_) => Kind::Sessions,
+            Self::Series(SeriesKind::Prices, _) => Kind::Prices,
+            Self::Series(SeriesKind::Load, _) => Kind::Load,
+            Self::Series(SeriesKind::Solar, _) => Kind::Solar,
+            Self::Scenario(_) => Kind::Scenario,
+        }
+    }
+
     /// Reads a file as this kind. A feeder with no name of its own is called after the file.
     pub fn read(reader: &mut Reader, kind: Kind, file_name: &str) -> Result<Self> {
         let mut series = |kind| reader.series(kind).map(|series| Self::Series(kind, series));

@@ -3,6 +3,7 @@
 mod document;
 pub mod examples;
 mod file;
+mod follow;
 mod horizon;
 mod import;
 mod least_rate;

@@ -1,4 +1,4 @@
-//! What a planner is told beside its [`Homes`](super::Homes), [`Site`](super::site::Site) or [`District`](super::District).
+//! What a study is told beside its inputs, such as [`Homes`](super::Homes) or [`Site`](super::site::Site).
 
 use std::collections::HashMap;
 
@@ -7,6 +7,9 @@ use jiff::tz::TimeZone;
 use serde::{Deserialize, Serialize};
 
 use super::{CarPlan, Session};
+use crate::car::{Car, Fill};
+use crate::day_ahead::BookingDetails;
+use crate::fast_charge::ChargingDetails;
 use crate::grid::FeederDetails;
 use crate::{Error, Result};
 
@@ -26,6 +29,33 @@ pub struct PlanDetails {
     /// The IANA zone by whose clock the sun of a clear day rises and sets. Unset: UTC.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub time_zone: Option<String>,
+    /// The sessions whose cars follow a charging curve.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub cars: Vec<SessionCar>,
+    /// For Algorithms 1 and 2.
+    #[serde(skip_serializing_if = "ChargingDetails::is_empty")]
+    pub charging: ChargingDetails,
+    /// For the day-ahead slots.
+    #[serde(skip_serializing_if = "BookingDetails::is_empty")]
+    pub day_ahead: BookingDetails,
+}
+
+/// The car of one session, which is told as for a [`NamedCharger`].
+///
+/// A session that gives its battery's levels and size needs only the curve.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct SessionCar {
+    pub session: String,
+    pub arrival: Timestamp,
+    pub car: Car,
+}
+
+impl SessionCar {
+    pub fn new(session: &Session, car: Car) -> Self {
+        Self { session: session.id.clone(), arrival: session.arrival, car }
+    }
 }
 
 /// The charger of one session. Cars come back, so a session is told by its id and its arrival.
@@ -51,21 +81,44 @@ impl PlanDetails {
         *self == Self::default()
     }
 
-    /// Gives each car the charger of its session. Where times have been moved, an id that has just one charger is enough.
+    /// Gives each car the charger of its session.
     pub(super) fn name_chargers(&self, sessions: &[Session], cars: &mut [CarPlan]) {
-        let mut by_id = HashMap::<&str, Vec<&NamedCharger>>::new();
-        self.chargers.iter().for_each(|charger| by_id.entry(&charger.session).or_default().push(charger));
-        for (session, car) in sessions.iter().zip(cars) {
-            let Some(own) = by_id.get(session.id.as_str()) else { continue };
-            let only = || own.iter().all(|charger| charger.name == own[0].name).then_some(&own[0]);
-            if let Some(charger) = own.iter().find(|charger| charger.arrival == session.arrival).or_else(only) {
-                car.charger = Some(charger.name.clone());
-            }
+        let chargers = self.chargers.iter().map(|charger| (&charger.session, charger.arrival, &charger.name));
+        for (car, name) in cars.iter_mut().zip(of_each(sessions, chargers)) {
+            car.charger = name.cloned().or(car.charger.take());
         }
+    }
+
+    /// Each session's charge along its car's curve, if it has one.
+    pub(crate) fn fills(&self, sessions: &[Session]) -> Result<Vec<Option<Fill>>> {
+        let cars = of_each(sessions, self.cars.iter().map(|of| (&of.session, of.arrival, &of.car)));
+        let fill = |(session, car): (&Session, Option<&Car>)| {
+            car.map_or(Ok(None), |car| session.fill(car)).map_err(|error| error.at(session.label()))
+        };
+        sessions.iter().zip(cars).map(fill).collect()
     }
 
     pub(super) fn zone(&self) -> Result<TimeZone> {
         let named = |name: &str| TimeZone::get(name).map_err(|_| Error::new(format!("unknown time zone {name}")));
         self.time_zone.as_deref().map_or(Ok(TimeZone::UTC), named)
     }
+}
+
+/// What is told of each session by its id and arrival. Where times have been moved, an id of which
+/// just one thing is told is enough.
+fn of_each<'a, T: PartialEq>(
+    sessions: &[Session],
+    told: impl Iterator<Item = (&'a String, Timestamp, &'a T)>,
+) -> Vec<Option<&'a T>> {
+    let mut by_id = HashMap::<&str, Vec<(Timestamp, &T)>>::new();
+    told.for_each(|(id, arrival, thing)| by_id.entry(id).or_default().push((arrival, thing)));
+    let mut visits = HashMap::<&str, usize>::new();
+    sessions.iter().for_each(|session| *visits.entry(&session.id).or_default() += 1);
+    let of = |session: &Session| {
+        let own = by_id.get(session.id.as_str())?;
+        let is_of_all = own.len() >= visits[session.id.as_str()];
+        let only = || (is_of_all && own.iter().all(|(_, thing)| *thing == own[0].1)).then_some(&own[0]);
+        own.iter().find(|(arrival, _)| *arrival == session.arrival).or_else(only).map(|(_, thing)| *thing)
+    };
+    sessions.iter().map(of).collect()
 }

@@ -24,7 +24,7 @@ mod sunshine;
 mod testing;
 
 pub use car_plan::{CarPlan, Cause};
-pub use details::{NamedCharger, PlanDetails};
+pub use details::{NamedCharger, PlanDetails, SessionCar};
 pub use district::District;
 pub use edge::{Battery, MAX_SESSIONS, MAX_SLOTS, Need, Period, Priority, Series, Session, Slots};
 pub use engine::Step;

@@ -8,7 +8,7 @@ use super::{Study, Worker};
 use crate::schedule::PlanDetails;
 use crate::{Progress, Result};
 
-/// A study that heeds ratings in amperes, PV and the names of chargers. It reads as the study itself.
+/// A study that heeds [`PlanDetails`], such as charging curves and ratings in amperes. It reads as the study itself.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Detailed<S> {

@@ -1,15 +1,20 @@
 //! Fast charging: the optimized rates and offers, and the controller that goes with them.
 
+use std::cell::RefCell;
+use std::rc::Rc;
+
 use serde::{Deserialize, Serialize};
 
-use super::{Handler, Study, Worker};
+use super::{Detailed, Handler, Study, TakesDetails, Worker};
 use crate::dynamics::{INPUTS, Plant, STATES, Variable};
-use crate::fast_charge::{FastCharging, Plan, RateBounds};
+use crate::fast_charge::{ChargingDetails, FastCharging, Plan, Problem, RateBounds};
 use crate::grid::{Feeder, FeederDetails};
 use crate::numerics::rows;
+use crate::schedule::PlanDetails;
 use crate::{Progress, Result};
 
-pub(super) const HANDLERS: &[Handler] = &[Handler::of::<Optimize>(), Handler::of::<Linearize>()];
+pub(super) const HANDLERS: &[Handler] =
+    &[Handler::of::<Optimize>(), Handler::of::<Detailed<Optimize>>(), Handler::of::<Reoptimize>()];
 
 /// Algorithm 1 or 2.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -28,6 +33,10 @@ impl Optimize {
     pub fn new(feeder: Feeder, charging: FastCharging) -> Self {
         Self { feeder, charging, bounds: Vec::new(), start_kw: Vec::new() }
     }
+
+    pub(super) fn problem(&self, details: &ChargingDetails) -> Result<Problem> {
+        Problem::new(&self.feeder, &self.charging, details, &self.bounds)
+    }
 }
 
 impl Study for Optimize {
@@ -36,7 +45,61 @@ impl Study for Optimize {
     const WORKER: Worker = Worker::Grid;
 
     fn run(&self, progress: Progress) -> Result<Plan> {
-        Plan::find(&self.feeder, &self.charging, &self.bounds, &self.start_kw, progress)
+        self.run_with(&PlanDetails::default(), progress)
+    }
+}
+
+impl TakesDetails for Optimize {
+    const DETAILED_NAME: &'static str = "detailed-optimize";
+
+    fn run_with(&self, details: &PlanDetails, progress: Progress) -> Result<Plan> {
+        progress.report(0.0, "Designing the controller");
+        Plan::find(&self.problem(&details.charging)?, &self.charging, &self.start_kw, progress.part(0.3, 1.0))
+    }
+}
+
+impl Detailed<Optimize> {
+    /// The stations with each car at its demand, as its curve caps that.
+    pub fn at_demand(&self) -> Result<Dispatch> {
+        Ok(Dispatch::at_demand(self.feeder.clone(), self.details.charging.at_demand(&self.charging)?))
+    }
+
+    /// The stations at the rates of this study's plan.
+    pub fn dispatch(&self, plan: &Plan) -> Dispatch {
+        let mut charging = self.charging.clone();
+        for (request, planned) in charging.requests.iter_mut().zip(&plan.requests) {
+            request.demand_kw = planned.offer.demand_kw;
+        }
+        Dispatch::new(self.feeder.clone(), charging, plan.power_kw())
+    }
+
+    /// All that is left when the weights and the start are taken out: what a [`Problem`] is made of.
+    #[doc(hidden)]
+    pub fn without_weights(&self) -> Self {
+        let charging = FastCharging { incentive_weight: 0.0, voltage_weight: 0.0, ..self.charging.clone() };
+        Self::new(Optimize { charging, start_kw: Vec::new(), ..self.study.clone() }, self.details.clone())
+    }
+}
+
+/// The same study for a dashboard. Its thread keeps the last problem, so that new weights cost only the search.
+#[doc(hidden)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Reoptimize(pub Detailed<Optimize>);
+
+impl Study for Reoptimize {
+    type Output = Plan;
+    const NAME: &'static str = "reoptimize";
+    const WORKER: Worker = Worker::Grid;
+
+    fn run(&self, progress: Progress) -> Result<Plan> {
+        thread_local!(static LAST: RefCell<Option<(Detailed<Optimize>, Rc<Problem>)>> = const { RefCell::new(None) });
+        let (study, made_of) = (&self.0, self.0.without_weights());
+        study.charging.validate_settings()?;
+        progress.report(0.0, "Designing the controller");
+        let kept = LAST.take().filter(|(last, _)| *last == made_of);
+        let problem = kept.map_or_else(|| study.problem(&study.details.charging).map(Rc::new), |(_, kept)| Ok(kept))?;
+        LAST.set(Some((made_of, Rc::clone(&problem))));
+        Plan::find(&problem, &study.charging, &study.start_kw, progress.part(0.3, 1.0))
     }
 }
 
@@ -103,7 +166,7 @@ pub struct LinearModel {
 impl Study for Linearize {
     type Output = LinearModel;
     const NAME: &'static str = "linearize";
-    const WORKER: Worker = Worker::Grid;
+    const WORKER: Worker = Worker::Planner;
 
     fn run(&self, _: Progress) -> Result<LinearModel> {
         let (plant, station_kw) = self.0.plant()?;
@@ -116,8 +179,8 @@ impl Study for Linearize {
         Ok(LinearModel {
             states: names(&STATES),
             inputs: names(&INPUTS),
-            state_bases: plant.converters.iter().flat_map(|converter| converter.state_bases()).collect(),
-            input_bases: plant.converters.iter().flat_map(|converter| converter.input_bases()).collect(),
+            state_bases: plant.converters.iter().flat_map(|converter| converter.state_bases().to_array()).collect(),
+            input_bases: plant.converters.iter().flat_map(|converter| converter.input_bases().to_array()).collect(),
             a: rows(&model.system.dense()),
             b: rows(&model.inputs.dense()),
             k: rows(&lqr.gain),
@@ -129,5 +192,7 @@ impl Study for Linearize {
     }
 }
 
+#[cfg(test)]
+mod curve_tests;
 #[cfg(test)]
 mod tests;

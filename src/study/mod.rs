@@ -56,7 +56,7 @@ pub fn serve_grid(name: &str, request: &str, progress: Progress) -> Result<Strin
 pub fn serve_planner(name: &str, request: &str, progress: Progress) -> Result<String> {
     let handlers = [
         dynamics::HANDLERS,
-        day_ahead::SLOT_HANDLERS,
+        day_ahead::LATER_HANDLERS,
         homes::HANDLERS,
         site::HANDLERS,
         district::HANDLERS,

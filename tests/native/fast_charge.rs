@@ -65,7 +65,10 @@ fn simulate_reports_the_dip_under_each_controller() {
     assert_near(&simulate(&["--controller", "pi"])["stations"][0]["vdc_min"], 661.7, 0.1);
     assert_near(&simulate(&["--controller", "lqr"])["stations"][0]["vdc_min"], 772.7, 0.1);
     assert!(simulate(&["--controller", "optimized"])["stations"][0]["vdc_min"].as_f64().unwrap() > 774.0);
-    assert_near(&simulate(&["--sag", "70", "--sag-at", "1"])["collapse"]["seconds"], 1.0, 1e-9);
+    assert!(simulate(&["--sag", "70", "--sag-at", "1"])["collapse"].is_null(), "the loads yield");
+    assert_near(&simulate(&["--sag", "95", "--sag-at", "1", "--controller", "pi"])["collapse"]["seconds"], 1.1, 0.1);
+    let port = &simulate(&["--ports", "--controller", "pi"])["stations"][0]["ports"][0];
+    assert_near(&list(&port["battery_amps"]).last().unwrap()[1], 133.3, 0.1);
 }
 
 #[test]

@@ -13,7 +13,8 @@ impl Charge {
         let (action, money) = if deal.sells() { ("Sell energy", "earn") } else { ("Charge", "pay") };
         let summary = escaped(&format!("{action} at station {}", deal.station));
         let (kwh, kw) = (deal.energy_kwh(), deal.power_kw.abs());
-        let details = format!("{kwh:.1} kWh at {kw:.1} kW. You {money} {:.2} {currency}.", deal.price);
+        let up_to = if deal.fill.is_some() { "up to " } else { "" };
+        let details = format!("{kwh:.1} kWh at {up_to}{kw:.1} kW. You {money} {:.2} {currency}.", deal.price);
         let text = format!(
             "BEGIN:VCALENDAR\nVERSION:2.0\nPRODID:-//Steadycharge//Driver//EN\n\
              BEGIN:VEVENT\nUID:steadycharge-{:010x}\nDTSTAMP:{}\nDTSTART:{}\nDTEND:{}\n\

@@ -1,8 +1,10 @@
 //! The driver's side: their car, what they ask for, and the charges kept on their device.
 
 mod calendar;
-mod car;
+mod garage;
+mod need;
 mod wallet;
 
-pub use car::{COMMON_CARS, CarModel, Need};
+pub use garage::{Ask, Garage, KnownCar};
+pub use need::Need;
 pub use wallet::{Charge, Stage, Wallet};

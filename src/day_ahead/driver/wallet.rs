@@ -4,6 +4,7 @@ use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 
 use super::Need;
+use crate::car::Fill;
 use crate::day_ahead::Deal;
 
 /// Everything that the driver's page remembers.
@@ -34,7 +35,11 @@ pub struct Charge {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Stage {
     Booked,
-    Charging { share_done: f64, minutes_left: f64 },
+    /// `share_done` is of the energy.
+    Charging {
+        share_done: f64,
+        minutes_left: f64,
+    },
     Finished,
 }
 
@@ -85,7 +90,11 @@ impl Charge {
         if minutes_done < 0.0 {
             Stage::Booked
         } else if minutes_left > 0.0 {
-            Stage::Charging { share_done: minutes_done / self.deal.minutes, minutes_left }
+            let along = |fill: &Fill| {
+                fill.until(fill.percent_after(self.deal.power_kw, minutes_done)).energy_kwh() / fill.energy_kwh()
+            };
+            let share_done = self.deal.fill.as_ref().map_or(minutes_done / self.deal.minutes, along);
+            Stage::Charging { share_done, minutes_left }
         } else {
             Stage::Finished
         }
@@ -110,6 +119,15 @@ pub(super) mod tests {
         assert_eq!(at("13:59"), Stage::Booked);
         assert_eq!(at("14:15"), Stage::Charging { share_done: 0.25, minutes_left: 45.0 });
         assert_eq!(at("15:00"), Stage::Finished);
+    }
+
+    #[test]
+    fn progress_follows_the_curve() {
+        let fill = Fill::new("0:60 50:60 51:20".parse().unwrap(), 60.0, 0.0, 40.0).unwrap();
+        let mut charge = charge(1, "A", "$");
+        (charge.deal.power_kw, charge.deal.minutes, charge.deal.fill) = (60.0, fill.minutes(60.0), Some(fill));
+        let Stage::Charging { share_done, .. } = charge.stage("2026-07-07T14:30Z".parse().unwrap()) else { panic!() };
+        assert!((share_done - 0.75).abs() < 1e-9 && charge.deal.minutes > 59.0);
     }
 
     #[test]

@@ -7,15 +7,12 @@ use miniz_oxide::inflate::{TINFLStatus, decompress_to_vec_with_limit};
 use crate::error::ensure;
 use crate::{Error, Result};
 
-const VERSION: u8 = 1;
+/// Every release opens version 1. Version 2 adds charging curves and better offers, which an older one would misread.
+pub(super) const VERSIONS: [u8; 2] = [1, 2];
 const MAX_CHARACTERS: usize = 4096;
 const MAX_CONTENT_BYTES: usize = 16_384;
 
-pub(super) fn pack(content: &[u8]) -> String {
-    pack_as(VERSION, content)
-}
-
-pub(super) fn pack_as(version: u8, content: &[u8]) -> String {
+pub(super) fn pack(version: u8, content: &[u8]) -> String {
     let mut bytes = vec![version];
     bytes.extend(miniz_oxide::deflate::compress_to_vec(content, 9));
     bytes.extend(crc32fast::hash(&bytes).to_be_bytes());
@@ -33,7 +30,7 @@ pub(super) fn unpack(text: &str) -> Result<Vec<u8>> {
     let intact = bytes.split_last_chunk().filter(|(body, sum)| crc32fast::hash(body).to_be_bytes() == **sum);
     let (version, deflated) = intact.and_then(|(body, _)| body.split_first()).ok_or_else(damaged)?;
     ensure!(
-        *version == VERSION,
+        VERSIONS.contains(version),
         "this link comes from a newer version of the app: go online, reload and open it again"
     );
     decompress_to_vec_with_limit(deflated, MAX_CONTENT_BYTES).map_err(|error| match error.status {

@@ -3,6 +3,7 @@
 //! A [`Link`] goes out in the fragment of a URL, and a [`Reply`] comes back as a short code. Both
 //! are printed and kept, so their formats only ever grow: see `docs/booking.md`.
 
+mod car;
 mod frame;
 mod offer;
 mod reply;
@@ -12,6 +13,7 @@ mod tests;
 
 use serde::{Deserialize, Serialize};
 
+pub use car::PackedCar;
 pub use offer::{Deal, OfferSheet};
 pub use reply::{Reply, WalkIn};
 pub use station::StationSheet;
@@ -32,11 +34,13 @@ pub enum Link {
 impl Link {
     /// The end of the URL, from `#` on.
     pub fn fragment(&self) -> String {
-        let kind = match self {
-            Self::Offer(_) => "offer",
-            Self::Station(_) => "station",
+        let [first, second] = frame::VERSIONS;
+        let (kind, version) = match self {
+            Self::Offer(sheet) if sheet.needs_version_2() => ("offer", second),
+            Self::Offer(_) => ("offer", first),
+            Self::Station(_) => ("station", first),
         };
-        format!("#/driver/{kind}/{}", frame::pack(&serde_json::to_vec(self).unwrap_or_default()))
+        format!("#/driver/{kind}/{}", frame::pack(version, &serde_json::to_vec(self).unwrap_or_default()))
     }
 
     /// Reads a whole URL, or just its last part.

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Reply, is_short, shortened};
 use crate::Result;
+use crate::car::Fill;
 use crate::day_ahead::{Terms, asks_to_wait};
 use crate::error::ensure;
 use crate::fast_charge::Offer;
@@ -17,7 +18,7 @@ pub struct OfferSheet {
     /// The number under which the operator keeps this offer.
     pub ticket: u64,
     pub currency: String,
-    /// The first is what the driver asked for.
+    /// The first is what the driver asked for, or already holds.
     pub deals: Vec<Deal>,
 }
 
@@ -38,6 +39,9 @@ pub struct Deal {
     pub saving: f64,
     /// What the driver pays, or is paid for selling.
     pub price: f64,
+    /// The charge along the car's curve, where that is known. `power_kw` is then the most that it takes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fill: Option<Fill>,
 }
 
 impl OfferSheet {
@@ -50,6 +54,10 @@ impl OfferSheet {
         Reply { number: self.ticket, deal, walk_in: None }
     }
 
+    pub(super) fn needs_version_2(&self) -> bool {
+        self.deals.first().is_some_and(|first| first.fill.is_some() || first.is_held())
+    }
+
     pub(super) fn validate(&self) -> Result<()> {
         ensure!((1..=4).contains(&self.deals.len()), "it holds {} options, not 1 to 4", self.deals.len());
         ensure!(self.ticket <= Reply::MAX_NUMBER && is_short(&self.currency), "its number or currency is too long");
@@ -58,20 +66,24 @@ impl OfferSheet {
 }
 
 impl Deal {
-    /// "Charge now" and "wait and save".
+    /// "Charge now", and "wait and save" unless the wait is too short to matter.
     pub fn now_or_wait(station: &str, offer: &Offer) -> Vec<Self> {
-        let deal = |power_kw, minutes, price: f64| Self {
+        let offers = [Some(offer.declined()), asks_to_wait(offer).then_some(*offer)];
+        offers.iter().flatten().map(|offer| Self::of(station, offer)).collect()
+    }
+
+    pub(crate) fn of(station: &str, offer: &Offer) -> Self {
+        let deal = Self {
             station: shortened(station),
             start: None,
             utc_offset_minutes: None,
-            power_kw,
-            minutes,
-            saving: (price - offer.list_price).abs(),
-            price,
+            power_kw: offer.power_kw,
+            minutes: offer.minutes,
+            saving: offer.payout(),
+            price: offer.final_price,
+            fill: None,
         };
-        let now = deal(offer.demand_kw, offer.demand_minutes, offer.list_price);
-        let wait = deal(offer.power_kw, offer.minutes, offer.final_price);
-        if asks_to_wait(offer) { vec![now.rounded(), wait.rounded()] } else { vec![now.rounded()] }
+        deal.rounded()
     }
 
     pub(crate) fn booked(terms: &Terms, zone: &TimeZone) -> Self {
@@ -83,8 +95,20 @@ impl Deal {
             minutes: terms.minutes,
             saving: terms.incentive,
             price: terms.final_price,
+            fill: None,
         };
         deal.rounded()
+    }
+
+    /// The same deal for a car that charges like this.
+    #[must_use]
+    pub fn along(self, fill: Option<&Fill>) -> Self {
+        Self { fill: fill.map(Fill::rounded), ..self }
+    }
+
+    /// Whether, as the first of a link's deals, it is an offer that the driver has accepted before.
+    pub fn is_held(&self) -> bool {
+        self.start.is_none() && self.saving > 0.0
     }
 
     pub fn sells(&self) -> bool {
@@ -92,7 +116,7 @@ impl Deal {
     }
 
     pub fn energy_kwh(&self) -> f64 {
-        self.power_kw.abs() * self.minutes / 60.0
+        self.fill.as_ref().map_or(self.power_kw.abs() * self.minutes / 60.0, Fill::energy_kwh)
     }
 
     /// How much longer this takes than the deal that was asked for.
@@ -103,7 +127,8 @@ impl Deal {
     /// The saving for each minute more, where waiting is all that this deal asks.
     pub fn saving_per_minute(&self, asked: &Self) -> Option<f64> {
         let wait = self.wait_minutes(asked);
-        (wait > 0.0 && self.start == asked.start && self.station == asked.station).then(|| self.saving / wait)
+        (wait > 0.0 && self.start == asked.start && self.station == asked.station)
+            .then(|| (self.saving - asked.saving) / wait)
     }
 
     /// Digits that nobody reads would only make the QR code denser.
@@ -118,6 +143,10 @@ impl Deal {
         const YEAR_9000: i64 = 221_845_392_000;
         ensure!(is_short(&self.station), "the station's name is too long");
         ensure!((1e-3..=1e5).contains(&self.power_kw.abs()), "its charging rate is out of range");
+        ensure!(
+            self.fill.as_ref().is_none_or(|fill| fill.energy_kwh() > 0.0 && !self.sells()),
+            "its curve is out of range"
+        );
         ensure!((0.0..=1e8).contains(&self.minutes), "its duration is out of range");
         ensure!(
             [self.price, self.saving].iter().all(|money| (0.0..=1e15).contains(money)),

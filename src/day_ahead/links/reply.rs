@@ -1,14 +1,14 @@
 //! A driver's answer, as a code short enough to read aloud. It holds no price.
 //!
 //! ```text
-//! kind (1 byte)  number (5)  deal (1)  [ sheet (4)  energy (3)  rate (3) ]  CRC-32's low bytes (3)
+//! kind (1 byte)  number (5)  deal (1)  [ sheet (4)  energy (3)  rate (3)  [ car ] ]  CRC-32's low bytes (3)
 //! ```
 //!
 //! The bytes are written in Crockford's base 32, in groups of four characters.
 
 use serde::{Deserialize, Serialize};
 
-use super::last_part;
+use super::{PackedCar, last_part};
 use crate::error::ensure;
 use crate::{Error, Result};
 
@@ -39,6 +39,9 @@ pub struct WalkIn {
     pub sheet: u32,
     pub energy_kwh: f64,
     pub demand_kw: f64,
+    /// Unset, it charges at a constant power.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub car: Option<PackedCar>,
 }
 
 impl Reply {
@@ -50,10 +53,14 @@ impl Reply {
         let mut bytes = vec![if self.walk_in.is_some() { TO_STATION } else { TO_OFFER }];
         push(&mut bytes, self.number, 5);
         push(&mut bytes, self.deal as u64, 1);
-        if let Some(WalkIn { sheet, energy_kwh, demand_kw }) = self.walk_in {
+        if let Some(WalkIn { sheet, energy_kwh, demand_kw, car }) = self.walk_in {
             push(&mut bytes, sheet.into(), 4);
             push(&mut bytes, (energy_kwh * 10.0).round() as u64, 3);
             push(&mut bytes, (demand_kw * 10.0 + RATE_BIAS).round() as u64, 3);
+            if let Some((kind, car)) = car.map(PackedCar::to_bytes) {
+                bytes[0] = kind;
+                bytes.extend(car);
+            }
         }
         spell(bytes)
     }
@@ -65,7 +72,7 @@ impl Reply {
 
     /// Reads a code or a reply link, in either letter case and with any spacing.
     pub fn read(text: &str) -> Result<Self> {
-        ensure!(text.len() <= MAX_CHARACTERS, "this is too long to be a reply: a code has 16 or 32 characters");
+        ensure!(text.len() <= MAX_CHARACTERS, "this is too long to be a reply: a code has at most 120 characters");
         ensure!(!text.trim().is_empty(), "there is no reply here: paste the driver's code or link");
         ensure!(
             !text.contains("#/driver/"),
@@ -77,14 +84,18 @@ impl Reply {
         if crc32fast::hash(body).to_be_bytes()[1..] != *sum {
             return Err(damaged());
         }
+        let newer = || Error::new("this reply comes from a newer version of the app: go online and reload");
+        let walk_in = |car| WalkIn {
+            sheet: number(&body[7..11]) as u32,
+            energy_kwh: number(&body[11..14]) as f64 / 10.0,
+            demand_kw: (number(&body[14..17]) as f64 - RATE_BIAS) / 10.0,
+            car,
+        };
         let walk_in = match (body[0], body.len()) {
             (TO_OFFER, 7) => None,
-            (TO_STATION, 17) => Some(WalkIn {
-                sheet: number(&body[7..11]) as u32,
-                energy_kwh: number(&body[11..14]) as f64 / 10.0,
-                demand_kw: (number(&body[14..17]) as f64 - RATE_BIAS) / 10.0,
-            }),
-            _ => return Err(Error::new("this reply comes from a newer version of the app: go online and reload")),
+            (TO_STATION, 17) => Some(walk_in(None)),
+            (kind, 18..) => Some(walk_in(Some(PackedCar::from_bytes(kind, &body[17..]).ok_or_else(newer)?))),
+            _ => return Err(newer()),
         };
         Ok(Self { number: number(&body[1..6]), deal: body[6].into(), walk_in })
     }

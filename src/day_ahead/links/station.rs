@@ -8,11 +8,11 @@ use serde::{Deserialize, Serialize};
 
 use super::{Reply, WalkIn, is_short, shortened};
 use crate::Result;
-use crate::day_ahead::Port;
 use crate::day_ahead::round::checksum;
+use crate::day_ahead::{Ask, Port};
 use crate::dynamics::Design;
 use crate::error::ensure;
-use crate::fast_charge::{Algorithm, FastCharging, Period, PriceList, Request, Station};
+use crate::fast_charge::{Algorithm, ChargingDetails, FastCharging, Period, PriceList, Request, Station};
 use crate::grid::{Branch, Bus, Complex, Feeder, Network, Role};
 
 /// The content of a station link.
@@ -43,8 +43,13 @@ pub struct StationSheet {
 
 impl StationSheet {
     /// The sheet of every station, in order.
-    pub(crate) fn all(feeder: &Feeder, inputs: &FastCharging, currency: &str) -> Result<Vec<Self>> {
-        inputs.validate()?;
+    pub(crate) fn all(
+        feeder: &Feeder,
+        inputs: &FastCharging,
+        details: &ChargingDetails,
+        currency: &str,
+    ) -> Result<Vec<Self>> {
+        details.at_demand(inputs)?;
         let network = Network::new(feeder)?;
         let voltages = network.flow(&[])?;
         let sensitivity = network.sensitivity(&voltages, &[])?;
@@ -67,7 +72,7 @@ impl StationSheet {
                 x_pu: rounded(impedance.im),
                 incentive_weight,
                 voltage_weight,
-                floor: inputs.floor,
+                floor: details.floor_at(&station.name, inputs),
                 price_per_kwh: port.price_per_kwh,
                 period: inputs.period,
                 prices: inputs.prices,
@@ -96,7 +101,12 @@ impl StationSheet {
 
     /// The reply that takes a deal. The driver draws `number`, by which a repeat is known.
     pub fn reply(&self, number: u64, demand_kw: f64, energy_kwh: f64, deal: usize) -> Reply {
-        Reply { number, deal, walk_in: Some(WalkIn { sheet: self.id, energy_kwh, demand_kw }) }
+        self.reply_for(number, &Ask { demand_kw, energy_kwh, car: None }, deal)
+    }
+
+    /// The same for a request that tells of the car.
+    pub fn reply_for(&self, number: u64, &Ask { demand_kw, energy_kwh, car }: &Ask, deal: usize) -> Reply {
+        Reply { number, deal, walk_in: Some(WalkIn { sheet: self.id, energy_kwh, demand_kw, car }) }
     }
 
     fn idle(&self) -> FastCharging {

@@ -9,7 +9,7 @@ fn walk_in() -> Reply {
     Reply {
         number: Reply::MAX_NUMBER,
         deal: 1,
-        walk_in: Some(WalkIn { sheet: 7, energy_kwh: 45.3, demand_kw: -175.0 }),
+        walk_in: Some(WalkIn { sheet: 7, energy_kwh: 45.3, demand_kw: -175.0, car: None }),
     }
 }
 
@@ -51,7 +51,7 @@ fn the_longest_names_still_fit_a_qr_code() {
 
 #[test]
 fn every_cut_and_every_changed_character_of_a_link_is_noticed() {
-    let text = frame::pack(&serde_json::to_vec(&offer_link("A")).unwrap());
+    let text = frame::pack(1, &serde_json::to_vec(&offer_link("A")).unwrap());
     for at in 0..text.len() {
         assert!(refusal(&text[..at]).contains("cut short"));
         let other = if &text[at..=at] == "A" { "B" } else { "A" };
@@ -62,9 +62,9 @@ fn every_cut_and_every_changed_character_of_a_link_is_noticed() {
 #[test]
 fn oversized_expanding_and_newer_links_are_named() {
     assert!(refusal(&"A".repeat(5000)).contains("too long"));
-    assert!(refusal(&frame::pack(&vec![b' '; 2_000_000])).contains("too large"));
-    assert!(refusal(&frame::pack_as(2, b"{}")).contains("newer version"));
-    assert!(refusal(&frame::pack(&[b'['; 10_000])).contains("neither"));
+    assert!(refusal(&frame::pack(1, &vec![b' '; 2_000_000])).contains("too large"));
+    assert!(refusal(&frame::pack(3, b"{}")).contains("newer version"));
+    assert!(refusal(&frame::pack(1, &[b'['; 10_000])).contains("neither"));
 }
 
 #[test]
@@ -76,7 +76,7 @@ fn a_well_formed_link_with_absurd_values_is_refused() {
         ("\"minutes\":60.0", "\"minutes\":1e300"),
         ("\"minutes\":60.0", "\"minutes\":60,\"utc_offset_minutes\":99999"),
     ] {
-        assert!(refusal(&frame::pack(json.replace(sound, absurd).as_bytes())).contains("out of range"), "{absurd}");
+        assert!(refusal(&frame::pack(1, json.replace(sound, absurd).as_bytes())).contains("out of range"), "{absurd}");
     }
 }
 

@@ -4,13 +4,14 @@
 //! any of their options is held for them, which is why every mix of choices is a valid timetable.
 
 use super::{Clock, Reason, Slots, Unplaced};
-use crate::day_ahead::{Booking, Choice, MAX_SLOTS, Terms};
+use crate::day_ahead::{Booking, BookingDetails, Choice, MAX_SLOTS, Terms};
 use crate::dynamics::station::ROUNDING;
-use crate::fast_charge::{Offer, Station};
+use crate::fast_charge::{Demand, Station};
 use crate::{Error, Result};
 
 pub(super) struct Booked<'a> {
     pub inputs: &'a Slots,
+    details: &'a BookingDetails,
     pub clock: Clock,
     pub stations: Vec<Station>,
     /// The bookings that have a place, in their order.
@@ -24,6 +25,10 @@ pub(super) struct Car<'a> {
     pub booking: &'a Booking,
     pub station: usize,
     pub slot: usize,
+    /// At that station.
+    pub demand: Demand,
+    /// The slowest that it may be offered, by its floor and the length of a slot, and the fastest.
+    least_kw: f64,
     pub full_kw: f64,
     pub list_price: f64,
     /// Terms from an earlier round. Such a car is neither moved nor slowed.
@@ -43,12 +48,15 @@ pub(super) struct Visit {
 
 impl<'a> Booked<'a> {
     /// Only the first `settled` choices count.
-    pub fn new(inputs: &'a Slots, settled: usize) -> Result<Self> {
+    pub fn new(inputs: &'a Slots, details: &'a BookingDetails, settled: usize) -> Result<Self> {
         let (day, clock) = (&inputs.day, Clock::new(inputs)?);
+        details.validate(day)?;
         // A day without a set length grows to hold an alternative after its last slot.
         let horizon = day.settings.slot_count.unwrap_or(MAX_SLOTS);
         let spare = day.stations.iter().map(|station| vec![station.ports; horizon]).collect();
-        let mut booked = Self { inputs, clock, stations: inputs.stations(), cars: vec![], unplaced: vec![], spare };
+        let mut booked =
+            Self { inputs, details, clock, stations: inputs.stations(), cars: vec![], unplaced: vec![], spare };
+        day.bookings.iter().try_for_each(|booking| booked.check(booking))?;
         let agreement =
             |booking: &Booking| day.choices[..settled].iter().find(|agreement| agreement.booking == *booking);
         let kept: Vec<_> = day
@@ -79,9 +87,7 @@ impl<'a> Booked<'a> {
 
     /// The car at its own station at its full rate.
     pub fn visit(&self, car: usize, slot: usize) -> Visit {
-        let Car { booking, station, full_kw, agreed, .. } = self.cars[car];
-        let floor = if agreed.is_some() { 1.0 } else { self.inputs.day.settings.floor };
-        let least_kw = (floor * full_kw).max(booking.energy_kwh / self.clock.slot_hours()).min(full_kw);
+        let Car { station, least_kw, full_kw, .. } = self.cars[car];
         Visit { car, station, slot, kw: full_kw, least_kw, most_kw: full_kw }
     }
 
@@ -91,8 +97,7 @@ impl<'a> Booked<'a> {
         if let Some(terms) = car.agreed {
             return terms.incentive;
         }
-        let (kwh, price) = (car.booking.energy_kwh, self.inputs.day.stations[car.station].price_per_kwh);
-        let waiting = Offer::new(kwh, price, car.full_kw, visit.kw).incentive;
+        let (kwh, waiting) = (car.booking.energy_kwh, car.demand.incentive(visit.kw / car.full_kw));
         let moving = settings.move_reward_per_kwh * kwh * visit.slot.abs_diff(car.slot) as f64;
         let driving = settings.other_station_reward.filter(|_| visit.station != car.station).unwrap_or(0.0);
         (waiting + moving + driving).min(car.list_price)
@@ -105,7 +110,7 @@ impl<'a> Booked<'a> {
             station: self.stations[visit.station].name.clone(),
             start: self.clock.start(visit.slot),
             power_kw: visit.kw,
-            minutes: 60.0 * car.booking.energy_kwh / visit.kw,
+            minutes: car.demand.minutes_at(visit.kw),
             incentive,
             final_price: car.list_price - incentive,
         })
@@ -125,37 +130,42 @@ impl<'a> Booked<'a> {
 
     fn keep(&mut self, booking: &'a Booking, terms: &'a Terms) -> Result<Car<'a>, Reason> {
         let (station, slot) = self.place_of(terms).ok_or(Reason::AgreedPlaceGone)?;
-        let holds = terms.power_kw <= self.full_kw(booking, station) && self.fits(booking, terms.power_kw);
+        let (demand, kw) = (self.demand(booking, station), terms.power_kw);
+        let holds = kw <= demand.kw && self.fits(&demand, kw);
         if !holds || !self.take(station, slot) {
             return Err(Reason::AgreedPlaceGone);
         }
         let list_price = terms.final_price + terms.incentive;
-        Ok(Car { booking, station, slot, full_kw: terms.power_kw, list_price, agreed: Some(terms) })
+        Ok(Car { booking, station, slot, demand, least_kw: kw, full_kw: kw, list_price, agreed: Some(terms) })
     }
 
     fn admit(&mut self, booking: &'a Booking, wanted: &[usize]) -> Result<Car<'a>, Reason> {
-        let fast_enough: Vec<usize> =
-            wanted.iter().copied().filter(|&station| self.fits(booking, self.full_kw(booking, station))).collect();
+        let demands = wanted.iter().map(|&station| (station, self.demand(booking, station)));
+        let fast_enough: Vec<_> = demands.filter(|(_, demand)| self.fits(demand, demand.kw)).collect();
         if fast_enough.is_empty() {
             return Err(Reason::TooLong);
         }
         let slot = self.clock.slot_of(booking.arrival).ok_or(Reason::OutsideDay)?;
-        let station = fast_enough.into_iter().find(|&station| self.take(station, slot)).ok_or(Reason::Overbooked)?;
-        let list_price = booking.energy_kwh * self.inputs.day.stations[station].price_per_kwh;
-        Ok(Car { booking, station, slot, full_kw: self.full_kw(booking, station), list_price, agreed: None })
+        let (station, demand) =
+            fast_enough.into_iter().find(|&(station, _)| self.take(station, slot)).ok_or(Reason::Overbooked)?;
+        let (full_kw, list_price) = (demand.kw, demand.list_price());
+        let least_kw = (demand.floor * full_kw).max(demand.least_kw_within(self.slot_minutes())).min(full_kw);
+        Ok(Car { booking, station, slot, demand, least_kw, full_kw, list_price, agreed: None })
     }
 
     /// Explains a refusal, and holds the nearest alternative for that driver.
     fn refuse(&mut self, booking: &Booking, wanted: &[usize], reason: Reason) -> Unplaced {
-        let (name, kw) = (&self.stations[wanted[0]].name, self.full_kw(booking, wanted[0]));
+        let (name, demand) = (&self.stations[wanted[0]].name, self.demand(booking, wanted[0]));
         let explanation = match reason {
             Reason::Overbooked => format!("every port of station {name} is taken in that slot"),
             Reason::OutsideDay => "the arrival is outside the slots of the day".into(),
             Reason::AgreedPlaceGone => "the station, slot or rate that was agreed is no longer there".into(),
             Reason::TooLong => format!(
-                "{} kWh at {kw:.1} kW take {:.0} minutes, and a slot has {}",
+                "{} kWh at {}{:.1} kW take {:.0} minutes, and a slot has {}",
                 booking.energy_kwh,
-                (60.0 * booking.energy_kwh / kw).ceil(),
+                if demand.fill.is_some() { "up to " } else { "" },
+                demand.kw,
+                demand.minutes_at(demand.kw).ceil(),
                 self.inputs.day.settings.slot_minutes
             ),
         };
@@ -171,10 +181,12 @@ impl<'a> Booked<'a> {
     /// nearest in time at the station wanted, or else at another.
     fn nearest(&self, booking: &Booking, wanted: &[usize]) -> Option<(usize, usize, f64)> {
         let preferred = self.clock.slots_until(booking.arrival);
-        let energy = |station: usize| match self.full_kw(booking, station) {
-            kw if self.fits(booking, kw) => booking.energy_kwh,
-            kw => (kw * self.clock.slot_hours() * 100.0).floor() / 100.0,
+        let given = |demand: Demand| match self.fits(&demand, demand.kw) {
+            true => booking.energy_kwh,
+            false => (demand.kwh_within(self.slot_minutes()) * 100.0).floor() / 100.0,
         };
+        let energies: Vec<f64> = (0..self.stations.len()).map(|station| given(self.demand(booking, station))).collect();
+        let energy = |station: usize| energies[station];
         let places = (0..self.stations.len())
             .flat_map(|station| (0..self.spare[station].len()).map(move |slot| (station, slot)));
         let free = places.filter(|&(station, slot)| self.spare[station][slot] > 0 && energy(station) > 0.0);
@@ -190,11 +202,26 @@ impl<'a> Booked<'a> {
         free
     }
 
-    fn full_kw(&self, booking: &Booking, station: usize) -> f64 {
-        self.inputs.day.stations[station].port_kw().min(booking.max_kw.unwrap_or(f64::INFINITY))
+    /// That its details are sound at every station.
+    fn check(&self, booking: &Booking) -> Result<()> {
+        let stations = if self.details.bookings.contains_key(&booking.id) { self.stations.len() } else { 0 };
+        (0..stations).try_for_each(|station| self.try_demand(booking, station).map(drop))
     }
 
-    fn fits(&self, booking: &Booking, kw: f64) -> bool {
-        booking.energy_kwh <= kw * self.clock.slot_hours() * (1.0 + ROUNDING)
+    fn try_demand(&self, booking: &Booking, station: usize) -> Result<Demand> {
+        let day = &self.inputs.day;
+        self.details.demand(booking, &day.stations[station], &self.stations[station].name, day.settings.floor)
+    }
+
+    fn demand(&self, booking: &Booking, station: usize) -> Demand {
+        self.try_demand(booking, station).expect("every booking was checked")
+    }
+
+    fn slot_minutes(&self) -> f64 {
+        self.inputs.day.settings.slot_minutes.into()
+    }
+
+    fn fits(&self, demand: &Demand, kw: f64) -> bool {
+        demand.minutes_at(kw) <= self.slot_minutes() * (1.0 + ROUNDING)
     }
 }

@@ -39,10 +39,6 @@ impl Clock {
         Ok(Self { zone, first_second, slot_seconds, count: count as usize })
     }
 
-    pub fn slot_hours(&self) -> f64 {
-        self.slot_seconds as f64 / 3600.0
-    }
-
     pub fn start(&self, slot: usize) -> Timestamp {
         Timestamp::from_second(self.first_second + slot as i64 * self.slot_seconds).unwrap_or(Timestamp::MAX)
     }

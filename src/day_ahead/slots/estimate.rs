@@ -135,11 +135,13 @@ impl Estimate {
                 let Visit { car, station, kw, least_kw, most_kw, .. } = visits[k];
                 let (g, station_kw) = self.response(visits, station);
                 let (rise, fall) = (2.0 * g * station_kw, -bus.per_kw[station]);
-                let waiting = objective.payout * booked.cars[car].list_price * booked.cars[car].full_kw / (kw * kw);
+                let demand = &booked.cars[car].demand;
+                let [_, paid, bend] =
+                    demand.smoothed_incentive(kw / demand.kw).map(|of| objective.payout * of / demand.kw);
                 let drop = (objective.best_vsi - vsi).max(0.0);
-                let slope = 2.0 * (objective.h2 * h2 * rise + objective.drop * drop * fall) - waiting;
-                let curvature =
-                    2.0 * (objective.h2 * (rise * rise + 2.0 * g * h2) + objective.drop * fall * fall + waiting / kw);
+                let slope = 2.0 * (objective.h2 * h2 * rise + objective.drop * drop * fall) + paid;
+                let curvature = 2.0 * (objective.h2 * (rise * rise + 2.0 * g * h2) + objective.drop * fall * fall)
+                    + bend / demand.kw;
                 if curvature > 0.0 {
                     visits[k].kw = (kw - slope / curvature).clamp(least_kw, most_kw);
                     let step = visits[k].kw - kw;

@@ -55,8 +55,9 @@ fn best_of_all(booked: &Booked, objective: &Objective) -> f64 {
 /// By what share the greedy stage and the whole search are above the best timetable.
 fn gaps(seed: u64) -> (f64, f64) {
     let slots = small_day(seed, 4 + seed as usize % 3);
-    let booked = Booked::new(&slots, 0).unwrap();
-    let report = slots.plan(Progress::SILENT).unwrap();
+    let details = BookingDetails::default();
+    let booked = Booked::new(&slots, &details, 0).unwrap();
+    let report = slots.plan(&BookingDetails::default(), Progress::SILENT).unwrap();
     let objective = Objective::new(&booked, &report.options[0].slots);
     let estimates = estimate::every_slot(&booked, Progress::SILENT).unwrap();
     let mut search = Search::new(&booked, &estimates, objective);

@@ -33,7 +33,7 @@ use objective::Objective;
 pub use report::{BookingOptions, Placed, Reason, SlotState, SlotsReport, Timetable, Unplaced};
 use search::Search;
 
-use super::{Choice, DayAhead, Round, Terms, shapes};
+use super::{BookingDetails, Choice, DayAhead, Round, Terms, shapes};
 use crate::dynamics::{Design, Plant};
 use crate::fast_charge::{FastCharging, Request, Station};
 use crate::grid::{Feeder, Network};
@@ -58,9 +58,13 @@ impl Slots {
     }
 
     pub fn round(&self) -> Round {
+        self.round_with(&BookingDetails::default())
+    }
+
+    pub(crate) fn round_with(&self, details: &BookingDetails) -> Round {
         let DayAhead { stations, bookings, settings, choices, rounds_closed } = &self.day;
         let inputs = (&self.feeder, &self.time_zone, &self.design, stations, bookings, settings, rounds_closed);
-        Round::find(&inputs, choices, |agreement| Some(agreement.basis))
+        Round::find(&inputs, (!details.is_empty()).then_some(details), choices, |agreement| Some(agreement.basis))
     }
 
     /// The same day before this round's choices, which do not change anybody's options.
@@ -81,9 +85,9 @@ impl Slots {
         Ok((feeder, FastCharging { design: self.design, ..FastCharging::new(self.stations(), requests) }))
     }
 
-    pub(crate) fn plan(&self, progress: Progress) -> Result<SlotsReport> {
-        let round = self.round();
-        let booked = Booked::new(self, round.settled)?;
+    pub(crate) fn plan(&self, details: &BookingDetails, progress: Progress) -> Result<SlotsReport> {
+        let round = self.round_with(details);
+        let booked = Booked::new(self, details, round.settled)?;
         let mut coupled = Coupled::new(&booked);
         let cars = booked.placed(&booked.as_booked(), Choice::AsBooked);
         let objective = Objective::new(&booked, &coupled.states(&cars, progress.part(0.0, 0.25))?);
@@ -127,7 +131,7 @@ impl Slots {
 
     /// Each slot's figures under any timetable.
     pub(crate) fn evaluate(&self, cars: &[Placed], progress: Progress) -> Result<Vec<SlotState>> {
-        Coupled::new(&Booked::new(self, self.round().settled)?).states(cars, progress)
+        Coupled::new(&Booked::new(self, &BookingDetails::default(), self.round().settled)?).states(cars, progress)
     }
 
     /// Checks everything that does not depend on the feeder or the clock.

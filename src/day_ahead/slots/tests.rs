@@ -27,7 +27,7 @@ pub(super) fn small_day(seed: u64, cars: usize) -> Slots {
 }
 
 fn plan(slots: &Slots) -> SlotsReport {
-    slots.plan(Progress::SILENT).unwrap()
+    slots.plan(&BookingDetails::default(), Progress::SILENT).unwrap()
 }
 
 fn example(day: DayAhead) -> Slots {
@@ -131,8 +131,9 @@ fn a_slot_is_offered_away_only_after_its_driver_has_left_it() {
     let mut slots = example(examples::day_ahead::bookings_20());
     let report = plan(&slots);
     let offer = report.offers.iter().find(|offer| offer.options[2].slots_later != 0).unwrap();
-    let (station, slot) = Booked::new(&slots, 0).unwrap().place_of(&offer.options[0].terms).unwrap();
-    let spare = |slots: &Slots| Booked::new(slots, slots.round().settled).unwrap().spare[station][slot];
+    let details = BookingDetails::default();
+    let (station, slot) = Booked::new(&slots, &details, 0).unwrap().place_of(&offer.options[0].terms).unwrap();
+    let spare = |slots: &Slots| Booked::new(slots, &details, slots.round().settled).unwrap().spare[station][slot];
     slots.day.agree(&offer.booking, offer.options[2].terms.clone(), report.basis).unwrap();
     let after = plan(&slots);
     assert_eq!((spare(&slots), &after.offers), (0, &report.offers));
@@ -215,7 +216,7 @@ fn bad_inputs_are_named() {
     let refusal = |spoil: fn(&mut DayAhead)| {
         let mut slots = one_station(["a", "b"].map(|id| Booking::new(id, "5", at(9), 30.0)).to_vec());
         spoil(&mut slots.day);
-        slots.plan(Progress::SILENT).unwrap_err().to_string()
+        slots.plan(&BookingDetails::default(), Progress::SILENT).unwrap_err().to_string()
     };
     assert!(refusal(|day| day.bookings[1].station = "9".into()).starts_with("booking b: no station is named 9"));
     assert!(refusal(|day| day.bookings[1].energy_kwh = f64::NAN).starts_with("booking b: the energy"));
@@ -231,6 +232,6 @@ fn bad_inputs_are_named() {
 fn a_design_out_of_range_is_refused() {
     let mut slots = one_station(vec![Booking::new("a", "5", at(9), 30.0)]);
     slots.design.q_pll = -1.0;
-    let message = slots.plan(Progress::SILENT).unwrap_err().to_string();
+    let message = slots.plan(&BookingDetails::default(), Progress::SILENT).unwrap_err().to_string();
     assert!(message.starts_with("\"Q: phase-locked loop\" must be"), "{message}");
 }

@@ -4,12 +4,13 @@ mod stays;
 
 use std::collections::BTreeMap;
 
+use super::cars::Cars;
 use super::spelling::{quoted, words};
 use super::table::{Column, Columns, Holds, Quantity, Row, Table, optional, optional_name};
 use super::vocabulary::sessions::*;
 use super::{Notes, Options, days};
 use crate::error::ensure;
-use crate::schedule::{Battery, NamedCharger, Need, Priority, Session};
+use crate::schedule::{Battery, NamedCharger, Need, Priority, Session, SessionCar};
 use crate::{Error, Result, Setting};
 use stays::Stays;
 
@@ -31,6 +32,7 @@ pub(super) fn read(table: &Table, options: &Options, notes: &mut Notes) -> Resul
     }
     ensure!(options.max_kw.is_none_or(|kw| kw > 0.0), "the charger rating must be above 0 kW");
     let (charger, mut unrated) = (columns.get(&CHARGER), 0);
+    let mut cars = Cars::of_sessions(&columns, [&CAPACITY, &START_SHARE], notes);
     let sessions = table.read_usable(notes, |row| {
         let (need, (arrival, departure)) = (needs.of(row)?, stays.of(row)?);
         let above_zero = |column| Ok(optional(column, row)?.filter(|&kw| kw != 0.0));
@@ -46,12 +48,13 @@ pub(super) fn read(table: &Table, options: &Options, notes: &mut Notes) -> Resul
         let mean_kw = session.wanted_kwh() / (departure.duration_since(arrival).as_secs_f64() / 3600.0);
         session.max_kw = rating.unwrap_or(mean_kw.ceil().clamp(USUAL_KW, 400.0));
         session.validate()?;
+        let car = car_of(&session, &mut cars, row)?;
         unrated += usize::from(rating.is_none());
-        Ok((
-            session,
-            charger.as_ref().filter(|column| column.cell(row).is_some()).and_then(|column| column.name(row).ok()),
-        ))
+        let charger =
+            charger.as_ref().filter(|column| column.cell(row).is_some()).and_then(|column| column.name(row).ok());
+        Ok((session, charger, car))
     });
+    cars.report(notes);
     if let Some(first) = notes.skipped.first().filter(|_| sessions.is_empty()) {
         return Err(Error::new(format!("{}; no row of the file is usable", first.reason)).at(super::line(first.line)));
     }
@@ -61,13 +64,27 @@ pub(super) fn read(table: &Table, options: &Options, notes: &mut Notes) -> Resul
              is more; to change this, set the rating"
         ));
     }
-    let kept = days::keep_chosen(sessions, |(session, _)| session.arrival, options, notes)?;
-    let named = |(session, charger): &(Session, Option<String>)| {
+    let kept = days::keep_chosen(sessions, |(session, ..)| session.arrival, options, notes)?;
+    let named = |(session, charger, _): &(Session, Option<String>, _)| {
         Some(NamedCharger::new(&session.id, session.arrival, charger.as_ref()?))
     };
     notes.details.chargers = kept.iter().filter_map(named).collect();
+    notes.details.cars = kept.iter().filter_map(|(.., car)| car.clone()).collect();
     warn_of_like_chargers(notes);
-    Ok(kept.into_iter().map(|(session, _)| session).collect())
+    Ok(kept.into_iter().map(|(session, ..)| session).collect())
+}
+
+fn car_of(session: &Session, cars: &mut Cars, row: &Row) -> Result<Option<SessionCar>> {
+    let mut car = cars.written(row)?;
+    match session.need {
+        _ if car.curve.is_none() => return Ok(None),
+        Need::EnergyKwh(kwh) => cars.complete(&mut car, kwh, row),
+        Need::Battery(battery) => {
+            (car.start_percent, car.battery_kwh) = (None, car.battery_kwh.filter(|_| battery.capacity_kwh.is_none()))
+        }
+    }
+    cars.check_reach(session.fill(&car)?.as_ref(), row);
+    Ok(Some(SessionCar::new(session, car)))
 }
 
 /// `North 1` and `north-1` are more likely one charger than two.

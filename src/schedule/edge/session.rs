@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Slots;
 use crate::Result;
+use crate::car::{Car, Fill};
 use crate::error::ensure;
 
 /// The most sessions in one plan.
@@ -51,7 +52,7 @@ pub enum Need {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Battery {
-    /// Only for showing levels as percentages.
+    /// For showing levels as percentages, and for reading them off a charging curve.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub capacity_kwh: Option<f64>,
     pub start_kwh: f64,
@@ -106,6 +107,16 @@ impl Session {
             Some(*level)
         };
         kw.iter().scan(battery.start_kwh, step).collect()
+    }
+
+    /// Its charge along this car's curve, in stored energy. What the session says of its battery comes first.
+    pub(crate) fn fill(&self, car: &Car) -> Result<Option<Fill>> {
+        let battery_kwh = self.battery().capacity_kwh.or(car.usable_kwh());
+        let start_percent = match self.need {
+            Need::Battery(battery) => battery_kwh.map(|size_kwh| 100.0 * battery.start_kwh / size_kwh),
+            Need::EnergyKwh(_) => car.start_percent,
+        };
+        Car { battery_kwh, start_percent, ..car.clone() }.fill(self.max_kw, self.wanted_kwh())
     }
 
     /// Its own priority, or else the most urgent one whose deadline its stay amounts to.

@@ -2,12 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::day_ahead::{Need, Negotiation, Port, StationSheet, WalkIn};
-use crate::fast_charge::{Algorithm, FastCharging, Offer, Request};
+use crate::car::Fill;
+use crate::day_ahead::{Ask, Deal, Port, StationSheet, WalkIn};
+use crate::fast_charge::{Algorithm, ChargingDetails, FastCharging, Offer, Request, RequestDetails};
 use crate::grid::Feeder;
-use crate::scenario::Scenario;
+use crate::scenario::{Document, Scenario};
+use crate::schedule::PlanDetails;
 use crate::study::fast_charge::Optimize;
-use crate::study::{Study, Worker};
+use crate::study::{Study, TakesDetails, Worker};
 use crate::{Error, Progress, Result};
 
 /// One driver's offer, out of a whole optimization.
@@ -15,32 +17,66 @@ use crate::{Error, Progress, Result};
 pub struct Quote {
     optimize: Optimize,
     position: usize,
+    #[serde(default, skip_serializing_if = "ChargingDetails::is_empty")]
+    details: ChargingDetails,
+}
+
+impl Ask {
+    fn details(&self) -> Result<RequestDetails> {
+        self.car.map_or(Ok(RequestDetails::default()), |car| car.unpack().map(Into::into))
+    }
 }
 
 impl Quote {
     /// The number of the driver who shares a browser with the operator.
     pub const LOCAL_DRIVER: u64 = 0;
 
-    /// For that driver, beside every other car of the scenario.
-    pub fn in_scenario(scenario: &Scenario, station: &str, need: &Need) -> Result<Self> {
-        let inputs = &scenario.fast_charging;
-        let port = Port::at(inputs, &inputs.stations[inputs.station_index(station)?]);
-        let (demand_kw, energy_kwh) = need.request(port.top_kw)?;
-        let request = Request { price_per_kwh: port.price_per_kwh, ..Request::new(station, demand_kw, energy_kwh) };
-        let (mut charging, negotiation) = ready_for(scenario, &request);
-        let position = negotiation.make_room(&mut charging, request)?;
-        Ok(Self { optimize: Optimize::in_round(&scenario.feeder, &charging, &negotiation), position })
+    /// For that driver, beside every other car of the document.
+    pub fn in_document(document: &Document, station: &str, ask: &Ask) -> Result<Self> {
+        let inputs = &document.scenario().fast_charging;
+        let price_per_kwh = Port::at(inputs, &inputs.stations[inputs.station_index(station)?]).price_per_kwh;
+        let request = Request { price_per_kwh, ..Request::new(station, ask.demand_kw, ask.energy_kwh) };
+        let mut with_driver = document.ready_for(&request);
+        let Scenario { fast_charging, negotiation, .. } = &mut with_driver.scenario;
+        let position = negotiation.make_room(fast_charging, request)?;
+        with_driver.details.charging.set(position, ask.details()?);
+        let study = with_driver.optimize();
+        Ok(Self { optimize: study.study, position, details: study.details.charging })
     }
 
     /// For a driver who has only a station's link.
+    pub fn from_link(sheet: &StationSheet, ask: &Ask) -> Result<Self> {
+        let mut details = ChargingDetails::default();
+        details.set(0, ask.details()?);
+        Ok(Self {
+            optimize: Optimize::new(sheet.feeder(), sheet.with_car(ask.demand_kw, ask.energy_kwh)?),
+            position: 0,
+            details,
+        })
+    }
+
+    /// The same at a constant power.
     pub fn at_station(sheet: &StationSheet, demand_kw: f64, energy_kwh: f64) -> Result<Self> {
-        Ok(Self { optimize: Optimize::new(sheet.feeder(), sheet.with_car(demand_kw, energy_kwh)?), position: 0 })
+        Self::from_link(sheet, &Ask { demand_kw, energy_kwh, car: None })
     }
 
     /// What the driver asked for; nothing only in a request that was not built here.
     pub fn request(&self) -> Option<&Request> {
         self.optimize.charging.requests.get(self.position)
     }
+
+    /// The driver's options, given this study's answer.
+    pub fn deals(&self, offer: &Offer) -> Vec<Deal> {
+        let deals = Deal::now_or_wait(self.request().map_or("", |request| &request.station), offer);
+        let fill = fill_of(&self.details, &self.optimize.charging, self.position);
+        deals.into_iter().map(|deal| deal.along(fill.as_ref())).collect()
+    }
+}
+
+/// The charge of a request along its curve, if there is such a request and it has a sound one.
+pub(super) fn fill_of(details: &ChargingDetails, inputs: &FastCharging, position: usize) -> Option<Fill> {
+    inputs.requests.get(position)?;
+    details.demand(inputs, position).ok()?.fill
 }
 
 impl Study for Quote {
@@ -49,42 +85,64 @@ impl Study for Quote {
     const WORKER: Worker = Worker::Grid;
 
     fn run(&self, progress: Progress) -> Result<Offer> {
-        let plan = self.optimize.run(progress)?;
-        plan.requests
-            .get(self.position)
-            .map(|request| request.offer)
-            .ok_or_else(|| Error::new("there is no such request"))
+        let details = PlanDetails { charging: self.details.clone(), ..PlanDetails::default() };
+        let offers = self.optimize.run_with(&details, progress)?.offers();
+        offers.get(self.position).copied().ok_or_else(|| Error::new("there is no such request"))
+    }
+}
+
+impl Document {
+    /// Enters the answer of the driver in this browser to a [`Quote::in_document`], in place of their last one.
+    pub fn seat_local_driver(&mut self, quote: &Quote, offer: Offer, accepted: bool) -> Result<()> {
+        let request = quote.request().ok_or_else(|| Error::new("there is no such request"))?;
+        let details = quote.details.requests.get(&quote.position).cloned().unwrap_or_default();
+        self.seat_local(request.clone(), details, offer, accepted)
+    }
+
+    pub(super) fn seat_local(
+        &mut self,
+        request: Request,
+        details: RequestDetails,
+        offer: Offer,
+        accepted: bool,
+    ) -> Result<()> {
+        let mut changed = self.ready_for(&request);
+        changed.seat(request, details, offer, accepted, Quote::LOCAL_DRIVER)?;
+        *self = changed;
+        Ok(())
+    }
+
+    /// Adds a car that turned up, with its answer. Nothing changes if there is no room for it.
+    pub(super) fn seat(
+        &mut self,
+        request: Request,
+        details: RequestDetails,
+        offer: Offer,
+        accepted: bool,
+        number: u64,
+    ) -> Result<()> {
+        let Scenario { fast_charging, negotiation, .. } = &mut self.scenario;
+        self.details.charging.set(negotiation.seat(fast_charging, request, offer, accepted, number)?, details);
+        Ok(())
+    }
+
+    /// Algorithm 2 with no weight on voltage is Algorithm 1 that lets cars sell.
+    fn ready_for(&self, request: &Request) -> Self {
+        let mut ready = self.clone();
+        let charging = &mut ready.scenario.fast_charging;
+        if request.demand_kw < 0.0 && charging.algorithm == Algorithm::One {
+            (charging.algorithm, charging.voltage_weight) = (Algorithm::Two, 0.0);
+        }
+        ready.scenario.release_local_driver();
+        ready
     }
 }
 
 impl Scenario {
-    /// Enters the answer of the driver in this browser to a [`Quote::in_scenario`], in place of
-    /// their last one.
-    pub fn seat_local_driver(&mut self, request: Request, offer: Offer, accepted: bool) -> Result<()> {
-        let (mut charging, mut negotiation) = ready_for(self, &request);
-        negotiation.seat(&mut charging, request, offer, accepted, Quote::LOCAL_DRIVER)?;
-        (self.fast_charging, self.negotiation) = (charging, negotiation);
-        Ok(())
-    }
-
     /// Frees the port of the driver in this browser.
     pub fn release_local_driver(&mut self) {
-        release_local_driver(&mut self.negotiation);
+        self.negotiation.answers.retain(|answer| answer.walk_in != Some(Quote::LOCAL_DRIVER));
     }
-}
-
-fn release_local_driver(negotiation: &mut Negotiation) {
-    negotiation.answers.retain(|answer| answer.walk_in != Some(Quote::LOCAL_DRIVER));
-}
-
-/// Algorithm 2 with no weight on voltage is Algorithm 1 that lets cars sell.
-fn ready_for(scenario: &Scenario, request: &Request) -> (FastCharging, Negotiation) {
-    let (mut charging, mut negotiation) = (scenario.fast_charging.clone(), scenario.negotiation.clone());
-    if request.demand_kw < 0.0 && charging.algorithm == Algorithm::One {
-        (charging.algorithm, charging.voltage_weight) = (Algorithm::Two, 0.0);
-    }
-    release_local_driver(&mut negotiation);
-    (charging, negotiation)
 }
 
 /// The content of every station's link.
@@ -105,10 +163,18 @@ impl StationSheets {
 impl Study for StationSheets {
     type Output = Vec<StationSheet>;
     const NAME: &'static str = "station sheets";
-    const WORKER: Worker = Worker::Grid;
+    const WORKER: Worker = Worker::Planner;
 
-    fn run(&self, _: Progress) -> Result<Vec<StationSheet>> {
-        StationSheet::all(&self.feeder, &self.charging, &self.currency)
+    fn run(&self, progress: Progress) -> Result<Vec<StationSheet>> {
+        self.run_with(&PlanDetails::default(), progress)
+    }
+}
+
+impl TakesDetails for StationSheets {
+    const DETAILED_NAME: &'static str = "detailed station sheets";
+
+    fn run_with(&self, details: &PlanDetails, _: Progress) -> Result<Vec<StationSheet>> {
+        StationSheet::all(&self.feeder, &self.charging, &details.charging, &self.currency)
     }
 }
 
@@ -122,18 +188,26 @@ pub struct WalkInQuote {
 impl Study for WalkInQuote {
     type Output = (Request, Offer);
     const NAME: &'static str = "walk-in quote";
-    const WORKER: Worker = Worker::Grid;
+    const WORKER: Worker = Worker::Planner;
 
     fn run(&self, progress: Progress) -> Result<(Request, Offer)> {
-        let (WalkIn { sheet, energy_kwh, demand_kw }, charging) = (self.walk_in, &self.stations.charging);
-        let sheets = self.stations.run(Progress::SILENT)?;
+        self.run_with(&PlanDetails::default(), progress)
+    }
+}
+
+impl TakesDetails for WalkInQuote {
+    const DETAILED_NAME: &'static str = "detailed walk-in quote";
+
+    fn run_with(&self, details: &PlanDetails, progress: Progress) -> Result<(Request, Offer)> {
+        let (WalkIn { sheet, energy_kwh, demand_kw, car }, charging) = (self.walk_in, &self.stations.charging);
+        let sheets = self.stations.run_with(details, Progress::SILENT)?;
         let (sheet, station) = sheets.iter().zip(&charging.stations).find(|(found, _)| found.id == sheet).ok_or_else(|| {
             Error::new(
                 "this reply is stale: its station link is for other prices, weights or stations than are open here. \
                  Send the driver a new link",
             )
         })?;
-        let offer = Quote::at_station(sheet, demand_kw, energy_kwh)?.run(progress)?;
+        let offer = Quote::from_link(sheet, &Ask { demand_kw, energy_kwh, car })?.run(progress)?;
         let price_per_kwh = Port::at(charging, station).price_per_kwh;
         Ok((Request { price_per_kwh, ..Request::new(&station.name, demand_kw, energy_kwh) }, offer))
     }

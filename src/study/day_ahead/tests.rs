@@ -1,6 +1,9 @@
 use super::*;
+use crate::day_ahead::{Answer, asks_to_wait};
 use crate::day_ahead::{Link, Need, OfferSheet, Reply, StationSheet};
+use crate::fast_charge::{Offer, RateBounds};
 use crate::scenario::examples;
+use crate::study::fast_charge::Optimize;
 
 fn scenario() -> Scenario {
     let day_ahead = Some(examples::day_ahead::bookings_20());
@@ -84,7 +87,10 @@ fn accepted_terms_outlast_new_prices_and_follow_their_request() {
     s.fast_charging.prices.fast_off_peak = 9.0;
     s.fast_charging.requests.remove(0);
     assert_eq!(s.negotiation.answers_to(&s.fast_charging)[1].map(Answer::terms), Some(offer));
-    assert_eq!(s.negotiation.settled_terms(&s.feeder, &s.fast_charging), [None, Some(offer)]);
+    assert_eq!(
+        Optimize::in_round(&s.feeder, &s.fast_charging, &s.negotiation).bounds,
+        [RateBounds::fixed(1, offer.power_kw)]
+    );
     s.fast_charging.requests[1].energy_kwh = 10.0;
     assert_eq!(s.negotiation.answers_to(&s.fast_charging), [None, None]);
 }

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::dynamics::Spectrum;
+use super::WithPorts;
+use crate::dynamics::{PortModel, Spectrum};
 use crate::study::fast_charge::Dispatch;
 use crate::study::{Study, Worker};
 use crate::{Progress, Result};
@@ -30,13 +31,30 @@ impl Study for Modes {
     const WORKER: Worker = Worker::Planner;
 
     fn run(&self, progress: Progress) -> Result<ModesReport> {
+        self.find(PortModel::Ideal, progress)
+    }
+}
+
+impl Study for WithPorts<Modes> {
+    type Output = ModesReport;
+    const NAME: &'static str = "modes-with-ports";
+    const WORKER: Worker = Worker::Planner;
+
+    fn run(&self, progress: Progress) -> Result<ModesReport> {
+        self.find(self.model(&self.dispatch.charging)?, progress)
+    }
+}
+
+impl Modes {
+    fn find(&self, ports: PortModel, progress: Progress) -> Result<ModesReport> {
         let (plant, station_kw) = self.dispatch.plant()?;
         let point = plant.settle(&station_kw)?;
         let lqr = plant.lqr(&point)?;
+        let model = plant.small_signal(&point, &self.dispatch.charging.ports(&self.dispatch.power_kw)?, ports)?;
         let lines = self.full_model.then(|| plant.line_dynamics(&point)).transpose()?;
         let spectrum = |gain| match &lines {
-            Some(lines) => lines.spectrum(&lqr.model, gain),
-            None => Spectrum::reduced(&lqr.model, gain),
+            Some(lines) => lines.spectrum(&model, gain),
+            None => Spectrum::reduced(&model, gain),
         };
         progress.report(0.2, "Finding the modes under PI control");
         let open_loop = spectrum(None)?;

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::dynamics::{Plant, Transient};
+use super::WithPorts;
+use crate::dynamics::{Plant, PortModel, Transient};
 use crate::study::fast_charge::Dispatch;
 use crate::study::{Study, Worker};
 use crate::{Progress, Result};
@@ -56,15 +57,24 @@ impl Simulate {
         Self { dispatch, controls: vec![Control::PiAtDemand, Control::LqrAtDemand, Control::LqrOptimized] }
     }
 
-    fn run_one(&self, plant: &Plant, control: Control, progress: Progress) -> Result<Run> {
+    fn run_one(&self, plant: &Plant, control: Control, ports: PortModel, progress: Progress) -> Result<Run> {
         let charging = &self.dispatch.charging;
         let power_kw = if control == Control::LqrOptimized { &self.dispatch.power_kw } else { &charging.demand_kw() };
         let gain = match control {
             Control::PiAtDemand => None,
             _ => Some(plant.lqr(&plant.settle(&charging.station_kw(power_kw)?)?)?.gain),
         };
-        let transient = plant.simulate(&charging.phases(power_kw)?, gain.as_ref(), progress);
+        let transient = plant.simulate(&charging.phases(power_kw)?, ports, gain.as_ref(), progress);
         Ok(Run { control, transient })
+    }
+
+    fn run_all(&self, ports: PortModel, progress: Progress) -> Result<Simulation> {
+        let (plant, _) = self.dispatch.plant()?;
+        plant.settle(&self.dispatch.charging.station_kw(&self.dispatch.charging.demand_kw())?)?;
+        let share = |k: usize| k as f64 / self.controls.len() as f64;
+        let run = |(k, &control)| self.run_one(&plant, control, ports, progress.part(share(k), share(k + 1)));
+        let runs = self.controls.iter().enumerate().map(run).collect::<Result<_>>()?;
+        Ok(Simulation { seconds: self.dispatch.charging.seconds_to_simulate(), runs })
     }
 }
 
@@ -74,11 +84,16 @@ impl Study for Simulate {
     const WORKER: Worker = Worker::Planner;
 
     fn run(&self, progress: Progress) -> Result<Simulation> {
-        let (plant, _) = self.dispatch.plant()?;
-        plant.settle(&self.dispatch.charging.station_kw(&self.dispatch.charging.demand_kw())?)?;
-        let share = |k: usize| k as f64 / self.controls.len() as f64;
-        let run = |(k, &control)| self.run_one(&plant, control, progress.part(share(k), share(k + 1)));
-        let runs = self.controls.iter().enumerate().map(run).collect::<Result<_>>()?;
-        Ok(Simulation { seconds: self.dispatch.charging.seconds_to_simulate(), runs })
+        self.run_all(PortModel::Ideal, progress)
+    }
+}
+
+impl Study for WithPorts<Simulate> {
+    type Output = Simulation;
+    const NAME: &'static str = "simulate-with-ports";
+    const WORKER: Worker = Worker::Planner;
+
+    fn run(&self, progress: Progress) -> Result<Simulation> {
+        self.run_all(self.model(&self.dispatch.charging)?, progress)
     }
 }

@@ -59,19 +59,117 @@ fn ports_add_up_and_the_current_keeps_its_limits() {
     assert!(selling.vdc_max > 810.0 && selling.battery_amps.iter().all(|point| (-218.75..=0.0).contains(&point.1)));
 }
 
+fn under_sag(charging: FastCharging, depth_percent: f64, duration_seconds: f64) -> Transient {
+    let sag = Some(Sag { depth_percent, duration_seconds, ..Sag::default() });
+    simulate(FastCharging { sag, ..charging }, Control::PiAtDemand)
+}
+
 #[test]
-fn a_mild_sag_is_ridden_through_and_a_deep_one_is_a_collapse() {
-    let under = |depth_percent| {
-        simulate(
-            FastCharging { sag: Some(Sag { depth_percent, ..Sag::default() }), ..stations_3() },
-            Control::PiAtDemand,
-        )
-    };
-    let mild = under(10.0);
+fn a_sag_is_ridden_through_until_a_dc_link_gives_way() {
+    let mild = under_sag(stations_3(), 10.0, 0.2);
     let amps = |seconds| value_at(&mild.stations[0].grid_amps, seconds);
     assert!(mild.collapse.is_none() && amps(2.199) > 1.08 * amps(1.99) && (amps(9.0) / amps(1.99) - 1.0).abs() < 0.01);
-    let collapse = under(70.0).collapse.unwrap();
-    assert!(collapse.seconds == 2.0 && collapse.cause.contains("voltage collapse"));
+    assert_eq!(under_sag(stations_3(), 50.0, 0.2).collapse, None);
+    let collapse = under_sag(stations_3(), 90.0, 0.2).collapse.unwrap();
+    assert!(collapse.seconds > 2.0 && collapse.cause.contains("DC link"), "{collapse:?}");
+}
+
+#[test]
+fn loads_yield_so_that_no_sag_collapses_a_feeder_without_stations() {
+    for depth_percent in [25.0, 30.0, 48.0, 70.0, 95.0] {
+        assert_eq!(under_sag(FastCharging::default(), depth_percent, 0.2).collapse, None, "{depth_percent}%");
+    }
+}
+
+#[test]
+fn ports_and_the_local_gain_match_the_reference() {
+    for (charging, [central, local], [damping, open, closed], [open_real, closed_real]) in [
+        (
+            stations_3(),
+            [30.539_509_930_5, 30.539_510_005_7],
+            [0.517_521, 0.140_349, 0.321_058],
+            [-9.228_612, -1.326_763],
+        ),
+        (
+            stations_10(),
+            [172.235_467_474, 172.243_791_017],
+            [0.490_544, 0.129_436, 0.321_058],
+            [-9.179_620, -1.266_326],
+        ),
+    ] {
+        let (count, dispatch) = (charging.stations.len(), at_demand(charging));
+        let built = run(LocalGain::new(dispatch.clone()));
+        assert!(
+            (built.h2_lqr / central - 1.0).abs() < 1e-8 && (built.h2_lqr_local.unwrap() / local - 1.0).abs() < 1e-8
+        );
+        assert!((built.min_damping_ratio_local - damping).abs() < 1e-5 && built.warning().is_none());
+        // The reference tries every 5 µs.
+        assert!((145.0..150.0).contains(&built.longest_stable_period_us.unwrap()), "{built:?}");
+
+        let ModesReport { open_loop, closed_loop } = run(WithPorts::new(Modes { dispatch, full_model: false }, true));
+        assert_eq!(open_loop.state_count, 17 * count);
+        assert!(
+            (open_loop.damping_ratio_min - open).abs() < 1e-5 && (closed_loop.damping_ratio_min - closed).abs() < 1e-5
+        );
+        assert!((open_loop.real_max - open_real).abs() < 1e-5 && (closed_loop.real_max - closed_real).abs() < 1e-5);
+        assert!(!open_loop.modes[0].is_of_ports() && closed_loop.modes[0].is_of_ports());
+        assert_eq!(closed_loop.modes[0].leading_state, "ilf");
+    }
+}
+
+#[test]
+fn ports_and_lines_can_be_modelled_together_at_stations_of_any_number_of_ports() {
+    let mut charging = multi_port();
+    charging.stations.push(Station::new("Idle", "9", 50.0));
+    let [alone, with_lines] = [false, true]
+        .map(|full_model| run(WithPorts::new(Modes { dispatch: at_demand(charging.clone()), full_model }, true)));
+    assert_eq!([&alone, &with_lines].map(|modes| modes.closed_loop.state_count), [3 * 12 + 5 * 5, 3 * 12 + 5 * 5 + 64]);
+    assert!(with_lines.closed_loop.real_max < 0.0);
+    assert!((with_lines.open_loop.damping_ratio_min - alone.open_loop.damping_ratio_min).abs() < 1e-3);
+}
+
+#[test]
+fn with_their_converters_the_ports_settle_on_their_batteries_and_the_link_dips_as_without() {
+    let study =
+        Simulate { dispatch: at_demand(multi_port()), controls: vec![Control::PiAtDemand, Control::LqrAtDemand] };
+    let [ideal, real] = [false, true].map(|ports| run(WithPorts::new(study.clone(), ports)).runs);
+    for (ideal, real) in ideal.iter().zip(&real) {
+        let (ideal, hub) = (&ideal.transient.stations[0], &real.transient.stations[0]);
+        assert!(real.transient.collapse.is_none() && ideal.ports.is_empty());
+        assert!((hub.vdc_min - ideal.vdc_min).abs() < 3.0, "{} for {}", hub.vdc_min, ideal.vdc_min);
+        // The second car is there from 4 to 14 s. Its 50 kW, less the filters' loss, reach a battery of 360 V and 0.1 Ω.
+        let port = &hub.ports[1];
+        let at = |seconds| [&port.battery_volts, &port.battery_amps].map(|curve| value_at(curve, seconds));
+        let [volts, amps] = at(13.99);
+        assert!((amps - 133.3).abs() < 1.0 && (volts - 360.0 - 0.1 * amps).abs() < 0.1, "{volts} V, {amps} A");
+        assert!(at(27.0)[1].abs() < 0.1 && at(0.9)[1].abs() < 0.1);
+    }
+}
+
+#[test]
+fn too_many_ports_are_refused() {
+    let mut charging =
+        FastCharging::new(vec![Station::new("Depot", "2", 410.0)], vec![Request::new("Depot", 10.0, 5.0); 41]);
+    charging.simulated_seconds = Some(0.01);
+    let error = WithPorts::new(Simulate::new(at_demand(charging)), true).run(Progress::SILENT).unwrap_err();
+    assert!(error.cause().starts_with("station Depot has 41 ports; the limit"), "{error}");
+}
+
+#[test]
+fn on_a_weak_feeder_the_local_gain_is_said_to_be_worse() {
+    let mut feeder = random_feeder(0, 2);
+    let base_ohm = feeder.buses[1].kv.powi(2);
+    (feeder.branches[0].r_ohm, feeder.branches[0].x_ohm) = (0.3 * base_ohm, 1.3 * base_ohm);
+    (feeder.buses[1].load_kw, feeder.buses[1].load_kvar) = (0.0, 0.0);
+    let stations = ["a", "b", "c"].map(|name| Station::new(name, "1", 350.0));
+    let charging =
+        FastCharging::new(stations.into(), ["a", "b", "c"].map(|name| Request::new(name, 100.0, 50.0)).into());
+    let built = run(LocalGain::new(Dispatch::at_demand(feeder, charging)));
+    assert!(
+        built.warning().is_some_and(|warning| warning.contains("the local gain raises H2 by")),
+        "{:?}",
+        built.loss()
+    );
 }
 
 #[test]
@@ -189,6 +287,7 @@ fn every_study_answers_with_no_stations() {
     assert!(run(Simulate::new(dispatch.clone())).runs.iter().all(|run| run.transient.collapse.is_none()));
     assert!(run(Modes { dispatch: dispatch.clone(), full_model: false }).open_loop.modes.is_empty());
     assert_eq!(run(Modes { dispatch: dispatch.clone(), full_model: true }).open_loop.state_count, 64);
+    assert_eq!(run(LocalGain::new(dispatch.clone())).longest_stable_period_us, None);
     assert_eq!(run(Robustness(dispatch.clone())).planned.h2, Some(0.0));
     assert!(run(RoomLeft { dispatch, buses: None }).buses[17].room_kw > 100.0);
 }

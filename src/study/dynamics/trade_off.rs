@@ -2,9 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::fast_charge::{Algorithm, Problem};
+use crate::fast_charge::Algorithm;
+use crate::schedule::PlanDetails;
 use crate::study::fast_charge::Optimize;
-use crate::study::{Study, Worker};
+use crate::study::{Study, TakesDetails, Worker};
 use crate::{Progress, Result};
 
 /// The same optimization over a grid of weights. Its bounds and budget hold at every point.
@@ -36,9 +37,16 @@ impl Study for TradeOff {
     const WORKER: Worker = Worker::Planner;
 
     fn run(&self, progress: Progress) -> Result<TradeOffCurve> {
-        let Optimize { feeder, charging, bounds, .. } = &self.0;
-        let problem = Problem::new(feeder, charging, bounds)?;
-        let grid = weight_grid(charging.algorithm);
+        self.run_with(&PlanDetails::default(), progress)
+    }
+}
+
+impl TakesDetails for TradeOff {
+    const DETAILED_NAME: &'static str = "detailed-trade-off";
+
+    fn run_with(&self, details: &PlanDetails, progress: Progress) -> Result<TradeOffCurve> {
+        let problem = self.0.problem(&details.charging)?;
+        let grid = weight_grid(self.0.charging.algorithm);
         let (mut points, mut start_kw) = (Vec::new(), Vec::new());
         for &weights in &grid {
             progress.report(points.len() as f64 / grid.len() as f64, "Trying other weights");

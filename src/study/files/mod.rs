@@ -1,5 +1,6 @@
 //! Reading and writing files, and the built-in examples: work that the page leaves to a worker.
 
+mod model;
 mod results;
 
 use base64::Engine;
@@ -8,15 +9,17 @@ use jiff::civil::Date;
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 
-use super::fast_charge::{Dispatch, Linearize};
 use super::{Handler, Study, Worker};
-use crate::formats::{Kind, Notes, Options, Reader, matrices};
+use crate::day_ahead::KnownCar;
+use crate::formats::{Kind, Notes, Options, Reader, read_cars};
 use crate::scenario::{Content, Details, Document, Scenario, examples};
 use crate::{Error, Progress, Result};
+pub use model::{ExportModel, ModelFormat};
 pub use results::{ExportDocumentResults, ExportResults, Results, RunDocument, RunScenario};
 
 pub(super) const HANDLERS: &[Handler] = &[
     Handler::of::<ReadFile>(),
+    Handler::of::<ReadCars>(),
     Handler::of::<ExportModel>(),
     Handler::of::<ExportResults>(),
     Handler::of::<ExportDocumentResults>(),
@@ -128,57 +131,27 @@ impl ReadFile {
     }
 }
 
-/// The linear model as a file: A, B, K, Q, R, x0, and what 1 pu of each state and input is.
+/// Reads the cars of Chargeprice's Open EV Data. The notes list the records that could not be used.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct ExportModel {
-    pub dispatch: Dispatch,
-    pub format: ModelFormat,
+#[non_exhaustive]
+pub struct ReadCars {
+    pub bytes: Bytes,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum ModelFormat {
-    /// For NumPy.
-    Npz,
-    /// For MATLAB, Octave and SciPy.
-    Mat,
-    /// K alone, with the names of its inputs and states.
-    Csv,
+impl ReadCars {
+    pub fn new(bytes: Bytes) -> Self {
+        Self { bytes }
+    }
 }
 
-impl Study for ExportModel {
-    type Output = Bytes;
-    const NAME: &'static str = "export-model";
+impl Study for ReadCars {
+    type Output = (Vec<KnownCar>, Notes);
+    const NAME: &'static str = "read-cars";
     const WORKER: Worker = Worker::Planner;
 
-    fn run(&self, progress: Progress) -> Result<Bytes> {
-        let model = Linearize(self.dispatch.clone()).run(progress)?;
-        let column = |values: &[f64]| values.iter().map(|&value| vec![value]).collect::<Vec<_>>();
-        let diagonal = |values: &[f64]| {
-            let row = |k: usize| (0..values.len()).map(|j| if j == k { values[k] } else { 0.0 }).collect();
-            (0..values.len()).map(row).collect::<Vec<Vec<f64>>>()
-        };
-        let named: [matrices::Named; 8] = [
-            ("A", &model.a),
-            ("B", &model.b),
-            ("K", &model.k),
-            ("Q", &diagonal(&model.q)),
-            ("R", &diagonal(&model.r)),
-            ("x0", &column(&model.x0)),
-            ("state_bases", &column(&model.state_bases)),
-            ("input_bases", &column(&model.input_bases)),
-        ];
-        Ok(Bytes::new(&match self.format {
-            ModelFormat::Npz => matrices::npz(&named),
-            ModelFormat::Mat => matrices::mat(&named),
-            ModelFormat::Csv => {
-                let header: Vec<&str> = ["input"].into_iter().chain(model.states.iter().map(String::as_str)).collect();
-                let rows = model.inputs.iter().zip(&model.k);
-                let rows =
-                    rows.map(|(input, gains)| [input.clone()].into_iter().chain(gains.iter().map(f64::to_string)));
-                crate::formats::write_csv(&header, rows).into_bytes()
-            }
-        }))
+    fn run(&self, _: Progress) -> Result<Self::Output> {
+        let mut notes = Notes::default();
+        Ok((read_cars(&self.bytes.to_vec()?, &mut notes)?, notes))
     }
 }
 

@@ -83,12 +83,11 @@ impl Study for RunDocument {
         let scenario = self.0.scenario();
         let part = |k: u8| progress.part(f64::from(k) / 6.0, f64::from(k + 1) / 6.0);
         let flow = Detailed::new(PowerFlow::new(scenario.feeder.clone()), self.0.details(None));
-        let charging = Some(&scenario.fast_charging).filter(|charging| !charging.requests.is_empty());
-        let optimize = charging.map(|charging| Optimize::in_round(&scenario.feeder, charging, &scenario.negotiation));
+        let optimize = (!scenario.fast_charging.requests.is_empty()).then(|| self.0.optimize());
         Ok(Results {
             flow: answer(PowerFlow::NAME, Some(flow), part(0))?,
             optimize: answer(Optimize::NAME, optimize, part(1))?,
-            slots: answer(Slots::NAME, Slots::of(scenario), part(2))?,
+            slots: answer(Slots::NAME, self.0.slots(), part(2))?,
             homes: answer(PlanHomes::NAME, self.homes(), part(3))?,
             site: answer(PlanSite::NAME, self.site(), part(4))?,
             district: answer(PlanDistrict::NAME, self.district(), part(5))?,

@@ -3,47 +3,14 @@
 use serde::{Deserialize, Serialize};
 
 use crate::Result;
+use crate::car::{COMMON_CARS, CarModel};
 use crate::error::ensure;
-
-/// A car's usable battery and top DC rate, in round figures: both vary with the model year.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct CarModel {
-    pub name: &'static str,
-    pub battery_kwh: f64,
-    pub top_kw: f64,
-}
-
-const fn model(name: &'static str, battery_kwh: f64, top_kw: f64) -> CarModel {
-    CarModel { name, battery_kwh, top_kw }
-}
-
-/// Cars that many drivers have, by name. `docs/driver.md` tells how far the figures were checked.
-pub const COMMON_CARS: &[CarModel] = &[
-    model("BMW i4 eDrive40", 81.0, 205.0),
-    model("BYD Atto 3", 60.0, 88.0),
-    model("Chevrolet Bolt", 65.0, 55.0),
-    model("Fiat 500e", 37.0, 85.0),
-    model("Ford Mustang Mach-E Extended", 91.0, 150.0),
-    model("Hyundai Ioniq 5 Long Range", 74.0, 235.0),
-    model("Hyundai Kona Electric", 64.0, 77.0),
-    model("Kia EV6 Long Range", 74.0, 235.0),
-    model("Kia Niro EV", 65.0, 80.0),
-    model("MG4 Long Range", 62.0, 140.0),
-    model("Nissan Leaf", 39.0, 50.0),
-    model("Peugeot e-208", 46.0, 100.0),
-    model("Renault Zoe", 52.0, 46.0),
-    model("Tesla Model 3", 58.0, 170.0),
-    model("Tesla Model Y Long Range", 75.0, 250.0),
-    model("Volkswagen ID.3 Pro", 58.0, 120.0),
-    model("Volkswagen ID.4 Pro", 77.0, 135.0),
-];
 
 /// What a driver tells about their car. It is kept on their device.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Need {
-    /// The name of one of [`COMMON_CARS`]; unset for any other car.
+    /// The name of one of [`COMMON_CARS`], or of a car in the [`Garage`](super::Garage); unset for any other car.
     pub model: Option<String>,
     /// Counts only for a car that is not in the list.
     pub battery_kwh: f64,
@@ -72,7 +39,10 @@ impl Need {
 
     /// The rate in kW, negative to sell, and the energy in kWh: in the tenths that a reply carries.
     pub fn request(&self, port_kw: f64) -> Result<(f64, f64)> {
-        let battery_kwh = self.car().map_or(self.battery_kwh, |car| car.battery_kwh);
+        self.request_with(self.car().map_or(self.battery_kwh, |car| car.battery_kwh), self.top_kw(port_kw))
+    }
+
+    pub(super) fn request_with(&self, battery_kwh: f64, top_kw: f64) -> Result<(f64, f64)> {
         ensure!((1.0..=2000.0).contains(&battery_kwh), "the battery size must be 1 to 2000 kWh");
         let levels = [self.now_percent, self.wanted_percent];
         ensure!(levels.iter().all(|level| (0.0..=100.0).contains(level)), "a charge level must be 0 to 100%");
@@ -80,7 +50,7 @@ impl Need {
         ensure!(change_kwh != 0.0, "your battery is already at the level you want");
         let rate_kw = self.rate_kw.unwrap_or(f64::INFINITY);
         ensure!(rate_kw >= 0.1, "the charging speed must be at least 0.1 kW");
-        let rate_kw = (rate_kw.min(self.top_kw(port_kw)) * 10.0).floor() / 10.0;
+        let rate_kw = (rate_kw.min(top_kw) * 10.0).floor() / 10.0;
         Ok((rate_kw.copysign(change_kwh), change_kwh.abs()))
     }
 }
