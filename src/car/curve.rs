@@ -49,7 +49,12 @@ impl Curve {
         Self(TYPICAL.into()).scaled(top_kw)
     }
 
-    /// The same shape, scaled to pass through this point or a rounding error above it.
+    /// The top rate of a car of which only the battery is known: 1.7 kW for each kWh, the median of the same cars.
+    pub fn usual_top_kw(battery_kwh: f64) -> f64 {
+        (1.7 * battery_kwh).round()
+    }
+
+    /// The typical shape, scaled to pass through this point or a rounding error above it.
     pub(super) fn typical_through(percent: f64, kw: f64) -> Self {
         let share = Self(TYPICAL.into()).kw_at(percent);
         let top_kw = if share < 1.0 { kw / share * (1.0 + 1e-12) } else { kw };

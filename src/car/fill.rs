@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Curve;
 use crate::error::ensure;
+use crate::numerics::last_that;
 use crate::{Error, Result};
 
 /// Energies are often given in tenths of a kWh, so a full battery may be passed by half of one.
@@ -182,18 +183,6 @@ impl Fill {
             high_kw: a.max(b),
         })
     }
-}
-
-/// The value nearest `far` for which something holds, on the way there from `near`.
-fn last_that(mut near: f64, mut far: f64, holds: impl Fn(f64) -> bool) -> f64 {
-    if holds(far) {
-        return far;
-    }
-    for _ in 0..50 {
-        let middle = near.midpoint(far);
-        *(if holds(middle) { &mut near } else { &mut far }) = middle;
-    }
-    near
 }
 
 impl TryFrom<Unchecked> for Fill {

@@ -45,7 +45,7 @@ const fn rounded(name: &'static str, battery_kwh: f64, top_kw: f64, shape: &'sta
     CarModel { name, battery_kwh, top_kw, source, shape }
 }
 
-/// Cars that many drivers have. `docs/driver.md` tells how far the figures were checked.
+/// Cars that many drivers have. `docs/cars.md` tells how far the figures were checked.
 ///
 /// Saved scenarios hold their names and reply codes their positions, so the list only grows at its end.
 #[rustfmt::skip]

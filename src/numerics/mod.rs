@@ -28,3 +28,15 @@ type Complex = nalgebra::Complex<f64>;
 pub fn rows(matrix: &Matrix) -> Vec<Vec<f64>> {
     matrix.row_iter().map(|row| row.iter().copied().collect()).collect()
 }
+
+/// By bisection, the value nearest `far` for which something holds, on the way there from `near`.
+pub fn last_that(mut near: f64, mut far: f64, mut holds: impl FnMut(f64) -> bool) -> f64 {
+    if holds(far) {
+        return far;
+    }
+    for _ in 0..50 {
+        let middle = near.midpoint(far);
+        *(if holds(middle) { &mut near } else { &mut far }) = middle;
+    }
+    near
+}

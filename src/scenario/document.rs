@@ -81,7 +81,7 @@ impl Document {
         self.owner(planner).map_or(&self.details.feeder, |planner| &self.details.of(planner).feeder)
     }
 
-    /// What a planner's study is to be told, or with none, a study of the scenario's feeder.
+    /// What a planner's study is to be told, or with none, a study of the scenario's feeder and its stations.
     pub fn details(&self, planner: Option<Planner>) -> PlanDetails {
         let own = planner.map(|planner| self.details.of(planner).clone()).unwrap_or_default();
         let feeder = if planner == Some(Planner::Site) {
@@ -89,7 +89,8 @@ impl Document {
         } else {
             self.feeder_details(planner).clone()
         };
-        PlanDetails { feeder, time_zone: planner.map(|_| self.scenario.time_zone.clone()), ..own }
+        let charging = if planner.is_none() { self.details.charging.clone() } else { ChargingDetails::default() };
+        PlanDetails { feeder, charging, time_zone: planner.map(|_| self.scenario.time_zone.clone()), ..own }
     }
 
     #[doc(hidden)]

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::engine::Stay;
 use super::plan::{rounded, total};
 use super::{Session, Slots, Step};
+use crate::car::Fill;
 
 /// A car that misses less has reached its target.
 pub(crate) const LEAST_SHORTFALL_KWH: f64 = 5e-5;
@@ -48,6 +49,8 @@ pub struct CarPlan {
 pub enum Cause {
     /// Full power for the whole stay is not enough.
     ShortStay,
+    /// It would be, but the car slows as it fills, and each slot may ask only for what it takes throughout.
+    Curve,
     /// The stay is long enough, but too little of it lies within the plan.
     Horizon,
     /// The target is above the battery's greatest level.
@@ -79,13 +82,13 @@ impl CarPlan {
     /// From its steps, and the price per kWh in every slot of the plan. `limit` is asked for the
     /// cause if the car is shorter than it would be with no one else there.
     pub(crate) fn new(
-        session: &Session,
+        (session, fill): (&Session, &Option<Fill>),
         slots: &Slots,
         steps: &[Step],
         price: &[f64],
         limit: impl FnOnce() -> Cause,
     ) -> Self {
-        let stay = session.stay(slots, 0);
+        let stay = session.stay(slots, 0).along(fill.as_ref());
         let level_kwh = stay.level_kwh(steps);
         let missing_kwh = session.battery().target_kwh - level_kwh;
         let cause = (missing_kwh > LEAST_SHORTFALL_KWH)
@@ -160,19 +163,24 @@ pub(super) fn tidy(stay: &Stay, kw: f64) -> f64 {
 
 /// Why the car would get no further than `level_kwh` even on its own, if that is so.
 fn own_cause(session: &Session, slots: &Slots, stay: &Stay, level_kwh: f64) -> Option<Cause> {
-    let alone_kwh = stay.level_kwh(&stay.uncoordinated(&slots.clock()));
+    let clock = slots.clock();
+    let (alone_kwh, along_curve_kwh) =
+        (stay.level_kwh(&stay.uncoordinated(&clock)), stay.reachable_along_curve_kwh(&clock));
     let stay_hours = session.departure.duration_since(session.arrival).as_secs_f64() / 3600.0;
     let whole_stay_kwh = stay_hours * stay.pack.stored_kw(stay.max_kw);
     let cut_off = session.arrival < slots.start || session.departure > slots.end();
     let falls_below = |kwh: f64, other_kwh: f64| kwh < other_kwh - LEAST_SHORTFALL_KWH / 2.0;
     if falls_below(level_kwh, alone_kwh) {
         None
-    } else if falls_below(alone_kwh, stay.reachable_kwh()) {
+    } else if falls_below(alone_kwh, along_curve_kwh) {
         Some(Cause::LeastRate)
     } else if !falls_below(alone_kwh, stay.pack.levels.high) {
         Some(Cause::BatteryFull)
     } else if cut_off && whole_stay_kwh >= session.wanted_kwh() {
         Some(Cause::Horizon)
+    } else if stay.max_kw < session.max_kw || falls_below(along_curve_kwh, stay.reachable_kwh()) {
+        let is_long_enough = stay_hours * stay.pack.stored_kw(session.max_kw) >= session.wanted_kwh();
+        Some(if is_long_enough { Cause::Curve } else { Cause::ShortStay })
     } else {
         Some(Cause::ShortStay)
     }
@@ -184,6 +192,7 @@ impl fmt::Display for Cause {
             Self::Voltage { bus } => return write!(f, "the voltage limit at bus {bus}"),
             Self::Rating { branch } => return write!(f, "the rating of {branch}"),
             Self::ShortStay => "too short a stay",
+            Self::Curve => "the car slows as it fills",
             Self::Horizon => "the stay lies partly or wholly outside the plan",
             Self::BatteryFull => "the target is above the battery's greatest level",
             Self::LeastRate => "the charger's least rate",

@@ -9,6 +9,7 @@ use super::sunshine::Sunshine;
 use super::{
     CarPlan, Convergence, Outcome, Plan, PlanDetails, Series, Session, SlotFlow, Slots, Step, VoltageBand, check,
 };
+use crate::car::Fill;
 use crate::error::ensure;
 use crate::grid::{Complex, Feeder, Network, least};
 use crate::{Error, Result};
@@ -29,6 +30,7 @@ pub(super) struct Day<'a> {
     pub sessions: &'a [Session],
     /// For each session.
     pub stays: Vec<Stay>,
+    pub fills: Vec<Option<Fill>>,
     pub slots: Slots,
     pub clock: Clock,
     pub tariff: Tariff,
@@ -63,12 +65,13 @@ impl<'a> Day<'a> {
         }
         let Sunshine { feeder, solar_kw, mut warnings } = Sunshine::new(feeder, details, inputs.solar_kw, &slots)?;
         let (radial, clock) = (Radial::new(&feeder, &details.feeder)?, slots.clock());
-        let stay = |session: &Session| {
+        let fills = details.fills(sessions)?;
+        let stay = |(session, fill): (&Session, &Option<Fill>)| {
             let node =
                 session.bus.as_deref().ok_or_else(|| Error::new("it has no bus")).and_then(|id| radial.node_named(id));
-            Ok(session.stay(&slots, node.map_err(|error| error.at(session.label()))?))
+            Ok(session.stay(&slots, node.map_err(|error| error.at(session.label()))?).along(fill.as_ref()))
         };
-        let stays: Vec<Stay> = sessions.iter().map(stay).collect::<Result<_>>()?;
+        let stays: Vec<Stay> = sessions.iter().zip(&fills).map(stay).collect::<Result<_>>()?;
         let (instants, buses) =
             (clock.cut(stays.iter().flat_map(|stay| [stay.from, stay.until])).len(), feeder.buses.len());
         ensure!(
@@ -87,6 +90,7 @@ impl<'a> Day<'a> {
             radial,
             sessions,
             stays,
+            fills,
             slots,
             clock,
             solar_kw,
@@ -155,7 +159,7 @@ impl<'a> Day<'a> {
 
     /// Checks every car, and runs the AC power flow. Its cost is the drivers' bills.
     pub fn outcome(&self, name: &str, cars: &[CarPlan], bands: &[VoltageBand]) -> Result<Outcome> {
-        self.measure(name, cars, &check::cars(self.sessions, &self.slots, cars)?, bands)
+        self.measure(name, cars, &check::cars(self.sessions, &self.fills, &self.slots, cars)?, bands)
     }
 
     fn measure(&self, name: &str, cars: &[CarPlan], commands: &[Vec<Step>], bands: &[VoltageBand]) -> Result<Outcome> {

@@ -63,7 +63,7 @@ impl<'a> Planned<'a> {
                     let kw = day.connection_kw;
                     let limit =
                         |solar_kw: &f64| Limits::connection(&day.radial, Interval { low: -kw, high: kw + solar_kw });
-                    let stays = day.stays.iter().copied().chain([day.battery]);
+                    let stays = day.stays.iter().chain([&day.battery]).cloned();
                     (stays.collect(), &day.clock, day.solar_kw.iter().filter(|_| kw.is_finite()).map(limit).collect())
                 }
             };
@@ -89,7 +89,7 @@ impl<'a> Planned<'a> {
             sessions.len()
         );
         self.with_setting(details, |setting| {
-            let (mut replay, drawn) = Replay::of_cars(sessions, plan, commands, rounding_kw);
+            let (mut replay, drawn) = Replay::of_cars(sessions, &details.fills(sessions)?, plan, commands, rounding_kw);
             match setting {
                 Setting::Feeder(day, bounds) => {
                     let claims = bounds.map(|bounds| check::Claims { bands: &bounds.bands, cap_kw: bounds.cap_kw });
@@ -120,7 +120,7 @@ impl<'a> Planned<'a> {
                 act(planner.day.slots, Setting::Feeder(&planner.day, Some(&planner.bounds)))
             }
             Self::Site { site, plan } => {
-                let day = site::Day::new(site)?;
+                let day = site::Day::new(site, details)?;
                 act(day.slots, Setting::Site(&day, plan))
             }
         }

@@ -141,6 +141,7 @@ impl Survey {
         // A power flow has no weights, so none that are set can be wrong for it.
         let mut charging = self.charging.clone();
         charging.choose_weights(None, None);
+        let charging = details.charging.at_demand(&charging)?;
         let (plant, station_kw) = Dispatch::at_demand(self.feeder.clone(), charging).plant_with(&details.feeder)?;
         let point = plant.settle(&station_kw)?;
         Ok(FlowReport::new(&self.feeder, &plant.network, &point.voltages, station_kw.iter().sum()))

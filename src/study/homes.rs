@@ -14,6 +14,7 @@ pub(super) const HANDLERS: &[Handler] = &[
     Handler::of::<RecedingHorizon>(),
     Handler::of::<Detailed<RecedingHorizon>>(),
     Handler::of::<Tonight>(),
+    Handler::of::<Detailed<Tonight>>(),
 ];
 
 /// A plan for every car, beside uncoordinated charging.
@@ -83,7 +84,15 @@ impl Study for Tonight {
     const WORKER: Worker = Worker::Planner;
 
     fn run(&self, progress: Progress) -> Result<TonightReport> {
-        homes::tonight(&self.session, &self.tariff, progress)
+        self.run_with(&PlanDetails::default(), progress)
+    }
+}
+
+impl TakesDetails for Tonight {
+    const DETAILED_NAME: &'static str = "detailed-tonight";
+
+    fn run_with(&self, details: &PlanDetails, progress: Progress) -> Result<TonightReport> {
+        homes::tonight(&self.session, &self.tariff, details, progress)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::{assert_near, assert_refused, case, file, json, text};
+use crate::support::{assert_near, assert_refused, case, file, json, list, text};
 
 const HEADER: &str = "bus,rating_kw,demand_kw,energy_kwh,price";
 

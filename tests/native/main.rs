@@ -4,6 +4,8 @@
 #![cfg(all(feature = "cli", not(target_arch = "wasm32")))]
 
 mod chargers;
+mod curve_files;
+mod curves;
 mod day_ahead;
 mod district;
 mod fast_charge;

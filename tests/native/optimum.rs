@@ -19,6 +19,12 @@ const WORTH: f64 = 100.0;
 /// The most energy that can be delivered within `limit_kw` either way at every instant, and its least
 /// bill at hourly `prices`. A car's power may change whenever any car comes or goes, and there is no least rate.
 pub fn optimum(wishes: &[Wish], prices: &[f64], limit_kw: f64) -> (f64, f64) {
+    optimum_under(wishes, &vec![Vec::new(); wishes.len()], prices, limit_kw)
+}
+
+/// The same where each car's power also stays under its `lines` at both ends of each piece. A line is
+/// its kW when the car has gained nothing, and its rise for each kWh gained.
+pub fn optimum_under(wishes: &[Wish], lines: &[Vec<(f64, f64)>], prices: &[f64], limit_kw: f64) -> (f64, f64) {
     let hours = (0..=prices.len() as i64).map(|hour| 3600 * hour);
     let mut edges: Vec<i64> = hours.chain(wishes.iter().flat_map(|wish| [wish.from, wish.until])).collect();
     edges.sort_unstable();
@@ -26,7 +32,8 @@ pub fn optimum(wishes: &[Wish], prices: &[f64], limit_kw: f64) -> (f64, f64) {
     // Each variable is one car's energy in one piece of time. Each range bounds a sum of variables.
     let (mut price, mut ranges, mut by_piece) = (Vec::new(), Vec::new(), vec![Vec::new(); edges.len() - 1]);
     let length = |piece: usize| (edges[piece + 1] - edges[piece]) as f64 / 3600.0;
-    for wish in wishes {
+    let mut rows: Vec<(Vec<(usize, f64)>, f64)> = Vec::new();
+    for (wish, lines) in wishes.iter().zip(lines) {
         let first = price.len();
         for piece in (0..by_piece.len()).filter(|&piece| (wish.from..wish.until).contains(&edges[piece])) {
             let variable = price.len();
@@ -34,16 +41,21 @@ pub fn optimum(wishes: &[Wish], prices: &[f64], limit_kw: f64) -> (f64, f64) {
             by_piece[piece].push(variable);
             ranges.push((vec![variable], -wish.v2g_kw * length(piece), wish.max_kw * length(piece)));
             ranges.push(((first..=variable).collect(), 0.0, wish.kwh));
+            for (&(kw, per_kwh), end) in lines.iter().flat_map(|line| [(line, variable), (line, variable + 1)]) {
+                rows.push(((first..end).map(|j| (j, -per_kwh)).chain([(variable, 1.0 / length(piece))]).collect(), kw));
+            }
         }
     }
     let limits = by_piece.into_iter().enumerate();
     ranges.extend(limits.map(|(piece, sum)| (sum, -limit_kw * length(piece), limit_kw * length(piece))));
 
-    let rows: Vec<_> = ranges.iter().flat_map(|(sum, low, high)| [(sum, 1.0, *high), (sum, -1.0, -low)]).collect();
-    let entries = rows.iter().enumerate().flat_map(|(i, &(sum, sign, _))| sum.iter().map(move |&j| (i, j, sign)));
-    let ((i, j, signs), count) = (entries.collect(), price.len());
+    for (sum, low, high) in ranges {
+        rows.extend([(1.0, high), (-1.0, -low)].map(|(sign, most)| (sum.iter().map(|&j| (j, sign)).collect(), most)));
+    }
+    let entries = rows.iter().enumerate().flat_map(|(i, (sum, _))| sum.iter().map(move |&(j, weight)| (i, j, weight)));
+    let ((i, j, weights), count) = (entries.collect(), price.len());
     let (a, b) =
-        (CscMatrix::new_from_triplets(rows.len(), count, i, j, signs), Vec::from_iter(rows.iter().map(|row| row.2)));
+        (CscMatrix::new_from_triplets(rows.len(), count, i, j, weights), Vec::from_iter(rows.iter().map(|row| row.1)));
     let costs: Vec<f64> = price.iter().map(|price| price - WORTH).collect();
     let settings = DefaultSettings { verbose: false, tol_gap_rel: 1e-10, ..DefaultSettings::default() };
     let cones = [NonnegativeConeT(b.len())];

@@ -5,6 +5,7 @@ use jiff::{SignedDuration, Timestamp};
 use steadycharge::Progress;
 use steadycharge::formats::ocpp::{Protocol, Purpose, Rate, Settings};
 use steadycharge::grid::{Branch, Bus, Feeder, Role};
+use steadycharge::schedule::district::Fees;
 use steadycharge::schedule::site::{Policy, Site, Storage, Weights};
 use steadycharge::schedule::{District, Homes, Need, Period, Plan, Series, Session, Status};
 use steadycharge::study::district::PlanDistrict;
@@ -16,21 +17,21 @@ use steadycharge::study::{Detailed, Study};
 use crate::chargers::{Allowed, peak_kw};
 use crate::optimum::{Wish, enumerated, optimum};
 
-const HOURS: usize = 8;
+pub const HOURS: usize = 8;
 const SIX_AMPERES_KW: f64 = 4.14;
 
 /// Lossless cars behind one limit.
-struct Day {
-    seed: u64,
-    sessions: Vec<Session>,
-    prices: Vec<f64>,
-    limit_kw: f64,
-    chargers: Option<usize>,
-    settings: Settings,
+pub struct Day {
+    pub seed: u64,
+    pub sessions: Vec<Session>,
+    pub prices: Vec<f64>,
+    pub limit_kw: f64,
+    pub chargers: Option<usize>,
+    pub settings: Settings,
 }
 
 impl Day {
-    fn new(seed: u64) -> Self {
+    pub fn new(seed: u64) -> Self {
         let rng = &mut Rng::with_seed(seed);
         let mut settings = Settings::new([Protocol::V16, Protocol::V201, Protocol::V21][seed as usize % 3]);
         let least_rates = rng.bool();
@@ -66,7 +67,7 @@ impl Day {
         Feeder { name: String::new(), buses: vec![source, Bus::new("1", 11.0)], branches: vec![line] }
     }
 
-    fn site(&self) -> Site {
+    pub fn site(&self) -> Site {
         Site {
             battery: Storage { capacity_kwh: 0.0, ..Storage::default() },
             weights: Weights { smoothing_per_kwh: 0.0, peak_per_kwh2: 0.0, v2g_per_kwh2: 0.0 },
@@ -76,9 +77,15 @@ impl Day {
         }
     }
 
-    fn homes(&self) -> PlanHomes {
+    pub fn homes(&self) -> PlanHomes {
         let homes = Homes::new(self.sessions.clone(), hourly(&self.prices), hourly(&[1.0; HOURS]));
         PlanHomes { feeder: self.feeder(), homes: Homes { wear_per_kw2: 0.0, ..homes }, compare: false }
+    }
+
+    pub fn district(&self) -> PlanDistrict {
+        let district = District::new(self.sessions.clone(), hourly(&self.prices), hourly(&[1.0; HOURS]));
+        let fees = Fees { ultra_fast: 0.0, fast: 0.0, moderate: 0.0 };
+        PlanDistrict { feeder: self.feeder(), district: District { fees, ..district }, compare: false }
     }
 
     /// Replays the export, and returns the plan's energy and bill beside the best there are in the same windows.
@@ -121,16 +128,16 @@ impl Day {
     }
 }
 
-fn at(minutes: i64) -> Timestamp {
+pub fn at(minutes: i64) -> Timestamp {
     Timestamp::UNIX_EPOCH + SignedDuration::from_mins(minutes)
 }
 
-fn hourly(values: &[f64]) -> Series {
+pub fn hourly(values: &[f64]) -> Series {
     let period = |(hour, &value): (i64, &f64)| Period { start: at(60 * hour), end: at(60 * (hour + 1)), value };
     Series { periods: (0..).zip(values).map(period).collect() }
 }
 
-fn wish(session: &Session) -> Wish {
+pub fn wish(session: &Session) -> Wish {
     let (from, until) = (session.arrival.as_second(), session.departure.as_second());
     Wish { from, until, max_kw: session.max_kw, v2g_kw: session.v2g_kw.unwrap_or(0.0), kwh: session.wanted_kwh() }
 }
@@ -177,13 +184,7 @@ fn homes_keep_their_promises() {
 #[test]
 fn a_district_keeps_its_promises() {
     let judge = |day: Day| {
-        let district = District::new(day.sessions.clone(), hourly(&day.prices), hourly(&[1.0; HOURS]));
-        let fees = steadycharge::schedule::district::Fees { ultra_fast: 0.0, fast: 0.0, moderate: 0.0 };
-        let study = Detailed::from(PlanDistrict {
-            feeder: day.feeder(),
-            district: District { fees, ..district },
-            compare: false,
-        });
+        let study = Detailed::from(day.district());
         let plan = study.run(Progress::SILENT).unwrap().plan;
         day.judge(&plan, ExportOcpp::of_district(&study, &plan))
     };

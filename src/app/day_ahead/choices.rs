@@ -63,8 +63,8 @@ fn buttons(Board { day, .. }: Board, offer: BookingOptions, basis: u32, shared: 
         view! { <button class="quiet digit" aria-label=label on:click=choose>{number}</button> }
     };
     let send = move |_| {
-        day.store.edit(|scenario| {
-            let link = Link::Offer(scenario.send_options(&offer.read_value(), basis, random_number()));
+        day.store.edit_document(|document| {
+            let link = Link::Offer(document.send_options(&offer.read_value(), basis, random_number()));
             shared.set(Some(Shared { title: format!("Options for {}", offer.read_value().booking.id), link }));
         });
     };

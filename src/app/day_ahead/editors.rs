@@ -7,6 +7,7 @@ use steadycharge::day_ahead::{BookableStation, Booking, DayAhead};
 
 use super::{Day, clock};
 use crate::browser::now;
+use crate::fast_charge::{CarNames, detail_fields, in_percent, put};
 use crate::kit::{Bound, NumberField, OptionalNumberField, Select, TextField};
 
 /// The item that is being edited, in one of the day's lists.
@@ -78,6 +79,11 @@ pub fn BookingEditor(day: Day) -> impl IntoView {
     let station = picked.bind(|booking| booking.station.clone(), |booking, name| booking.station = name);
     let energy = picked.bind(|booking| booking.energy_kwh, |booking, kwh| booking.energy_kwh = kwh);
     let top_rate = picked.bind(|booking| booking.max_kw, |booking, kw| booking.max_kw = kw);
+    let details = day.store.bind_document(
+        move |document| document.booking_details().bookings.get(&id.get()).cloned().unwrap_or_default(),
+        move |document, details| document.booking_details_mut().set(&untrack(|| id.get()), details),
+    );
+    let [curve, battery, start, floor] = detail_fields(details, Signal::derive(move || energy.get()), None);
     view! {
         {picked.chooser("Booking", |day| day.bookings.iter().map(|booking| booking.id.clone()).collect(), fresh_booking)}
         <div class="fields">
@@ -87,6 +93,9 @@ pub fn BookingEditor(day: Day) -> impl IntoView {
             <OptionalNumberField label="Top rate" unit="kW" value=top_rate empty="the port’s" min=0.1 max=1e5 />
         </div>
         <TimeField day label="Arrival" value=arrival help="In the scenario’s time zone." />
+        {curve}
+        <div class="fields">{battery} {start} {floor}</div>
+        <CarNames />
     }
 }
 
@@ -114,6 +123,12 @@ pub fn StationEditor(day: Day) -> impl IntoView {
     let rating = picked.bind(|station| station.rating_kw, |station, kw| station.rating_kw = kw);
     let ports = picked.bind(|station| station.ports as f64, |station, ports| station.ports = ports.round() as usize);
     let price = picked.bind(|station| station.price_per_kwh, |station, price| station.price_per_kwh = price);
+    let position = picked.position;
+    let name = move || day.inputs.read().station_names().get(position.get()).cloned().unwrap_or_default();
+    let floor = day.store.bind_document(
+        move |document| document.booking_details().station_floors.get(&name()).copied(),
+        move |document, floor| put(&mut document.booking_details_mut().station_floors, &untrack(name), floor),
+    );
     view! {
         {picked.chooser("Station", DayAhead::station_names, fresh)}
         <div class="fields">
@@ -121,6 +136,7 @@ pub fn StationEditor(day: Day) -> impl IntoView {
             <NumberField label="Rating" unit="kW" value=rating min=1.0 max=1e5 />
             <NumberField label="Ports" value=ports min=1.0 max=50.0 />
             <NumberField label="Per kWh" unit=day.currency value=price min=0.0 max=1e6 />
+            <OptionalNumberField label="Floor" unit="%" value=in_percent(floor) empty="the day’s" min=1.0 max=100.0 />
         </div>
     }
 }

@@ -17,6 +17,7 @@ use leptos::prelude::*;
 use slot::SlotDetail;
 use steadycharge::day_ahead::{Choice, DayAhead, Placed, SlotState, SlotsReport};
 use steadycharge::scenario::examples::day_ahead::{bookings_20, on_feeder};
+use steadycharge::study::Detailed;
 use steadycharge::study::day_ahead::{SlotFigures, Slots};
 use timetable::TimetableView;
 
@@ -37,7 +38,7 @@ struct Day {
 #[derive(Clone, Copy)]
 struct Board {
     day: Day,
-    result: Latest<Slots>,
+    result: Latest<Detailed<Slots>>,
     /// Unset, the timetable is as drivers have chosen.
     shown: Memo<Option<Choice>>,
     chosen: Memo<Vec<Placed>>,
@@ -58,7 +59,7 @@ pub fn DayAheadScreen() -> impl IntoView {
             store.fill_in(|s| s.day_ahead = Some(on_feeder(for_tomorrow(bookings_20()), &s.feeder)));
         }
     });
-    let job = use_study(move || store.with(Slots::of).map(Slots::at_round_start));
+    let job = use_study(move || store.with_document(|document| document.slots()).map(Detailed::at_round_start));
     let current = Signal::derive(move || job.is_current());
     let stranded = store.select(move |s| {
         day.inputs.read().stations.iter().filter(|station| s.feeder.bus(&station.bus).is_none()).count()
@@ -73,7 +74,7 @@ pub fn DayAheadScreen() -> impl IntoView {
 }
 
 #[component]
-fn Results(day: Day, result: Latest<Slots>, current: Signal<bool>) -> impl IntoView {
+fn Results(day: Day, result: Latest<Detailed<Slots>>, current: Signal<bool>) -> impl IntoView {
     let picked = RwSignal::new(Some(Choice::OtherTime));
     let offered = result.map(|_, report| {
         let options = report.timetables().map(|(choice, _)| (Some(choice), figures::option_name(choice)));
@@ -87,7 +88,7 @@ fn Results(day: Day, result: Latest<Slots>, current: Signal<bool>) -> impl IntoV
     let anyone_chose = move || day.inputs.with(|inputs| !inputs.choices.is_empty());
     let figures = use_study(move || {
         (current.get() && anyone_chose())
-            .then(|| SlotFigures { slots: result.with(|slots, _| slots.clone()), cars: chosen.get() })
+            .then(|| SlotFigures { slots: result.with(|slots, _| slots.study.clone()), cars: chosen.get() })
     });
     let as_chosen =
         Memo::new(move |_| figures.with(|_, states: &Vec<SlotState>| states.clone()).filter(|_| figures.is_current()));
@@ -119,7 +120,10 @@ fn Results(day: Day, result: Latest<Slots>, current: Signal<bool>) -> impl IntoV
 
 impl Day {
     fn load(self, example: DayAhead) {
-        self.store.edit(|s| s.day_ahead = Some(on_feeder(for_tomorrow(example), &s.feeder)));
+        self.store.edit_document(|document| {
+            *document.booking_details_mut() = Default::default();
+            document.edit(|s| s.day_ahead = Some(on_feeder(for_tomorrow(example), &s.feeder)));
+        });
     }
 
     fn edit(self, change: impl FnOnce(&mut DayAhead)) {

@@ -74,7 +74,7 @@ fn collapse(simulation: &Simulation) -> Option<String> {
 fn GainsButton(board: Board) -> impl IntoView {
     let (busy, problem) = (RwSignal::new(false), RwSignal::new(None));
     let save = move |_| {
-        let mut study = SlotFigures { slots: board.result.with(|slots, _| slots.clone()), cars: board.cars() };
+        let mut study = SlotFigures { slots: board.result.with(|slots, _| slots.study.clone()), cars: board.cars() };
         study.slots.gains = true;
         busy.set(true);
         run_study(&study, move |states| {

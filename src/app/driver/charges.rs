@@ -107,7 +107,13 @@ fn terms(Charge { deal, currency, start, .. }: &Charge) -> String {
         saving => format!(" and save {saving}"),
     };
     let (energy, rate) = (quantity(deal.energy_kwh(), 1, "kWh"), quantity(deal.power_kw.abs(), 0, "kW"));
-    format!("{}: {energy} at {rate}. {} {}{saving}.", day(deal, *start), price_label(deal), money(deal.price, currency))
+    let up_to = if deal.fill.is_some() { "up to " } else { "" };
+    format!(
+        "{}: {energy} at {up_to}{rate}. {} {}{saving}.",
+        day(deal, *start),
+        price_label(deal),
+        money(deal.price, currency)
+    )
 }
 
 /// The share done, and the same in words.
@@ -117,7 +123,12 @@ fn progress(charge: &Charge, now: Timestamp) -> (f64, String) {
         Stage::Booked => (0.0, format!("Booked from {start}, ready at {end}.")),
         Stage::Finished => (1.0, format!("From {start}, finished at {end}.")),
         Stage::Charging { share_done, minutes_left } => {
-            let so_far = match charge.levels {
+            let so_far = match charge.levels.or(charge
+                .deal
+                .fill
+                .as_ref()
+                .map(|fill| [fill.start_percent(), fill.target_percent()]))
+            {
                 Some([from, to]) => {
                     format!("About {} in the battery", quantity(from + share_done * (to - from), 0, "%"))
                 }

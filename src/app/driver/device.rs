@@ -1,22 +1,23 @@
-//! The driver's device: its clock, and the wallet that it keeps for all tabs.
+//! The driver's device: its clock, and the wallet and the cars that it keeps for all tabs.
 
 use std::time::Duration;
 
 use jiff::Timestamp;
 use leptos::prelude::*;
-use steadycharge::day_ahead::{Need, Wallet};
+use serde::de::DeserializeOwned;
+use steadycharge::day_ahead::{Garage, Need, Wallet};
 
 use crate::browser::{now, storage, stored};
 use crate::kit::Bound;
 
 const KEY: &str = "steadycharge.wallet";
-/// A wallet that cannot be read is put here rather than overwritten.
-const SET_ASIDE_KEY: &str = "steadycharge.wallet.unreadable";
+const GARAGE_KEY: &str = "steadycharge.garage";
 const TICK: Duration = Duration::from_secs(5);
 
 #[derive(Clone, Copy)]
 pub struct Device {
     pub wallet: RwSignal<Wallet>,
+    pub garage: RwSignal<Garage>,
     pub now: RwSignal<Timestamp>,
     pub trouble: RwSignal<Option<&'static str>>,
 }
@@ -27,10 +28,15 @@ pub fn use_device() -> Device {
 
 impl Device {
     pub fn provide() -> Self {
-        let device = Self { wallet: RwSignal::default(), now: RwSignal::new(now()), trouble: RwSignal::new(None) };
+        let device = Self {
+            wallet: RwSignal::default(),
+            garage: RwSignal::default(),
+            now: RwSignal::new(now()),
+            trouble: RwSignal::new(None),
+        };
         device.load();
         let other_tabs = window_event_listener(leptos::ev::storage, move |event| {
-            if event.key().is_none_or(|key| key == KEY) {
+            if event.key().is_none_or(|key| key == KEY || key == GARAGE_KEY) {
                 device.load();
             }
         });
@@ -46,10 +52,19 @@ impl Device {
     pub fn edit(self, change: impl FnOnce(&mut Wallet, Timestamp)) {
         self.now.set(now());
         self.wallet.update(|wallet| change(wallet, self.now.get_untracked()));
-        let json = self.wallet.with_untracked(serde_json::to_string).ok();
-        let saved = storage().zip(json).is_some_and(|(storage, json)| storage.set_item(KEY, &json).is_ok());
+        self.save(KEY, self.wallet.with_untracked(serde_json::to_string).ok());
+    }
+
+    pub fn edit_garage(self, change: impl FnOnce(&mut Garage)) {
+        self.garage.update(change);
+        self.save(GARAGE_KEY, self.garage.with_untracked(serde_json::to_string).ok());
+    }
+
+    fn save(self, key: &str, json: Option<String>) {
+        let saved = storage().zip(json).is_some_and(|(storage, json)| storage.set_item(key, &json).is_ok());
         self.trouble.set(
-            (!saved).then_some("This device’s storage is full or switched off, so your charges will not be kept."),
+            (!saved)
+                .then_some("This device’s storage is full or switched off, so your car and charges will not be kept."),
         );
     }
 
@@ -64,13 +79,22 @@ impl Device {
     }
 
     fn load(self) {
-        let Some(json) = stored(KEY) else { return };
+        self.read(
+            KEY,
+            self.wallet,
+            "Your saved charges could not be read. They are set aside, and the list starts afresh.",
+        );
+        self.read(GARAGE_KEY, self.garage, "Your own cars and curve could not be read. They are set aside.");
+    }
+
+    /// What cannot be read is put under a key of its own rather than overwritten.
+    fn read<T: DeserializeOwned + Send + Sync + 'static>(self, key: &str, kept: RwSignal<T>, trouble: &'static str) {
+        let Some(json) = stored(key) else { return };
         match serde_json::from_str(&json) {
-            Ok(wallet) => self.wallet.set(wallet),
+            Ok(value) => kept.set(value),
             Err(_) => {
-                drop(storage().map(|storage| storage.set_item(SET_ASIDE_KEY, &json)));
-                self.trouble
-                    .set(Some("Your saved charges could not be read. They are set aside, and the list starts afresh."));
+                drop(storage().map(|storage| storage.set_item(&format!("{key}.unreadable"), &json)));
+                self.trouble.set(Some(trouble));
             }
         }
     }

@@ -32,13 +32,18 @@ fn OfferPage(sheet: OfferSheet) -> impl IntoView {
         let reply = sheet.reply(position);
         // An operator in this very browser needs no code.
         if store.with(|scenario| scenario.sent(number)) {
-            store.edit(|scenario| refusal.set(scenario.apply_reply(&reply).err()));
+            store.edit_document(|document| refusal.set(document.apply_reply(&reply).err()));
         }
         if refusal.with(Option::is_none) {
             let (deal, currency, reply) = (sheet.deals[position].clone(), sheet.currency.clone(), Some(reply.code()));
             let start = deal.start;
             device.edit(|wallet, now| {
-                wallet.keep(Charge { number, deal, currency, start: start.unwrap_or(now), reply, levels: None })
+                // The answer to a better offer takes the place of the charge that it is about.
+                let held =
+                    wallet.charges.iter().position(|charge| sheet.deals[0].is_held() && charge.deal == sheet.deals[0]);
+                let held = held.map(|position| wallet.charges.remove(position));
+                let (start, levels) = held.map_or((start.unwrap_or(now), None), |held| (held.start, held.levels));
+                wallet.keep(Charge { number, deal, currency, start, reply, levels })
             });
         }
     };

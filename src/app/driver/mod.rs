@@ -1,10 +1,12 @@
 //! The driver's pages, made for a phone: one question, a plain answer, and the money saved.
 
 mod ask;
+mod car;
 mod charges;
 mod deals;
 mod device;
 mod link;
+mod picture;
 mod words;
 
 use ask::AskHere;

@@ -3,9 +3,14 @@
 use jiff::Timestamp;
 use jiff::civil::DateTime;
 use jiff::tz::Offset;
+use steadycharge::car::Car;
 use steadycharge::day_ahead::Deal;
 
 use crate::kit::format::{self, money, number, quantity};
+
+/// A hint to stop early saves at least this, where each further kWh takes this many times as long.
+const MUCH_TIME_MINUTES: f64 = 5.0;
+const MUCH_SLOWER: f64 = 1.25;
 
 /// The answer in one sentence. The first deal is what the driver asked for.
 pub fn verdict(deals: &[Deal], currency: &str) -> String {
@@ -14,8 +19,15 @@ pub fn verdict(deals: &[Deal], currency: &str) -> String {
         [only] if only.start.is_some() => "Your booking stands as it is.".into(),
         [_] => "There is no need to wait: go ahead at full speed.".into(),
         [asked, other] if other.saving_per_minute(asked).is_some() => {
-            let (wait, saving) = (duration(other.wait_minutes(asked)), money(other.saving, currency));
-            format!("Wait {wait} longer and {} {saving}.", if other.sells() { "earn an extra" } else { "save" })
+            let (wait, saving) = (duration(other.wait_minutes(asked)), money(other.saving - asked.saving, currency));
+            let gain = if other.sells() {
+                "earn an extra"
+            } else if asked.is_held() {
+                "save another"
+            } else {
+                "save"
+            };
+            format!("Wait {wait} longer and {gain} {saving}.")
         }
         _ => {
             let most = deals.iter().map(|deal| deal.saving).fold(0.0, f64::max);
@@ -27,6 +39,8 @@ pub fn verdict(deals: &[Deal], currency: &str) -> String {
 /// A deal's name, and the words on the button that takes it.
 pub fn name(deal: &Deal, asked: &Deal) -> (&'static str, &'static str) {
     match (deal.start, deal == asked) {
+        (None, true) if asked.is_held() => ("Your deal", "Keep my deal"),
+        (None, false) if asked.is_held() => ("Better offer", "Take the new offer"),
         (None, true) if deal.sells() => ("Sell now", "Decline, sell now"),
         (None, true) => ("Charge now", "Decline, charge now"),
         (None, false) if deal.sells() => ("Wait and earn", "Accept and wait"),
@@ -57,9 +71,24 @@ pub fn facts(deal: &Deal, asked: &Deal, currency: &str, now: Timestamp) -> Vec<(
             or_dash((deal.saving > 0.0).then(|| money(deal.saving, currency))),
         ),
         ("Per minute", or_dash(deal.saving_per_minute(asked).map(|saving| money(saving, currency)))),
-        ("Speed", quantity(deal.power_kw.abs(), 0, "kW")),
+        (if deal.fill.is_some() { "Top speed" } else { "Speed" }, quantity(deal.power_kw.abs(), 0, "kW")),
     ];
     booked.into_iter().flatten().chain(rest).collect()
+}
+
+/// Where the last part of a charge is much slower than the rest, what it costs.
+pub fn hint(deal: &Deal) -> Option<String> {
+    let (whole, kw) = (deal.fill.as_ref()?, deal.power_kw);
+    let first = whole.until(Car::USUAL_TARGET_PERCENT);
+    let (saved, last_kwh) = (whole.minutes(kw) - first.minutes(kw), whole.energy_kwh() - first.energy_kwh());
+    let is_slow = saved * first.energy_kwh() > MUCH_SLOWER * first.minutes(kw) * last_kwh;
+    (saved >= MUCH_TIME_MINUTES && is_slow).then(|| {
+        format!(
+            "Stopping at 80% saves {}. Your car takes the last {} slowly.",
+            duration(saved),
+            quantity(last_kwh, 0, "kWh")
+        )
+    })
 }
 
 /// `45 kWh at station North`, with the day of a booking.
@@ -113,6 +142,23 @@ mod tests {
         assert_eq!(says(50.0, 45.0), "Wait 6\u{a0}min longer and save $2.00.");
         assert_eq!(says(-50.0, -45.0), "Wait 6\u{a0}min longer and earn an extra $2.00.");
         assert!(says(50.0, 50.0).contains("no need to wait"));
+    }
+
+    #[wasm_bindgen_test]
+    fn the_hint_comes_only_where_the_last_part_is_slow_and_long() {
+        let says = |curve: &str, start, kwh| {
+            let fill = steadycharge::car::Fill::new(curve.parse().unwrap(), 100.0, start, kwh).unwrap();
+            hint(&Deal::now_or_wait("A", &Offer::new(kwh, 0.4, 100.0, 100.0)).remove(0).along(Some(&fill)))
+        };
+        let tapering = "0:100 79:100 80:30";
+        assert_eq!(
+            says(tapering, 20.0, 80.0).unwrap(),
+            "Stopping at 80% saves 40\u{a0}min. Your car takes the last 20\u{a0}kWh slowly."
+        );
+        assert_eq!(
+            [says(tapering, 20.0, 62.0), says(tapering, 85.0, 15.0), says("0:100", 20.0, 80.0)],
+            [None, None, None]
+        );
     }
 
     #[wasm_bindgen_test]

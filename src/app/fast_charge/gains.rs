@@ -2,13 +2,13 @@
 
 use leptos::prelude::*;
 use steadycharge::fast_charge::{Plan, PlannedBus};
-use steadycharge::study::fast_charge::Optimize;
+use steadycharge::study::fast_charge::Reoptimize;
 
 use crate::data::ModelDownload;
 use crate::kit::{Axis, Chart, ChartView, Colour, Latest, Series};
 
 #[component]
-pub fn Gains(result: Latest<Optimize>) -> impl IntoView {
+pub fn Gains(result: Latest<Reoptimize>) -> impl IntoView {
     let chart = move |make: fn(&Plan) -> Chart| result.map(move |_, plan| make(plan));
     view! {
         <div class="columns">
@@ -19,7 +19,7 @@ pub fn Gains(result: Latest<Optimize>) -> impl IntoView {
         </div>
         <div class="row">
             <span class="help">"The gain K, with the model A and B that it is designed for:"</span>
-            <ModelDownload dispatch=result.map(super::dispatch) />
+            <ModelDownload dispatch=super::dispatch(result) />
         </div>
     }
 }

@@ -1,8 +1,11 @@
 //! The Fast charging screen: Algorithms 1 and 2, their offers, and the dynamics behind them.
 
+mod cars;
 mod controls;
 mod gains;
+mod local;
 mod modes;
+mod ports;
 mod requests;
 mod robustness;
 mod stranded;
@@ -10,11 +13,11 @@ mod summary;
 mod trade_off;
 mod transients;
 
+pub use cars::{CAR_NAMES, CarNames, detail_fields, in_percent, put, with_curve};
 pub use controls::ParameterFields;
 use leptos::prelude::*;
 pub use requests::NEW_CAR_KWH;
-use steadycharge::fast_charge::Plan;
-use steadycharge::study::fast_charge::{Dispatch, Optimize};
+use steadycharge::study::fast_charge::{Dispatch, Reoptimize};
 pub use stranded::{StrandedNotice, StrandedStations};
 
 use crate::kit::{Card, Choice, Latest, Outcome, Page, lazy, use_study};
@@ -26,15 +29,20 @@ enum Look {
     Gains,
     Transients,
     Modes,
+    Local,
     TradeOff,
     Robustness,
 }
 
 #[component]
 pub fn FastChargingScreen() -> impl IntoView {
-    let problem = use_store().select(|s| Optimize::in_round(&s.feeder, &s.fast_charging, &s.negotiation));
-    let last_rates = StoredValue::new(Vec::new());
-    let job = use_study(move || Some(Optimize { start_kw: last_rates.get_value(), ..problem.get() }));
+    let (store, last_rates) = (use_store(), StoredValue::new(Vec::new()));
+    let problem = Memo::new(move |_| store.with_document(|document| document.optimize()));
+    let job = use_study(move || {
+        let mut study = problem.get();
+        study.study.start_kw = last_rates.get_value();
+        Some(Reoptimize(study))
+    });
     Effect::new(move || last_rates.set_value(job.with(|_, plan| plan.power_kw()).unwrap_or_default()));
 
     view! {
@@ -44,7 +52,7 @@ pub fn FastChargingScreen() -> impl IntoView {
             <Outcome job let:result>
                 <summary::Summary result />
                 <offers::Panel
-                    offers=result.map(|_, plan| plan.requests.iter().map(|request| request.offer).collect::<Vec<_>>())
+                    offers=result.map(|_, plan| plan.offers())
                     current=Signal::derive(move || job.is_current())
                 />
                 <CloserLook result />
@@ -54,22 +62,23 @@ pub fn FastChargingScreen() -> impl IntoView {
     }
 }
 
-fn dispatch(study: &Optimize, plan: &Plan) -> Dispatch {
-    Dispatch::new(study.feeder.clone(), study.charging.clone(), plan.power_kw())
+fn dispatch(result: Latest<Reoptimize>) -> Signal<Dispatch> {
+    result.map(|study, plan| study.0.dispatch(plan))
 }
 
 /// Only the view in sight is computed.
 #[component]
-fn CloserLook(result: Latest<Optimize>) -> impl IntoView {
+fn CloserLook(result: Latest<Reoptimize>) -> impl IntoView {
     let look = RwSignal::new(Look::Gains);
     let options = vec![
         (Look::Gains, "Gains"),
         (Look::Transients, "Transients"),
         (Look::Modes, "Eigenvalues"),
+        (Look::Local, "Local gain"),
         (Look::TradeOff, "Trade-off"),
         (Look::Robustness, "Robustness"),
     ];
-    let dispatch = result.map(dispatch);
+    let dispatch = dispatch(result);
     view! {
         <Card title="A closer look">
             <Choice label="View" bare=true value=look options />
@@ -77,7 +86,8 @@ fn CloserLook(result: Latest<Optimize>) -> impl IntoView {
                 Look::Gains => view! { <gains::Gains result /> }.into_any(),
                 Look::Transients => lazy!(operator, |dispatch: Signal<Dispatch>| view! { <transients::Transients dispatch /> }),
                 Look::Modes => lazy!(operator, |dispatch: Signal<Dispatch>| view! { <modes::ModeMap dispatch /> }),
-                Look::TradeOff => lazy!(operator, |result: Latest<Optimize>| view! { <trade_off::TradeOffView result /> }),
+                Look::Local => lazy!(operator, |dispatch: Signal<Dispatch>| view! { <local::LocalGainView dispatch /> }),
+                Look::TradeOff => lazy!(operator, |result: Latest<Reoptimize>| view! { <trade_off::TradeOffView result /> }),
                 Look::Robustness => lazy!(operator, |dispatch: Signal<Dispatch>| view! { <robustness::RobustnessView dispatch /> }),
             }}
         </Card>

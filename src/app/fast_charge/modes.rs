@@ -1,14 +1,16 @@
 //! The eigenvalue map, and what takes part in a chosen mode.
 
 use leptos::prelude::*;
-use steadycharge::dynamics::{Mode, STATES, Share};
-use steadycharge::study::dynamics::{Modes, ModesReport};
+use steadycharge::dynamics::{Mode, PORT_STATES, STATES, Share, Variable};
+use steadycharge::study::dynamics::{Modes, ModesReport, WithPorts};
 use steadycharge::study::fast_charge::Dispatch;
 
 use crate::kit::format::{count, number, percent, quantity};
 use crate::kit::{Axis, Cell, Chart, ChartView, Colour, Fold, Outcome, Series, Table, TableView, Toggle, use_study};
 
 const GUIDE_RATIOS: [f64; 3] = [0.1, 0.5, 0.9];
+
+type Belongs = fn(&Mode) -> bool;
 
 /// The modes drawn alike.
 struct Group<'a> {
@@ -19,13 +21,16 @@ struct Group<'a> {
 
 #[component]
 pub fn ModeMap(dispatch: Signal<Dispatch>) -> impl IntoView {
-    let full_model = RwSignal::new(false);
-    let job = use_study(move || Some(Modes { dispatch: dispatch.get(), full_model: full_model.get() }));
+    let (full_model, ports) = (RwSignal::new(false), RwSignal::new(false));
+    let job = use_study(move || {
+        Some(WithPorts::new(Modes { dispatch: dispatch.get(), full_model: full_model.get() }, ports.get()))
+    });
     // The group and the position in it. It opens on the least damped mode under PI.
     let chosen = RwSignal::new((0, 0));
     view! {
         <Toggle label="Check with the full model" value=full_model
             help="Line currents become states too. The gain K stays the one designed on the reduced model." />
+        <Toggle label="Check with port converters" value=ports help="Each port gets the five states of a dual active bridge, and its modes are marked." />
         <Outcome job let:result>
             <p>{move || result.with(|_, report| verdict(report))}</p>
             <ChartView chart=result.map(move |_, report| map(report, chosen.get()))
@@ -43,25 +48,22 @@ pub fn ModeMap(dispatch: Signal<Dispatch>) -> impl IntoView {
 }
 
 fn groups(report: &ModesReport) -> Vec<Group<'_>> {
-    let (open, closed) = (&report.open_loop.modes, &report.closed_loop.modes);
+    let (open, closed) = (&report.open_loop.modes[..], &report.closed_loop.modes[..]);
+    let (of_stations, of_ports, of_lines): (Belongs, Belongs, Belongs) =
+        (|mode| !mode.fast && !mode.is_of_ports(), Mode::is_of_ports, |mode| mode.fast);
     let all = [
-        Group { name: "PI (open loop)", colour: Colour::Grey, modes: open.iter().filter(|mode| !mode.fast).collect() },
-        Group {
-            name: "LQR (closed loop)",
-            colour: Colour::Blue,
-            modes: closed.iter().filter(|mode| !mode.fast).collect(),
-        },
-        Group {
-            name: "Fast line modes, PI",
-            colour: Colour::Orange,
-            modes: open.iter().filter(|mode| mode.fast).collect(),
-        },
-        Group {
-            name: "Fast line modes, LQR",
-            colour: Colour::Purple,
-            modes: closed.iter().filter(|mode| mode.fast).collect(),
-        },
-    ];
+        ("PI (open loop)", Colour::Grey, open, of_stations),
+        ("LQR (closed loop)", Colour::Blue, closed, of_stations),
+        ("Ports’ modes, PI", Colour::Sky, open, of_ports),
+        ("Ports’ modes, LQR", Colour::Green, closed, of_ports),
+        ("Fast line modes, PI", Colour::Orange, open, of_lines),
+        ("Fast line modes, LQR", Colour::Purple, closed, of_lines),
+    ]
+    .map(|(name, colour, modes, belongs)| Group {
+        name,
+        colour,
+        modes: modes.iter().filter(|mode| belongs(mode)).collect(),
+    });
     all.into_iter().filter(|group| !group.modes.is_empty()).collect()
 }
 
@@ -100,7 +102,7 @@ fn map(report: &ModesReport, chosen: (usize, usize)) -> Chart {
     dots.chain([ring]).chain(guides).fold(Chart::new("Eigenvalues", x, y).tall(), Chart::with)
 }
 
-fn describe(study: &Modes, report: &ModesReport, chosen: (usize, usize)) -> Vec<String> {
+fn describe(study: &WithPorts<Modes>, report: &ModesReport, chosen: (usize, usize)) -> Vec<String> {
     let Some((group, mode)) = find(report, chosen) else {
         return vec!["Click a mode to see what takes part in it.".into()];
     };
@@ -109,6 +111,7 @@ fn describe(study: &Modes, report: &ModesReport, chosen: (usize, usize)) -> Vec<
             shares.iter().map(|part| format!("{} {}", percent(part.share, 0), name(part.index))).collect();
         (!parts.is_empty()).then(|| format!("{what}: {}.", parts.join("; ")))
     };
+    let named = |variable: Variable| format!("{} ({})", variable.meaning, variable.symbol);
     let stations = &study.dispatch.charging.stations;
     let lines = [
         Some(format!(
@@ -116,7 +119,9 @@ fn describe(study: &Modes, report: &ModesReport, chosen: (usize, usize)) -> Vec<
             quantity(mode.frequency_hz, 1, "Hz"),
             number(mode.damping_ratio, 4)
         )),
-        shares("States", &mode.states, &|k| format!("{} ({})", STATES[k].meaning, STATES[k].symbol)),
+        shares("States", &mode.states, &|k| named(STATES[k])),
+        shares("States of the ports", &mode.port_states, &|k| named(PORT_STATES[k])),
+        shares("Ports", &mode.ports, &|k| format!("that of car {}", k + 1)),
         shares("Stations", &mode.stations, &|k| format!("station {} (bus {})", stations[k].name, stations[k].bus)),
         study.full_model.then(|| format!("Line currents: {}.", percent(mode.line_share, 0))),
     ];

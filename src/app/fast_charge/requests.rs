@@ -3,8 +3,8 @@
 use leptos::prelude::*;
 use steadycharge::fast_charge::{FastCharging, Request};
 
-use crate::kit::format::sentence;
-use crate::kit::{Card, NumberField, OptionalNumberField, Select, Toggle};
+use crate::kit::format::{count, sentence};
+use crate::kit::{Card, Fold, NumberField, OptionalNumberField, Select, Toggle, lazy};
 use crate::store::{List, use_store};
 
 /// What a car that the operator adds asks for.
@@ -27,7 +27,20 @@ pub fn RequestTable() -> impl IntoView {
         store.with(|s| s.fast_charging.requests.iter().any(|request| request.plug_in_seconds.is_some()))
     }));
     // The result's own message is out of sight from down here.
-    let problem = store.select(|s| s.fast_charging.validate().err().map(|error| sentence(&error.to_string())));
+    let problem = Memo::new(move |_| {
+        let checked =
+            store.with_document(|document| document.charging_details().at_demand(&document.scenario().fast_charging));
+        checked.err().map(|error| sentence(&error.to_string()))
+    });
+    let curves = Memo::new(move |_| {
+        store.with_document(|document| {
+            document.charging_details().requests.values().filter(|own| own.car.curve.is_some()).count()
+        })
+    });
+    let curves = move || match curves.get() {
+        0 => "Every car charges at a constant power. A real one slows as it fills.".into(),
+        some => format!("{} a charging curve.", count(some, "car follows", "cars follow")),
+    };
     view! {
         <Card title="Requests" help="One row for each car. A negative rate sells to the grid. Cars at one station share its rating.">
             <div class="scroll"><table>
@@ -44,6 +57,11 @@ pub fn RequestTable() -> impl IntoView {
                 <a href="#/feeder">"Add or move stations"</a>
             </div>
             <Toggle label="Show when cars plug in and out, for the transients" value=timed />
+            <p class="help">{curves}</p>
+            <div>
+                <Fold title="Cars, charging curves and floors">{lazy!(operator, || view! { <super::cars::CarTable /> })}</Fold>
+                <Fold title="Floors of stations, and weights on buses">{lazy!(operator, || view! { <super::cars::Places /> })}</Fold>
+            </div>
         </Card>
     }
 }
@@ -63,7 +81,7 @@ fn row(k: usize, stations: Memo<Vec<(String, String)>>, timed: RwSignal<bool>) -
             </Show>
             <td>
                 <button class="quiet" aria-label=format!("Remove car {}", k + 1)
-                    on:click=move |_| store.edit(|s| drop(s.fast_charging.requests.remove(k)))>"Remove"</button>
+                    on:click=move |_| store.edit_document(|document| document.remove_request(k))>"Remove"</button>
             </td>
         </tr>
     }

@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use steadycharge::fast_charge::Plan;
-use steadycharge::study::fast_charge::Optimize;
+use steadycharge::study::fast_charge::Reoptimize;
 
 use crate::kit::format::{count, money, number, percent, quantity};
 use crate::kit::{Headline, Latest, Notice, Stat, Tone};
@@ -12,7 +12,7 @@ use crate::store::use_store;
 const LEAST_WAIT_MINUTES: f64 = 0.005;
 
 #[component]
-pub fn Summary(result: Latest<Optimize>) -> impl IntoView {
+pub fn Summary(result: Latest<Reoptimize>) -> impl IntoView {
     let currency = use_store().select(|s| s.currency.clone());
     let of_plan = move |write: fn(&Plan) -> String| result.map(move |_, plan| write(plan));
     let converged = Memo::new(move |_| result.with(|_, plan| plan.converged));

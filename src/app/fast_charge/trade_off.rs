@@ -2,8 +2,9 @@
 
 use leptos::prelude::*;
 use steadycharge::fast_charge::Plan;
+use steadycharge::study::Detailed;
 use steadycharge::study::dynamics::{TradeOff, TradeOffCurve, TradeOffPoint};
-use steadycharge::study::fast_charge::Optimize;
+use steadycharge::study::fast_charge::Reoptimize;
 
 use crate::kit::{Axis, Cell, Chart, ChartView, Colour, Fold, Latest, Outcome, Series, Table, TableView, use_study};
 use crate::store::use_store;
@@ -11,10 +12,14 @@ use crate::store::use_store;
 const COLOURS: [Colour; 6] = [Colour::Blue, Colour::Sky, Colour::Green, Colour::Orange, Colour::Purple, Colour::Grey];
 
 #[component]
-pub fn TradeOffView(result: Latest<Optimize>) -> impl IntoView {
+pub fn TradeOffView(result: Latest<Reoptimize>) -> impl IntoView {
     let store = use_store();
     let currency = store.select(|s| s.currency.clone());
-    let job = use_study(move || Some(result.with(|study, _| TradeOff(without_weights(study)))));
+    // The curve does not depend on the weights in force, so moving them must not run it again.
+    let job = use_study(move || {
+        let study = result.with(|study, _| study.0.without_weights());
+        Some(Detailed::new(TradeOff(study.study), study.details))
+    });
     let apply = move |weights: Option<(f64, f64)>| {
         let Some(weights) = weights else { return };
         store.edit(|s| (s.fast_charging.incentive_weight, s.fast_charging.voltage_weight) = weights);
@@ -24,7 +29,7 @@ pub fn TradeOffView(result: Latest<Optimize>) -> impl IntoView {
         apply(job.with(|_, curve| families(curve).nth(family)?.get(k).map(weights)).flatten())
     };
     let pick_row = move |row: usize| apply(job.with(|_, curve| curve.points.get(row).map(weights)).flatten());
-    let against = move |curve: Latest<TradeOff>, measure: Measure| {
+    let against = move |curve: Latest<Detailed<TradeOff>>, measure: Measure| {
         curve.map(move |_, curve| result.with(|_, plan| measure.chart(curve, plan, &currency.read())))
     };
     view! {
@@ -37,13 +42,6 @@ pub fn TradeOffView(result: Latest<Optimize>) -> impl IntoView {
             <Fold title="Every plan"><TableView table=curve.map(move |_, curve| table(curve, &currency.read())) on_pick=pick_row /></Fold>
         </Outcome>
     }
-}
-
-/// The curve does not depend on the weights in force, so moving them must not run it again.
-fn without_weights(study: &Optimize) -> Optimize {
-    let mut study = Optimize { start_kw: Vec::new(), ..study.clone() };
-    (study.charging.incentive_weight, study.charging.voltage_weight) = (0.0, 0.0);
-    study
 }
 
 /// The points of each voltage weight.

@@ -8,6 +8,7 @@ use steadycharge::study::fast_charge::Dispatch;
 
 use super::ParameterFields;
 use super::controls::setting;
+use super::ports::PortsView;
 use crate::kit::format::{quantity, sentence};
 use crate::kit::{
     Axis, Chart, ChartView, Colour, Fold, Notice, OptionalNumberField, Outcome, Select, Series, Toggle, Tone, use_study,
@@ -16,7 +17,7 @@ use crate::kit::{
 #[component]
 pub fn Transients(dispatch: Signal<Dispatch>) -> impl IntoView {
     let job = use_study(move || Some(Simulate::new(dispatch.get())));
-    let chosen = RwSignal::new(0);
+    let (chosen, ports) = (RwSignal::new(0), RwSignal::new(false));
     let stations = Memo::new(move |_| {
         let stations = dispatch.get().charging.stations.into_iter();
         stations.map(|station| format!("{}, at bus {}", station.name, station.bus)).enumerate().collect::<Vec<_>>()
@@ -26,29 +27,41 @@ pub fn Transients(dispatch: Signal<Dispatch>) -> impl IntoView {
     view! {
         <Select label="Station" value=chosen options=stations />
         <Outcome job let:result>
-            {move || result.with(|_, simulation| collapses(simulation)).into_iter()
-                .map(|text| view! { <Notice tone=Tone::Bad>{text}</Notice> }).collect_view()}
+            <Collapses simulation=result.map(|_, simulation| simulation.clone()) />
             <p>{move || result.with(|_, simulation| dips(simulation, chosen.get()))}</p>
             <ChartView chart=result.map(move |_, simulation| {
                 chart(simulation, chosen.get(), "DC-link voltage", "V", |station| &station.dc_link_volts).limit("Set point", 800.0)
             }) help="The link between the rectifier and the cars' ports." />
             <div class="columns">
                 <ChartView chart=result.map(move |_, simulation| chart(simulation, chosen.get(), "Grid current", "A", |station| &station.grid_amps))
-                    help="Phase peak, on the station's 400 V side." />
-                <ChartView chart=result.map(move |_, simulation| chart(simulation, chosen.get(), "Battery current", "A", |station| &station.battery_amps))
-                    help="All the station's ports together. LQR ramps it in." />
+                    help="The active part, RMS, on the station's 400 V side." />
+                <ChartView chart=result.map(move |_, simulation| chart(simulation, chosen.get(), "Ports’ current", "A", |station| &station.battery_amps))
+                    help="What all the station's ports take from the DC link. LQR ramps it in." />
             </div>
         </Outcome>
+        <Toggle label="Check with port converters" value=ports help="Each port gets a dual active bridge and a battery." />
+        <Show when=move || ports.get()><PortsView dispatch ideal=job station=chosen /></Show>
         <Fold title="Events and duration">
             <p class="help">"Each car's plug-in and plug-out times are in the table of requests."</p>
             <div class="fields">
                 <OptionalNumberField label="Simulate for" unit="s" value=setting!(simulated_seconds) empty="until settled" min=0.001 />
             </div>
-            <Toggle label="The source voltage sags" value=has_sag />
+            <Toggle label="The source voltage sags" value=has_sag help="Below 0.7 pu the feeder’s loads yield, as constant impedances." />
             <Show when=move || has_sag.get()>
                 <div class="fields"><ParameterFields table=Sag::PARAMETERS value=sag.convert(Option::unwrap_or_default, Some) /></div>
             </Show>
         </Fold>
+    }
+}
+
+#[component]
+pub fn Collapses(simulation: Signal<Simulation>) -> impl IntoView {
+    move || {
+        simulation
+            .with(collapses)
+            .into_iter()
+            .map(|text| view! { <Notice tone=Tone::Bad>{text}</Notice> })
+            .collect_view()
     }
 }
 

@@ -40,8 +40,11 @@ pub fn FeederScreen() -> impl IntoView {
     let wants_room =
         store.select(move |s| colour_by.get() == ColourBy::Room || s.feeder.buses.len() <= MOST_BUSES_UNASKED);
     let room = use_study(move || {
+        // Inputs that are not sound go as they are, and the study names their fault.
+        let capped =
+            store.with_document(|document| document.charging_details().at_demand(&document.scenario().fast_charging));
         store.detailed(None, |s| {
-            let dispatch = Dispatch::at_demand(s.feeder.clone(), s.fast_charging.clone());
+            let dispatch = Dispatch::at_demand(s.feeder.clone(), capped.unwrap_or_else(|_| s.fast_charging.clone()));
             wants_room.get().then_some(RoomLeft { dispatch, buses: None })
         })
     });

@@ -2,11 +2,14 @@
 //!
 //! With `bare`, as in a table's cell, the label is there for screen readers only.
 
+use std::fmt::Display;
+use std::str::FromStr;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use leptos::prelude::*;
+use steadycharge::Error;
 
-use super::format::quantity;
+use super::format::{quantity, sentence};
 
 /// A value to show, and the way to change it.
 pub struct Bound<T: Send + Sync + 'static> {
@@ -186,6 +189,31 @@ pub fn TextField(
     let change = move |event| value.set(event_target_value(&event).trim().to_owned());
     let input = view! { <input type=kind prop:value=move || value.get() on:change=change /> };
     Label { text: label, help, bare, ..Label::default() }.around(input.into_any(), None)
+}
+
+/// Text that stands for a value, or for none if it is empty. What does not parse is pointed out and not stored.
+#[component]
+pub fn ParsedField<T: FromStr<Err = Error> + Display + Clone + Send + Sync + 'static>(
+    #[prop(into)] label: Signal<String>,
+    value: Bound<Option<T>>,
+    empty: &'static str,
+    /// The id of a `<datalist>` of suggestions.
+    #[prop(optional)]
+    list: Option<&'static str>,
+    #[prop(optional)] help: Option<&'static str>,
+    #[prop(optional)] bare: bool,
+) -> impl IntoView {
+    let (problem, text) =
+        (RwSignal::new(None), Memo::new(move |_| value.get().as_ref().map_or(String::new(), T::to_string)));
+    Effect::watch(move || text.track(), move |(), _, _| problem.set(None), false);
+    let change = move |event| {
+        let typed = event_target_value(&event);
+        let parsed = Some(typed.trim()).filter(|typed| !typed.is_empty()).map(str::parse).transpose();
+        problem.set(parsed.map(|parsed| value.set(parsed)).err().map(|error: Error| sentence(error.cause())));
+    };
+    let invalid = move || problem.with(Option::is_some).to_string();
+    let input = view! { <input list=list placeholder=empty spellcheck="false" aria-invalid=invalid prop:value=text on:change=change /> };
+    Label { text: label, help, bare, ..Label::default() }.around(input.into_any(), Some(problem))
 }
 
 #[component]

@@ -3,6 +3,7 @@
 mod chart;
 mod diagram;
 mod download;
+mod dropping;
 mod fields;
 pub mod format;
 mod job;
@@ -17,7 +18,8 @@ mod workers;
 pub use chart::{Axis, Chart, ChartView, Colour, Series};
 pub use diagram::{Diagram, DiagramView, Marker, Shading};
 pub use download::{DownloadButton, download, file_name};
-pub use fields::{Bound, Choice, NumberField, OptionalNumberField, Select, Slider, TextField, Toggle};
+pub use dropping::{FileDrop, bytes_of};
+pub use fields::{Bound, Choice, NumberField, OptionalNumberField, ParsedField, Select, Slider, TextField, Toggle};
 pub use job::{Job, Latest, PageStudy, run_study, use_study};
 pub use layout::{Card, Fold, Headline, Notice, Page, Stat, Tone, error_notice, problem_view};
 pub(crate) use lazy::{lazy, when_loaded};

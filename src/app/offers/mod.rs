@@ -1,5 +1,6 @@
 //! The operator's side of an offer: answers round by round, links out and replies back.
 
+mod better;
 mod panel;
 mod replies;
 mod rounds;

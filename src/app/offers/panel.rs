@@ -5,20 +5,22 @@ use leptos::prelude::*;
 use steadycharge::day_ahead::{Answer, Link, asks_to_wait};
 use steadycharge::fast_charge::Offer;
 use steadycharge::formats::ocpp::Profile;
-use steadycharge::scenario::Scenario;
+use steadycharge::scenario::{Document, Scenario};
 use steadycharge::study::day_ahead::StationSheets;
 use steadycharge::study::ocpp::ExportOcpp;
 use steadycharge::{Error, Result};
 
+use super::better::BetterOffersView;
 use super::rounds::RoundsView;
 use super::{ReplyBox, ShareDialog, Shared, random_number};
 use crate::data::{Exported, OcppExport};
 
+use crate::kit::format::{count, money};
 use crate::kit::{Card, Cell, Fold, Outcome, Table, TableView, lazy, problem_view, use_study};
 use crate::store::{Store, use_store};
 
 #[derive(Clone, Copy)]
-struct Desk {
+pub(super) struct Desk {
     store: Store,
     offers: Signal<Vec<Offer>>,
     answers: Memo<Vec<Option<Answer>>>,
@@ -43,6 +45,7 @@ pub fn Panel(#[prop(into)] offers: Signal<Vec<Offer>>, #[prop(into)] current: Si
     let desk = Desk { store, offers, answers, shared, problem: RwSignal::new(None) };
     let table = Signal::derive(move || store.with(|scenario| table(scenario, &offers.read(), &answers.read())));
     let profiles = Signal::derive(move || answers.with(|answers| answers.iter().flatten().map(profile).collect()));
+    let anyone_accepted = Memo::new(move |_| answers.read().iter().flatten().any(|answer| answer.accepted));
     let actions = move |position| {
         let standing = Memo::new(move |_| desk.standing(position));
         view! { <fieldset disabled=move || !current.get()>{move || desk.actions(position, standing.get())}</fieldset> }
@@ -51,8 +54,10 @@ pub fn Panel(#[prop(into)] offers: Signal<Vec<Offer>>, #[prop(into)] current: Si
     view! {
         <Card title="Offers" help="Enter each driver’s answer, or send them a link. An accepted offer binds you, whatever you change later.">
             <div class="offers"><TableView table actions /></div>
+            {move || desk.too_short().map(|words| view! { <p class="help">{words}</p> })}
             {problem_view(desk.problem)}
             <RoundsView offers answers current />
+            <Show when=move || anyone_accepted.get()>{lazy!(operator, |desk: Desk| view! { <BetterOffersView desk /> })}</Show>
             <ReplyBox />
             <div>
                 <Fold title="Links to post at the stations">{lazy!(operator, |shared: RwSignal<Option<Shared>>| view! { <StationLinks shared /> })}</Fold>
@@ -74,6 +79,20 @@ impl Desk {
         }
     }
 
+    /// What to say of the waits that are too short to ask for.
+    fn too_short(self) -> Option<String> {
+        let is_short =
+            |(k, offer): &(usize, &Offer)| offer.incentive >= 0.005 && self.standing(*k) == Standing::NothingAsked;
+        let unpaid: Vec<f64> =
+            self.offers.read().iter().enumerate().filter(is_short).map(|(_, offer)| offer.incentive).collect();
+        let (cars, sum) =
+            (count(unpaid.len(), "car", "cars"), self.store.with(|s| money(unpaid.iter().sum(), &s.currency)));
+        let words = format!(
+            "A wait of under a minute is not offered. That leaves {cars} at full speed, and {sum} of the incentives above unpaid."
+        );
+        (!unpaid.is_empty()).then_some(words)
+    }
+
     fn actions(self, position: usize, standing: Standing) -> AnyView {
         if standing == Standing::Answered {
             let release = move |_| self.store.edit(|s| s.negotiation.release(&s.fast_charging, position));
@@ -83,31 +102,30 @@ impl Desk {
         if standing == Standing::NothingAsked {
             return ().into_any();
         }
-        let answer = move |accepted| {
-            self.attempt(position, |s, offer| {
-                s.negotiation.answer(&s.feeder, &s.fast_charging, position, offer, accepted)
-            })
+        self.buttons(position, Signal::derive(move || self.offers.read().get(position).copied()), ["Accept", "Reject"])
+    }
+
+    /// Those that take the offer that a row shows when they are clicked, turn it down, and send it.
+    pub fn buttons(self, position: usize, offer: Signal<Option<Offer>>, [yes, no]: [&'static str; 2]) -> AnyView {
+        let attempt = move |change: &dyn Fn(&mut Document, Offer) -> Result<()>| {
+            let Some(offer) = offer.get_untracked() else { return };
+            self.store.edit_document(|document| self.problem.set(change(document, offer).err()));
         };
+        let answer = move |accepted| attempt(&|document, offer| document.answer(position, offer, accepted));
         let send = move |_| {
-            self.attempt(position, |scenario, offer| {
-                let sheet = scenario.send_offer(position, offer, random_number())?;
+            attempt(&|document, offer| {
+                let sheet = document.send_offer(position, offer, random_number())?;
                 let title = format!("Offer at station {}", sheet.deals[0].station);
                 self.shared.set(Some(Shared { title, link: Link::Offer(sheet) }));
                 Ok(())
             });
         };
         view! {
-            <button class="quiet" on:click=move |_| answer(true)>"Accept"</button>
-            <button class="quiet" on:click=move |_| answer(false)>"Reject"</button>
+            <button class="quiet" on:click=move |_| answer(true)>{yes}</button>
+            <button class="quiet" on:click=move |_| answer(false)>{no}</button>
             <button class="quiet" on:click=send>"Link"</button>
         }
         .into_any()
-    }
-
-    /// Acts on the offer that a row shows now.
-    fn attempt(self, position: usize, change: impl FnOnce(&mut Scenario, Offer) -> Result<()>) {
-        let Some(offer) = self.offers.with_untracked(|offers| offers.get(position).copied()) else { return };
-        self.store.edit(|scenario| self.problem.set(change(scenario, offer).err()));
     }
 }
 
@@ -116,7 +134,7 @@ fn table(scenario: &Scenario, offers: &[Offer], answers: &[Option<Answer>]) -> T
     let header = [
         "Station",
         "Bus",
-        "Asked (kW)",
+        "Demand (kW)",
         "Rate (kW)",
         "Takes (min)",
         "Wait (min)",
@@ -130,10 +148,10 @@ fn table(scenario: &Scenario, offers: &[Offer], answers: &[Option<Answer>]) -> T
             Some(answer) if answer.accepted => "accepted",
             Some(_) => "rejected",
             None if asks_to_wait(offer) => "open",
-            None => "no wait asked",
+            None => "no offer",
         };
         let station = scenario.fast_charging.stations.iter().find(|station| station.name == request.station);
-        let terms = answer.as_ref().map_or(*offer, Answer::terms);
+        let terms = answer.as_ref().map_or(if asks_to_wait(offer) { *offer } else { offer.declined() }, Answer::terms);
         vec![
             Cell::from(&request.station),
             station.map_or(Cell::Empty, |station| Cell::from(&station.bus)),
@@ -168,7 +186,7 @@ fn export(profiles: Signal<Vec<Profile>>) -> impl IntoView {
 #[component]
 fn StationLinks(shared: RwSignal<Option<Shared>>) -> impl IntoView {
     let store = use_store();
-    let job = use_study(move || Some(store.with(StationSheets::of)));
+    let job = use_study(move || store.detailed(None, |scenario| Some(StationSheets::of(scenario))));
     let button = move |sheet: steadycharge::day_ahead::StationSheet| {
         let title = format!("Station {}", sheet.name);
         let link = Shared { title: title.clone(), link: Link::Station(Box::new(sheet)) };

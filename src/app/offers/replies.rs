@@ -3,58 +3,52 @@
 use leptos::prelude::*;
 use steadycharge::Result;
 use steadycharge::day_ahead::Reply;
+use steadycharge::study::Detailed;
 use steadycharge::study::day_ahead::{Receipt, StationSheets, WalkInQuote};
 
 use crate::kit::format::{money, quantity, sentence};
-use crate::kit::{Notice, Tone, run_study};
+use crate::kit::{Notice, Tone, lazy, run_study};
 use crate::route::use_route;
 use crate::store::{Store, use_store};
 
-/// What became of the latest reply.
-#[derive(Clone, Copy)]
-struct Inbox {
-    store: Store,
-    checking: RwSignal<bool>,
-    result: RwSignal<Option<Result<Receipt>>>,
+/// Applies a reply once, and tells what became of it.
+#[component]
+fn Received(text: String) -> impl IntoView {
+    let (store, result) = (use_store(), RwSignal::new(None));
+    Effect::new(move || untrack(|| receive(store, &text, result)));
+    let notice = move |result: Result<Receipt>| {
+        let (tone, text) = match result {
+            Ok(receipt) => store.with(|scenario| describe(&receipt, &scenario.currency)),
+            Err(error) => (Tone::Bad, format!("{} Nothing was changed.", sentence(&error.to_string()))),
+        };
+        view! { <Notice tone>{text}</Notice> }
+    };
+    view! { <div aria-busy=move || result.read().is_none().to_string()>{move || result.get().map(notice)}</div> }
 }
 
-impl Inbox {
-    fn new() -> Self {
-        Self { store: use_store(), checking: RwSignal::new(false), result: RwSignal::new(None) }
-    }
-
-    fn receive(self, text: &str) {
-        let Self { store, checking, result } = self;
-        let reply = match Reply::read(text) {
-            Ok(reply) => reply,
-            Err(error) => return result.set(Some(Err(error))),
-        };
-        let Some(walk_in) = reply.walk_in else {
-            return store.edit(|scenario| result.set(Some(scenario.apply_reply(&reply))));
-        };
-        checking.set(true);
-        run_study(&WalkInQuote { stations: untrack(|| store.with(StationSheets::of)), walk_in }, move |quote| {
-            store.edit(|scenario| result.set(Some(quote.and_then(|quote| scenario.apply_walk_in(&reply, quote)))));
-            checking.set(false);
+fn receive(store: Store, text: &str, result: RwSignal<Option<Result<Receipt>>>) {
+    let reply = match Reply::read(text) {
+        Ok(reply) => reply,
+        Err(error) => return result.set(Some(Err(error))),
+    };
+    let Some(walk_in) = reply.walk_in else {
+        return store.edit_document(|document| result.set(Some(document.apply_reply(&reply))));
+    };
+    let study = store.with_document(|document| {
+        Detailed::new(WalkInQuote { stations: StationSheets::of(document.scenario()), walk_in }, document.details(None))
+    });
+    run_study(&study, move |quote| {
+        store.edit_document(|document| {
+            drop(result.try_set(Some(quote.and_then(|quote| document.apply_walk_in(&reply, quote)))))
         });
-    }
-
-    fn view(self) -> impl IntoView {
-        let notice = move |result: Result<Receipt>| {
-            let (tone, text) = match result {
-                Ok(receipt) => self.store.with(|scenario| describe(&receipt, &scenario.currency)),
-                Err(error) => (Tone::Bad, format!("{} Nothing was changed.", sentence(&error.to_string()))),
-            };
-            view! { <Notice tone>{text}</Notice> }
-        };
-        view! { <div aria-busy=move || self.checking.get().to_string()>{move || self.result.get().map(notice)}</div> }
-    }
+    });
 }
 
 fn describe(Receipt { booking, deal, repeated, .. }: &Receipt, currency: &str) -> (Tone, String) {
     let driver = booking.as_ref().map_or("The driver".into(), |id| format!("Booking {id}"));
     let terms = format!(
-        "{driver} takes {} at station {} for {}, with an incentive of {}.",
+        "{driver} takes {}{} at station {} for {}, with an incentive of {}.",
+        if deal.fill.is_some() { "up to " } else { "" },
         quantity(deal.power_kw, 1, "kW"),
         deal.station,
         money(deal.price, currency),
@@ -69,10 +63,10 @@ fn describe(Receipt { booking, deal, repeated, .. }: &Receipt, currency: &str) -
 
 #[component]
 pub fn ReplyBox() -> impl IntoView {
-    let (inbox, text) = (Inbox::new(), RwSignal::new(String::new()));
+    let (text, submitted) = (RwSignal::new(String::new()), RwSignal::new(None));
     let submit = move |event: leptos::ev::SubmitEvent| {
         event.prevent_default();
-        inbox.receive(&text.get_untracked());
+        submitted.set(Some(text.get_untracked()));
     };
     view! {
         <form class="reply-box" on:submit=submit>
@@ -84,21 +78,17 @@ pub fn ReplyBox() -> impl IntoView {
             </div>
             <button>"Apply reply"</button>
         </form>
-        {inbox.view()}
+        {move || submitted.get().map(|text| lazy!(operator, |text: String| view! { <Received text /> }))}
     }
 }
 
 #[component]
 pub fn ReplyScreen() -> impl IntoView {
-    let (inbox, route) = (Inbox::new(), use_route());
-    Effect::new(move || {
-        let code = route.rest.get();
-        untrack(|| inbox.receive(&code));
-    });
+    let route = use_route();
     view! {
         <div class="stack narrow">
             <h1>"A driver’s reply"</h1>
-            {inbox.view()}
+            {move || view! { <Received text=route.rest.get() /> }}
             <div class="row">
                 <a class="button" href="#/fast-charging">"See the fast-charging offers"</a>
                 <a class="button" href="#/day-ahead">"See the bookings"</a>

@@ -7,7 +7,7 @@ use steadycharge::scenario::Scenario;
 use steadycharge::study::day_ahead::{RoundEffect, Rounds};
 
 use crate::kit::format::{count, money};
-use crate::kit::{Cell, Outcome, Table, TableView, use_study};
+use crate::kit::{Cell, Outcome, Table, TableView, lazy, use_study};
 use crate::store::use_store;
 
 #[component]
@@ -18,33 +18,40 @@ pub fn RoundsView(
 ) -> impl IntoView {
     let store = use_store();
     let begun = Memo::new(move |_| answers.with(|answers| answers.iter().any(Option::is_some)));
-    let unsettled = store.select(|s| {
-        !s.negotiation.answers.is_empty()
-            && s.negotiation.round(&s.feeder, &s.fast_charging).settled < s.negotiation.answers.len()
+    let unsettled = Memo::new(move |_| {
+        store.with_document(|document| {
+            let answers = document.scenario().negotiation.answers.len();
+            answers > 0 && document.round().settled < answers
+        })
     });
     let unanswered = move || answers.with(|answers| answers.iter().any(Option::is_none));
-    let effects = move || {
-        let job = use_study(move || {
-            let (feeder, charging) = store.with(|s| (s.feeder.clone(), s.fast_charging.clone()));
-            current.get().then(|| Rounds { feeder, charging, answers: answers.get(), offers: offers.get() })
-        });
-        view! {
-            <Outcome job let:effects>
-                <TableView table=effects.map(move |_, effects| store.with(|s| table(effects, &s.currency))) />
-            </Outcome>
-        }
-    };
+    let again = move || if unanswered() { "Optimize the rest again" } else { "Look for better offers" };
     view! {
         <div class="row">
             <p class="standing" role="status">{move || store.with(|scenario| standing(scenario, &offers.read()))}</p>
-            <Show when=move || unsettled.get() && unanswered()>
-                <button class="primary" on:click=move |_| store.edit(|s| s.negotiation.next_round())>"Optimize the rest again"</button>
+            <Show when=move || unsettled.get()>
+                <button class="primary" on:click=move |_| store.edit(|s| s.negotiation.next_round())>{again}</button>
             </Show>
             <Show when=move || begun.get()>
                 <button on:click=move |_| store.edit(|s| s.negotiation.start_over())>"Start over"</button>
             </Show>
         </div>
-        {move || begun.get().then(|| untrack(effects))}
+        <Show when=move || begun.get()>
+            {lazy!(operator, |offers: Signal<Vec<Offer>>, answers: Memo<Vec<Option<Answer>>>, current: Signal<bool>| effects(offers, answers, current))}
+        </Show>
+    }
+}
+
+fn effects(offers: Signal<Vec<Offer>>, answers: Memo<Vec<Option<Answer>>>, current: Signal<bool>) -> impl IntoView {
+    let store = use_store();
+    let job = use_study(move || {
+        let (feeder, charging) = store.with(|s| (s.feeder.clone(), s.fast_charging.clone()));
+        current.get().then(|| Rounds { feeder, charging, answers: answers.get(), offers: offers.get() })
+    });
+    view! {
+        <Outcome job let:effects>
+            <TableView table=effects.map(move |_, effects| store.with(|s| table(effects, &s.currency))) />
+        </Outcome>
     }
 }
 

@@ -7,9 +7,6 @@ use crate::Result;
 use crate::car::{COMMON_CARS, CarModel, Curve};
 use crate::day_ahead::PackedCar;
 
-/// A car of which only the battery is known takes at most this many kW for each kWh: the median in Open EV Data.
-const USUAL_KW_PER_KWH: f64 = 1.7;
-
 /// What a driver has added to the listed cars. It is kept on their device.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -73,7 +70,7 @@ impl Garage {
         need.car().map(KnownCar::from).or_else(added).unwrap_or_else(|| {
             let (top_kw, source) = match &self.own_curve {
                 Some(curve) => (curve.peak_kw(0.0, 100.0), "Your own curve"),
-                None => ((USUAL_KW_PER_KWH * need.battery_kwh).round(), "The typical curve for a battery of this size"),
+                None => (Curve::usual_top_kw(need.battery_kwh), "The typical curve for a battery of this size"),
             };
             let curve = self.own_curve.clone();
             KnownCar { name: "Any car".into(), battery_kwh: need.battery_kwh, top_kw, curve, source: source.into() }

@@ -2,19 +2,26 @@
 
 use super::TOLERANCE;
 use crate::Result;
+use crate::car::Fill;
 use crate::error::ensure;
 use crate::schedule::{Battery, CarPlan, Session, Slots, Step};
 
-/// Checks every car's window, rates, battery levels and reported figures, and names the first fault. Returns their commands.
-pub(crate) fn cars(sessions: &[Session], slots: &Slots, cars: &[CarPlan]) -> Result<Vec<Vec<Step>>> {
+/// Checks every car's window, rates, curve, battery levels and reported figures, and names the first fault. Returns their commands.
+pub(crate) fn cars(
+    sessions: &[Session],
+    fills: &[Option<Fill>],
+    slots: &Slots,
+    cars: &[CarPlan],
+) -> Result<Vec<Vec<Step>>> {
     ensure!(cars.len() == sessions.len(), "the plan has {} cars for {} sessions", cars.len(), sessions.len());
-    let checked = |(session, car): (&Session, &CarPlan)| {
-        one_car(session, slots, car).map_err(|error| error.at(session.label()).at("the plan fails its check"))
+    let checked = |((session, fill), car): ((&Session, &Option<Fill>), &CarPlan)| {
+        one_car(session, fill.as_ref(), slots, car)
+            .map_err(|error| error.at(session.label()).at("the plan fails its check"))
     };
-    sessions.iter().zip(cars).map(checked).collect()
+    sessions.iter().zip(fills).zip(cars).map(checked).collect()
 }
 
-fn one_car(session: &Session, slots: &Slots, car: &CarPlan) -> Result<Vec<Step>> {
+fn one_car(session: &Session, fill: Option<&Fill>, slots: &Slots, car: &CarPlan) -> Result<Vec<Step>> {
     ensure!(car.id == session.id, "its place in the plan is taken by {}", car.id);
     ensure!(car.kw.len() == slots.count, "it has {} powers for {} slots", car.kw.len(), slots.count);
     let (early, late) =
@@ -25,6 +32,8 @@ fn one_car(session: &Session, slots: &Slots, car: &CarPlan) -> Result<Vec<Step>>
         rate(session, step.kw).map_err(|error| error.at(format!("second {} of the plan", step.from)))?;
     }
     means_agree(&commands, slots, &car.kw)?;
+
+    fill.map_or(Ok(()), |fill| follows_curve(session, fill, &commands))?;
 
     let mut tank = Tank::new(session);
     tank.bear(&commands, 0.0)?;
@@ -41,6 +50,19 @@ fn rate(session: &Session, kw: f64) -> Result<()> {
     let (size, least) = (kw.abs(), session.min_kw.unwrap_or(0.0));
     ensure!(size <= most + TOLERANCE, "it {way} at {size} kW, above the {most} kW possible");
     ensure!(size == 0.0 || size >= least - TOLERANCE, "it {way} at {size} kW, below the least rate of {least} kW");
+    Ok(())
+}
+
+fn follows_curve(session: &Session, fill: &Fill, commands: &[Step]) -> Result<()> {
+    let mut tank = Tank::new(session);
+    for step in commands {
+        let ((percent, most), Step { from, kw, .. }) = (tank.tightest(fill, step), step);
+        // Rounding in the level shows in the power where a curve is steep.
+        let cause =
+            || format!("from second {from} it charges at {kw} kW, and its curve gives {most} kW at {percent:.1}%");
+        ensure!(*kw <= most + TOLERANCE * (1.0 + most), "{}", cause());
+        tank.fill(step);
+    }
     Ok(())
 }
 
@@ -87,6 +109,14 @@ impl Tank {
         let efficiency =
             if step.kw > 0.0 { self.battery.charge_efficiency } else { self.battery.discharge_efficiency.recip() };
         self.level_kwh += step.kw * efficiency * hours(step);
+    }
+
+    /// The state of charge during its next step at which its curve is lowest, and the power there.
+    pub fn tightest(&self, fill: &Fill, step: &Step) -> (f64, f64) {
+        let percent = |gained_kwh: f64| fill.start_percent() + 100.0 * gained_kwh / fill.battery_kwh();
+        let more_kwh = step.kw.max(0.0) * self.battery.charge_efficiency * hours(step);
+        let corners = fill.curve().between(percent(self.gained_kwh()), percent(self.gained_kwh() + more_kwh));
+        corners.fold((0.0, f64::INFINITY), |lowest, corner| if corner.1 < lowest.1 { corner } else { lowest })
     }
 
     /// Takes all `steps`, and names a level that it passes by more than `slack_kwh`.
@@ -148,7 +178,7 @@ mod tests {
     }
 
     fn check(car: CarPlan) -> Result<()> {
-        cars(&[session()], &SLOTS, &[car]).map(drop)
+        cars(&[session()], &[None], &SLOTS, &[car]).map(drop)
     }
 
     fn verdict(kw: &[f64], shortfall_kwh: f64, cause: Option<Cause>) -> Result<()> {
@@ -198,7 +228,7 @@ mod tests {
     #[test]
     fn catches_a_plan_of_the_wrong_shape() {
         assert_caught(verdict(&[0.0; 5], 10.0, None), "5 powers for 6 slots");
-        assert!(cars(&[session()], &SLOTS, &[]).is_err());
+        assert!(cars(&[session()], &[None], &SLOTS, &[]).is_err());
         let idle = || car(&[0.0; 6], 10.0, Some(Cause::Connection));
         assert_caught(check(CarPlan { id: "b".into(), ..idle() }), "taken by b");
         assert_caught(check(CarPlan { plugged_in: Some(SLOTS.start), ..idle() }), "outside its stay");

@@ -2,7 +2,11 @@
 
 use super::TOLERANCE;
 use super::cars::{Tank, hours};
+use crate::car::Fill;
 use crate::schedule::{CarPlan, Plan, Session, Slots, Step};
+
+/// Where its curve holds a car back, its power is worked out again after so many seconds.
+const CURVE_SECONDS: i64 = 30;
 
 /// What chargers that obey some commands do.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -25,15 +29,16 @@ impl Replay {
     /// The part that concerns the cars, and what each then draws.
     pub fn of_cars(
         sessions: &[Session],
+        fills: &[Option<Fill>],
         plan: &Plan,
         commands: &[Vec<Step>],
         rounding_kw: f64,
     ) -> (Self, Vec<Vec<Step>>) {
         let (mut replay, mut drawn, mut faults) = (Self::default(), Vec::new(), Vec::new());
-        for ((session, car), commands) in sessions.iter().zip(&plan.cars).zip(commands) {
+        for (((session, fill), car), commands) in sessions.iter().zip(fills).zip(&plan.cars).zip(commands) {
             let (mut planned, mut tank) = (Tank::new(session), Tank::new(session));
             car.commands(&plan.slots).iter().for_each(|step| planned.fill(step));
-            let steps = obeyed(session, car, &plan.slots, commands);
+            let steps = obeyed(session, fill.as_ref(), car, &plan.slots, commands);
             let slack_kwh = rounding_kw * steps.iter().map(hours).sum::<f64>() / session.battery().discharge_efficiency;
             if let Err(fault) = tank.bear(&steps, slack_kwh) {
                 faults.push((&session.id, fault));
@@ -52,25 +57,42 @@ impl Replay {
 
 /// What the car draws through its window. A command is held to the charger's rating, and one below
 /// its least rate gives nothing. With no command it charges at full power until it has its target.
-fn obeyed(session: &Session, car: &CarPlan, slots: &Slots, commands: &[Step]) -> Vec<Step> {
+/// It never takes more than its curve gives.
+fn obeyed(session: &Session, fill: Option<&Fill>, car: &CarPlan, slots: &Slots, commands: &[Step]) -> Vec<Step> {
     let Some(window) = car.plugged_in.zip(car.ready_by).map(|(from, until)| slots.window(from, until)) else {
         return Vec::new();
     };
     let (mut steps, mut tank, mut now) = (Vec::new(), Tank::new(session), window.start);
     let closing = Step { from: window.end, until: window.end, kw: 0.0 };
     for command in Step::during(commands, window).chain([closing]) {
-        let missing_kwh = (session.wanted_kwh() - tank.gained_kwh()).max(0.0) / session.battery().charge_efficiency;
-        let until = command.from.min(now.saturating_add((3600.0 * missing_kwh / session.max_kw) as i64));
         let kw = command.kw.clamp(-session.v2g_kw.unwrap_or(0.0), session.max_kw);
         let kw = if kw.abs() >= session.min_kw.unwrap_or(0.0) - TOLERANCE / 100.0 { kw } else { 0.0 };
-        for step in [Step { from: now, until, kw: session.max_kw }, Step { from: command.from.max(now), kw, ..command }]
-        {
-            if step.from < step.until {
+        let (unbidden, bidden) = (Step { from: now, until: command.from, kw: session.max_kw }, command.from.max(now));
+        for (mut left, stops_at_target) in [(unbidden, true), (Step { from: bidden, kw, ..command }, false)] {
+            while left.from < left.until {
+                let mut step = taken(&tank, fill, left);
+                if stops_at_target {
+                    let missing_kwh =
+                        (session.wanted_kwh() - tank.gained_kwh()).max(0.0) / tank.battery.charge_efficiency;
+                    step.until = step.until.min(step.from.saturating_add((3600.0 * missing_kwh / step.kw) as i64));
+                }
+                if step.until <= step.from {
+                    break;
+                }
                 tank.fill(&step);
                 steps.push(step);
+                left.from = step.until;
             }
         }
         now = now.max(command.until);
     }
     steps
+}
+
+/// The first part of what a car takes of a step that it is allowed.
+fn taken(tank: &Tank, fill: Option<&Fill>, allowed: Step) -> Step {
+    let binds = |fill: &&Fill| allowed.kw > tank.tightest(fill, &allowed).1 * (1.0 + TOLERANCE) + TOLERANCE;
+    let Some(fill) = fill.filter(binds) else { return allowed };
+    let part = Step { until: allowed.until.min(allowed.from + CURVE_SECONDS), ..allowed };
+    Step { kw: part.kw.min(tank.tightest(fill, &part).1), ..part }
 }

@@ -6,6 +6,7 @@ use super::cars::Tank;
 use super::instants::{Drawn, Instant, each_instant};
 use super::{Replay, TOLERANCE};
 use crate::Result;
+use crate::car::Fill;
 use crate::error::ensure;
 use crate::schedule::site::{Site, SitePlan, Storage};
 use crate::schedule::{Battery, CarPlan, Session, Step};
@@ -16,10 +17,10 @@ const BATTERY: usize = 1;
 const SOLAR: usize = 2;
 
 /// Checks the cars, then the site itself, and names the first fault.
-pub(crate) fn site(site: &Site, plan: &SitePlan) -> Result<()> {
+pub(crate) fn site(site: &Site, fills: &[Option<Fill>], plan: &SitePlan) -> Result<()> {
     let allowed = |session: &Session| Session { v2g_kw: session.v2g_kw.filter(|_| site.v2g), ..session.clone() };
     let sessions: Vec<Session> = site.sessions.iter().map(allowed).collect();
-    let commands = super::cars(&sessions, &plan.plan.slots, &plan.plan.cars)?;
+    let commands = super::cars(&sessions, fills, &plan.plan.slots, &plan.plan.cars)?;
     chargers(&plan.plan.cars, site.chargers)
         .and_then(|()| battery(site.battery, plan))
         .and_then(|()| supply(site, plan, &commands))

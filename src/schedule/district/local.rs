@@ -46,7 +46,7 @@ impl<'a> Local<'a> {
         price_slope: f64,
     ) -> Self {
         let stays: Vec<Stay> =
-            area.cars.iter().zip(&area.nodes).map(|(&car, &node)| Stay { node, ..stays[car] }).collect();
+            area.cars.iter().zip(&area.nodes).map(|(&car, &node)| Stay { node, ..stays[car].clone() }).collect();
         let steps = stays.iter().map(|stay| stay.at(0.0, &periods.clock)).collect();
         let schedule = Schedule { steps, convergence: Convergence::TRIVIAL };
         Self { area, stays, limits, periods, price_slope, schedule, content: false }

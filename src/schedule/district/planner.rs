@@ -180,7 +180,9 @@ impl<'a> Planner<'a> {
     /// Each bill is at its area's price, with the fee if the deadline is met.
     fn cars(&self, steps: &[Vec<Step>], cause: impl Fn(usize) -> Cause) -> Vec<CarPlan> {
         let Day { sessions, slots, tariff, .. } = &self.day;
-        let car = |car: usize| CarPlan::new(&sessions[car], slots, &steps[car], &tariff.buy, || cause(car));
+        let car = |car: usize| {
+            CarPlan::new((&sessions[car], &self.day.fills[car]), slots, &steps[car], &tariff.buy, || cause(car))
+        };
         let mut cars: Vec<CarPlan> = (0..steps.len()).map(car).collect();
         for area in &self.layout.areas {
             let own_price = self.price(area, &cars);

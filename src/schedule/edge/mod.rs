@@ -48,6 +48,7 @@ impl Session {
             v2g_kw,
             min_kw,
             pack: self.battery().pack(),
+            taper: None,
             yields: Yields::First,
         }
     }

@@ -5,6 +5,7 @@
 
 use super::stay::NEGLIGIBLE;
 use super::{Interval, Stay, Step};
+use crate::numerics::last_that;
 
 /// A wish below this share of the least rate is the solver's noise.
 const FAINT: f64 = 1e-3;
@@ -107,14 +108,27 @@ impl Refill<'_> {
             highest = highest.max(level);
         }
         let fits_kwh = (self.goal_kwh - level).min(pack.levels.high - highest);
-        let allowed = match pack.plug_kw(pack.stored_kw(step.kw) + fits_kwh / step.hours()).min(up_to) {
-            kw if !self.stay.is_too_slow(kw) => kw,
-            kw if kw >= 0.0 => 0.0,
-            _ => -min_kw,
-        };
+        let allowed =
+            match self.within_curve(k, pack.plug_kw(pack.stored_kw(step.kw) + fits_kwh / step.hours()).min(up_to)) {
+                kw if !self.stay.is_too_slow(kw) => kw,
+                kw if kw >= 0.0 => 0.0,
+                _ => -min_kw,
+            };
         if allowed > step.kw + NEGLIGIBLE {
             self.steps[k].kw = allowed;
         }
+    }
+
+    /// As near to `kw` as step `k` can be raised without it, or a later one, passing the curve.
+    fn within_curve(&self, k: usize, kw: f64) -> f64 {
+        if self.stay.taper.is_none() {
+            return kw;
+        }
+        let mut trial = self.steps.to_vec();
+        last_that(self.steps[k].kw, kw, |kw| {
+            trial[k].kw = kw;
+            self.stay.keeps_curve(&trial)
+        })
     }
 
     /// Switches an idle step on at the least rate although less is missing, by lowering others.
@@ -182,8 +196,8 @@ mod tests {
             let room: Vec<Interval> = most.iter().map(|most| Interval::up_to(most - 1.0)).collect();
             stay.round(&mut steps, &wished, &price, &ahead, &room);
             assert!(steps.iter().zip(room).all(|(step, room)| step.kw <= room.high.max(0.0) + 1e-5));
-            let car = CarPlan::new(&session, &SLOTS, &steps, &[0.0; SLOTS.count], || Cause::LeastRate);
-            check::cars(&[session], &SLOTS, &[car]).unwrap();
+            let car = CarPlan::new((&session, &None), &SLOTS, &steps, &[0.0; SLOTS.count], || Cause::LeastRate);
+            check::cars(&[session], &[None], &SLOTS, &[car]).unwrap();
         }
     }
 }

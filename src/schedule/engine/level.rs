@@ -141,14 +141,18 @@ impl Moments {
         movers.take(MOST_STEPS / self.clock.len()).collect()
     }
 
-    /// Its steps keep their direction, and so its battery keeps its levels.
+    /// Its steps keep their direction, and so its battery keeps its levels and its curve.
     fn mover(&self, car: usize, stay: &Stay, steps: &[Step]) -> Option<Mover> {
         let any = |test: &dyn Fn(f64) -> bool| Step::during(steps, self.span()).any(|step| test(step.kw));
         let range = match (any(&|kw| kw > IDLE * stay.max_kw), any(&|kw| kw < -IDLE * stay.v2g_kw)) {
-            (true, false) => Interval { low: stay.min_kw, high: stay.max_kw },
+            (true, false) => Interval { low: stay.min_kw, high: stay.most_kw_throughout(steps, self.span()) },
             (false, true) => Interval { low: -stay.v2g_kw, high: -stay.min_kw },
             _ => return None,
         };
+        // A step that only its own levels allow must keep them, and so must all before it.
+        if stay.taper.is_some() && any(&|kw| kw > range.high.max(0.0) + SLIGHT_KW) {
+            return None;
+        }
         let (first, steps) = self.of(steps);
         let leeway = |step: &Step| {
             if range.excess(step.kw) > SLIGHT_KW { Interval::only(0.0) } else { range.shifted(-step.kw).enclosing(0.0) }
@@ -263,7 +267,7 @@ mod tests {
         let (radial, clock) = (Radial::connection().unwrap(), Clock::new([0, 3600]));
         let stays = [session(0.0, 1.0, max_kw, 8.0), session(0.75, 1.0, 8.0, 2.0)]
             .map(|session| session.stay(&SLOTS, Radial::CONNECTED));
-        let mut steps = stays.map(|stay| stay.at(8.0, &clock));
+        let mut steps = stays.each_ref().map(|stay| stay.at(8.0, &clock));
         let mut limits = [Limits::connection(&radial, Interval::either_way(10.0))];
         observe(&stays, &clock, &steps, &mut limits, 1.0);
         let broken = level(&stays, &clock, &mut steps, &limits);

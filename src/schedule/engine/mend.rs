@@ -23,7 +23,7 @@ pub(crate) fn mend(
 ) -> f64 {
     let ranked: Vec<Stay> = stays
         .iter()
-        .map(|&stay| Stay { yields: if is_hurried(&stay) { Yields::Last } else { stay.yields }, ..stay })
+        .map(|stay| Stay { yields: if is_hurried(stay) { Yields::Last } else { stay.yields }, ..stay.clone() })
         .collect();
     let missing =
         |steps: &[Vec<Step>]| Vec::from_iter(stays.iter().zip(steps).map(|(stay, steps)| stay.shortfall_kwh(steps)));

@@ -30,6 +30,7 @@ mod radial;
 mod search;
 mod solver;
 mod stay;
+mod taper;
 mod tariff;
 mod trim;
 

@@ -2,7 +2,7 @@
 
 use super::moments::Moments;
 use super::observe::{drawn, observe};
-use super::solver::{Car, Mark, Powers, Precision, Problem, Restart, Row, Terms};
+use super::solver::{Car, Ceiling, Mark, Powers, Precision, Problem, Restart, Row, Terms};
 use super::stay::NEGLIGIBLE;
 use super::{Broken, Clock, Costs, Effort, Interval, Limits, Program, Stay, Step, level, mend};
 use crate::Result;
@@ -253,7 +253,7 @@ impl Program<'_> {
         let v2g_kw = if pack.levels.high > pack.levels.low { stay.v2g_kw } else { 0.0 };
         // With nothing to hold it back, a car that needs full power throughout has no choice.
         let flat_out_kwh = pack.start_kwh + stay.hours() * pack.stored_kw(stay.max_kw);
-        let hurried = unlimited && flat_out_kwh <= pack.target_kwh + NEGLIGIBLE;
+        let hurried = unlimited && stay.taper.is_none() && flat_out_kwh <= pack.target_kwh + NEGLIGIBLE;
         let kw = if hurried { Interval::only(stay.max_kw) } else { Interval { low: -v2g_kw, high: stay.max_kw } };
         let terms = |piece: usize| {
             let (span, period) = (pieces.span(piece), periods[piece]);
@@ -263,7 +263,12 @@ impl Program<'_> {
             Terms { kw: kw.scaled(share), price: costs.price[period] * hours, wear }
         };
         pack.target_kwh = pack.target_kwh.min(stay.reachable_kwh());
+        let ceiling = stay.taper.as_ref().and_then(|_| {
+            let shares = touched.clone().map(|piece| stay.share(pieces.span(piece)));
+            Ceiling::new(stay, shares.collect(), &Vec::from_iter(stay.at(0.0, pieces).iter().map(Step::hours)))
+        });
         Car {
+            ceiling: ceiling.map(Into::into),
             node: stay.node,
             first: touched.start,
             terms: touched.map(terms).collect(),

@@ -49,7 +49,10 @@ impl Passes<'_, '_> {
                 car: own,
                 stay,
                 least_kw: least_kw.collect(),
-                by_price: rows.is_empty() && stay.v2g_kw == 0.0 && free[car].smoothing.is_none(),
+                by_price: rows.is_empty()
+                    && stay.v2g_kw == 0.0
+                    && stay.taper.is_none()
+                    && free[car].smoothing.is_none(),
                 iterations: 0,
             };
             let pieces = cars.iter().map(|car| car.terms.len()).max().unwrap_or(1);
@@ -57,8 +60,12 @@ impl Passes<'_, '_> {
             let found = search.best(self.committed(car, &free[car], &steps[car]), solves)?;
             let iterations = search.iterations;
             if let Some(powers) = found {
-                steps[car] = self.followable(car, &powers);
-                stay.make_followable(&mut steps[car]);
+                let mut better = self.followable(car, &powers);
+                stay.make_followable(&mut better);
+                // A curve may forbid the least rate where the search put it.
+                if stay.taper.is_none() || stay.shortfall_kwh(&better) <= stay.shortfall_kwh(&steps[car]) + 1e-6 {
+                    steps[car] = better;
+                }
             }
             self.iterations += iterations;
         }

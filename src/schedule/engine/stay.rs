@@ -4,13 +4,15 @@
 //! covers it without a gap.
 
 use std::ops::Range;
+use std::rc::Rc;
 
+use super::taper::Taper;
 use super::{Clock, Interval, Step};
 
 /// Powers in kW and energies in kWh below this are rounding.
 pub(crate) const NEGLIGIBLE: f64 = 1e-7;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Stay {
     /// Where it is connected.
     pub node: usize,
@@ -21,6 +23,8 @@ pub(crate) struct Stay {
     /// The least power other than zero, either way.
     pub min_kw: f64,
     pub pack: Pack,
+    /// Unset, it takes `max_kw` at any level.
+    pub taper: Option<Rc<Taper>>,
     pub yields: Yields,
 }
 
@@ -80,32 +84,38 @@ impl Stay {
     }
 
     /// The same stay, giving nothing back unless `v2g`.
-    pub fn with_v2g(self, v2g: bool) -> Self {
-        Self { v2g_kw: if v2g { self.v2g_kw } else { 0.0 }, ..self }
+    pub fn with_v2g(&self, v2g: bool) -> Self {
+        Self { v2g_kw: if v2g { self.v2g_kw } else { 0.0 }, ..self.clone() }
     }
 
     /// The same stay behind a limit of `kw` either way.
-    pub fn at_most(self, kw: f64) -> Self {
+    pub fn at_most(&self, kw: f64) -> Self {
         let limited = |own: f64| if kw < self.min_kw { 0.0 } else { own.min(kw) };
-        Self { max_kw: limited(self.max_kw), v2g_kw: limited(self.v2g_kw), ..self }
+        Self { max_kw: limited(self.max_kw), v2g_kw: limited(self.v2g_kw), ..self.clone() }
     }
 
     /// What is left of it at the second `now`, if it has followed `steps` until then.
-    pub fn rest(self, steps: &[Step], now: i64) -> Self {
+    pub fn rest(&self, steps: &[Step], now: i64) -> Self {
         let gained_kwh: f64 = Step::during(steps, self.from..now).map(|step| self.pack.stored_kwh(&step)).sum();
         let start_kwh = self.pack.levels.nearest(self.pack.start_kwh + gained_kwh);
         let from = self.from.max(now).min(self.until);
         // One that has taken more than it may leave with must give it back, as far as there is time.
-        let sheddable_kwh = -self.pack.stored_kw(-self.v2g_kw) * Self { from, ..self }.hours();
+        let sheddable_kwh = -self.pack.stored_kw(-self.v2g_kw) * (self.until - from) as f64 / 3600.0;
         let Interval { low, high } = self.pack.leaves_with;
         let leaves_with = Interval { low: low.min(start_kwh), high: high.max(start_kwh - sheddable_kwh) };
-        Self { from, pack: Pack { start_kwh, leaves_with, ..self.pack }, ..self }
+        Self { from, pack: Pack { start_kwh, leaves_with, ..self.pack }, ..self.clone() }
     }
 
     /// The nearest to its target that it could get if nothing but its charger held it back.
     pub fn reachable_kwh(&self) -> f64 {
         let at_full_power = self.pack.start_kwh + self.hours() * self.pack.stored_kw(self.max_kw);
         at_full_power.min(self.pack.target_kwh.max(self.pack.start_kwh))
+    }
+
+    /// The same in steps of a `clock`, where its curve holds it back too.
+    pub fn reachable_along_curve_kwh(&self, clock: &Clock) -> f64 {
+        let unstepped = || self.level_kwh(&Self { min_kw: 0.0, ..self.clone() }.uncoordinated(clock));
+        if self.taper.is_some() { unstepped() } else { self.reachable_kwh() }
     }
 
     /// The level after `steps`.
@@ -141,6 +151,10 @@ impl Stay {
     pub fn uncoordinated(&self, clock: &Clock) -> Vec<Step> {
         let mut steps = self.at(self.max_kw, clock);
         let (goal_kwh, count) = (self.reachable_kwh(), steps.len());
+        if self.taper.is_some() {
+            Self { pack: Pack { levels: Interval::ALL, leaves_with: Interval::ALL, ..self.pack }, ..self.clone() }
+                .keep_levels(&mut steps);
+        }
         self.shed(&mut steps, Interval::up_to(goal_kwh));
         if self.min_kw > 0.0 {
             self.make_followable(&mut steps);
@@ -168,11 +182,16 @@ impl Stay {
         kw != 0.0 && kw.abs() < self.min_kw - 10.0 * NEGLIGIBLE
     }
 
-    /// Moves powers toward zero until the battery's levels hold.
+    /// Moves powers toward zero until the battery's levels and its curve hold.
     pub fn keep_levels(&self, steps: &mut [Step]) {
         loop {
             let mut level = self.pack.start_kwh;
             for step in steps.iter_mut() {
+                if let Some(taper) = self.taper.as_ref().filter(|_| step.kw > 0.0)
+                    && !taper.allows(step.kw, level, level + self.pack.stored_kwh(step))
+                {
+                    step.kw = self.most_kw(level, step.hours());
+                }
                 let unchecked = level + self.pack.stored_kwh(step);
                 let next = self.pack.levels.nearest(unchecked);
                 if next != unchecked {

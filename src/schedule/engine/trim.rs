@@ -196,7 +196,7 @@ mod tests {
             (Radial::connection().unwrap(), Session { min_kw: Some(4.0), ..session(0.0, 1.0, 11.0, 11.0) });
         let behind = |kw| {
             trimmed(
-                &[session.stay(&SLOTS, Radial::CONNECTED); 3],
+                &vec![session.stay(&SLOTS, Radial::CONNECTED); 3],
                 Limits::connection(&radial, Interval::either_way(kw)),
             )
         };

@@ -103,7 +103,7 @@ impl<'a> Planner<'a> {
             self.schedule(method, &stays, clock, &mut limits, Effort::full(progress))?;
         let car = |k: usize| {
             let limit = || limiting_cause(&stays[k], &steps[k], clock, &limits);
-            CarPlan::new(&sessions[k], slots, &steps[k], &tariff.buy, limit)
+            CarPlan::new((&sessions[k], &self.day.fills[k]), slots, &steps[k], &tariff.buy, limit)
         };
         Ok(((0..stays.len()).map(car).collect(), (method != Method::Uncoordinated).then_some(convergence)))
     }

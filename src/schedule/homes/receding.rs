@@ -98,7 +98,8 @@ fn along(from: Timestamp, to: Timestamp, share: f64) -> Timestamp {
 
 /// A car may leave at any time, so it is never filled beyond what it may leave with.
 fn cautious_stay(planner: &Planner, car: usize, session: &Session) -> Stay {
-    let mut stay = session.stay(&planner.day.slots, planner.day.stays[car].node).with_v2g(planner.homes.v2g);
+    let Day { slots, stays, fills, .. } = &planner.day;
+    let mut stay = session.stay(slots, stays[car].node).with_v2g(planner.homes.v2g).along(fills[car].as_ref());
     stay.pack.levels.high = stay.pack.leaves_with.high;
     stay
 }
@@ -120,7 +121,7 @@ fn follow_day_ahead(planner: &Planner, forecast: &Forecast, progress: Progress) 
         stay.make_followable(&mut steps);
         let surprised = stay.shortfall_kwh(&steps) > expected.shortfall_kwh(planned) + 1e-6;
         let cause = || if surprised { Cause::Unforeseen } else { limiting_cause(expected, planned, clock, &limits) };
-        CarPlan::new(&sessions[k], slots, &steps, &tariff.buy, cause)
+        CarPlan::new((&sessions[k], &planner.day.fills[k]), slots, &steps, &tariff.buy, cause)
     };
     Ok((0..sessions.len()).map(car).collect())
 }
@@ -161,7 +162,7 @@ fn recede(planner: &Planner, mut forecast: Forecast, progress: Progress) -> Resu
         let flat_out_once_told = steps[steps.len() / 2..].iter().all(|step| !stay.has_power_to_spare(step));
         let surprised = left_early && flat_out_once_told;
         let cause = || if surprised { Cause::Unforeseen } else { limiting_cause(stay, steps, &day.clock, &limits) };
-        CarPlan::new(&day.sessions[k], &day.slots, steps, &day.tariff.buy, cause)
+        CarPlan::new((&day.sessions[k], &day.fills[k]), &day.slots, steps, &day.tariff.buy, cause)
     };
     Ok((applied.iter().enumerate().map(car).collect(), convergence))
 }

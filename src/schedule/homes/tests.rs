@@ -4,6 +4,7 @@ use jiff::civil::date;
 use super::*;
 use crate::grid::testing::random_feeder;
 use crate::grid::{Branch, Bus, Role};
+use crate::schedule::PlanDetails;
 use crate::schedule::testing::{assert_short, at, awkward_requests, hourly, one_line, random_fleet, session};
 use crate::schedule::{Battery, Cause, Convergence, Need, Outcome, Period, Status};
 use crate::{Progress, Result};
@@ -220,7 +221,7 @@ fn the_receding_horizon_knows_nothing_of_unannounced_cars() {
 #[test]
 fn tonight_waits_for_the_cheap_hours() {
     let tariff = hourly(|hour| if (4..6).contains(&hour) { 0.1 } else { 0.3 });
-    let report = tonight(&session(1.0, 9.0, 7.0, 10.0), &tariff, Progress::SILENT).unwrap();
+    let report = tonight(&session(1.0, 9.0, 7.0, 10.0), &tariff, &PlanDetails::default(), Progress::SILENT).unwrap();
     assert!((report.planned.bill - 1.0).abs() < 1e-4 && (report.at_once.bill - 3.0).abs() < 1e-9, "{report:?}");
     assert_eq!((report.ready, report.ready_at_once), (Some(at(6.0)), Some(at(3.0))));
 }
@@ -231,15 +232,19 @@ fn tonight_finds_a_cheap_window_that_opens_at_any_minute() {
         let edges = [0.0, 22.0 + minute / 60.0, 26.5, 48.0].map(|hours| at(hours).round(jiff::Unit::Minute).unwrap());
         let period = |k: usize| Period { start: edges[k], end: edges[k + 1], value: [0.25, 0.15, 0.25][k] };
         let tariff = Series { periods: (0..3).map(period).collect() };
-        let report = tonight(&session(18.0, departure, 7.0, 28.0), &tariff, Progress::SILENT).unwrap();
+        let report =
+            tonight(&session(18.0, departure, 7.0, 28.0), &tariff, &PlanDetails::default(), Progress::SILENT).unwrap();
         assert!((report.planned.bill - 28.0 * 0.15).abs() < 1e-4, "{minute}: {}", report.planned.bill);
     }
 }
 
 #[test]
 fn tonight_says_when_the_prices_end_before_the_stay() {
-    let warnings =
-        |departure| tonight(&session(1.0, departure, 7.0, 10.0), &hourly(|_| 0.1), Progress::SILENT).unwrap().warnings;
+    let warnings = |departure| {
+        tonight(&session(1.0, departure, 7.0, 10.0), &hourly(|_| 0.1), &PlanDetails::default(), Progress::SILENT)
+            .unwrap()
+            .warnings
+    };
     assert_eq!((warnings(12.0).len(), warnings(12.5).len()), (0, 1));
 }
 

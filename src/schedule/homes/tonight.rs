@@ -6,22 +6,29 @@ use super::{Homes, TonightReport};
 use crate::schedule::car_plan::LEAST_SHORTFALL_KWH;
 use crate::schedule::engine::{Costs, Effort, Program, Tree, limiting_cause};
 use crate::schedule::plan::outside_warning;
-use crate::schedule::{CarPlan, Series, Session, Slots, Step, check};
+use crate::schedule::{CarPlan, PlanDetails, Series, Session, Slots, Step, check};
 use crate::{Progress, Result};
 
-pub(crate) fn tonight(session: &Session, tariff: &Series, progress: Progress) -> Result<TonightReport> {
+pub(crate) fn tonight(
+    session: &Session,
+    tariff: &Series,
+    details: &PlanDetails,
+    progress: Progress,
+) -> Result<TonightReport> {
     let sessions = std::slice::from_ref(session);
     session.validate()?;
     let slots = slots(sessions, tariff)?;
     let price = tariff.resample(&slots).map_err(|error| error.at("tariff"))?;
-    let (stays, clock, tree) = ([session.stay(&slots, 0)], slots.clock(), Tree::root_only());
+    let fills = details.fills(sessions)?;
+    let (stays, clock, tree) = ([session.stay(&slots, 0).along(fills[0].as_ref())], slots.clock(), Tree::root_only());
     // Wear counts by the hour. By the slot, it would outweigh the prices where slots are short.
     let costs = vec![Costs::new(&price, Homes::default().wear_per_kw2)];
     let cheapest = Program::new(&clock, &tree, &stays, costs).plan(&mut [], Effort::full(progress))?.steps.concat();
 
     let checked = |steps: &[Step]| {
-        let car = CarPlan::new(session, &slots, steps, &price, || limiting_cause(&stays[0], steps, &clock, &[]));
-        check::cars(sessions, &slots, std::slice::from_ref(&car)).map(|_| car)
+        let car =
+            CarPlan::new((session, &fills[0]), &slots, steps, &price, || limiting_cause(&stays[0], steps, &clock, &[]));
+        check::cars(sessions, &fills, &slots, std::slice::from_ref(&car)).map(|_| car)
     };
     let (planned, at_once) = (checked(&cheapest)?, checked(&stays[0].uncoordinated(&clock))?);
     let (ready, ready_at_once) = (ready(session, &slots, &planned), ready(session, &slots, &at_once));

@@ -20,7 +20,8 @@ pub(super) fn in_order_of(day: &Day, rank: impl Fn(&Session) -> Timestamp) -> Di
                 let (stay, steps) = (&day.stays[car], &mut cars[car]);
                 let k = steps.partition_point(|step| step.until <= span.start);
                 let wanted_kw = stay.pack.plug_kw(missing_kwh[car]) / steps[k].hours();
-                let mut kw = wanted_kw.min(stay.max_kw).min(day.connection_kw + day.solar_kw[slot] - drawn_kw);
+                let most_kw = stay.most_kw(stay.pack.target_kwh - missing_kwh[car], steps[k].hours());
+                let mut kw = wanted_kw.min(most_kw).min(day.connection_kw + day.solar_kw[slot] - drawn_kw);
                 // Leave no remainder too small for the charger to deliver in the next step.
                 let next_least_kw = steps.get(k + 1).map_or(0.0, |next| stay.min_kw * next.hours() / steps[k].hours());
                 if kw < wanted_kw && wanted_kw - next_least_kw >= stay.min_kw {

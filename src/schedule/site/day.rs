@@ -3,10 +3,11 @@
 use super::chargers::{self, Turn};
 use super::{Site, Storage};
 use crate::Result;
+use crate::car::Fill;
 use crate::error::ensure;
 use crate::schedule::engine::{Clock, Interval, Pack, Radial, Stay, Tariff, Yields};
 use crate::schedule::plan::total;
-use crate::schedule::{Convergence, Session, Slots, Step};
+use crate::schedule::{Convergence, PlanDetails, Session, Slots, Step};
 
 /// The most that the slots of all stays at a site may add up to.
 pub const MAX_CAR_SLOTS: usize = 250_000;
@@ -25,6 +26,7 @@ pub(in crate::schedule) struct Day<'a> {
     pub(super) turns: Vec<Option<Turn>>,
     /// Each session's time at its charger.
     pub stays: Vec<Stay>,
+    pub fills: Vec<Option<Fill>>,
     /// The site's own, which is there throughout.
     pub battery: Stay,
 }
@@ -40,7 +42,7 @@ pub(super) struct Dispatch {
 }
 
 impl<'a> Day<'a> {
-    pub fn new(site: &'a Site) -> Result<Self> {
+    pub fn new(site: &'a Site, details: &PlanDetails) -> Result<Self> {
         site.validate()?;
         let slots = Slots::of_plan(site.slots, &site.tariff, &site.sessions)?;
         let car_slots: usize = site.sessions.iter().map(|s| slots.touched(s.arrival, s.departure).len()).sum();
@@ -55,12 +57,13 @@ impl<'a> Day<'a> {
             None => vec![0.0; slots.count],
         };
         let turns = chargers::assign(&site.sessions, site.chargers);
-        let stay = |(session, turn): (&Session, &Option<Turn>)| {
+        let fills = details.fills(&site.sessions)?;
+        let stay = |((session, turn), fill): ((&Session, &Option<Turn>), &Option<Fill>)| {
             let arrival = turn.map_or(session.departure, |turn| turn.from);
             let mut stay = Session { arrival, ..session.clone() }.stay(&slots, Radial::CONNECTED).with_v2g(site.v2g);
             // No car is drained for another.
             stay.pack.leaves_with.low = stay.pack.start_kwh.min(stay.pack.target_kwh);
-            stay
+            stay.along(fill.as_ref())
         };
         Ok(Self {
             site,
@@ -71,7 +74,8 @@ impl<'a> Day<'a> {
             solar_kw: solar_kw.into_iter().map(|kw| kw.max(0.0)).collect(),
             connection_kw: site.connection_kw.unwrap_or(f64::INFINITY),
             radial: Radial::connection()?,
-            stays: site.sessions.iter().zip(&turns).map(stay).collect(),
+            stays: site.sessions.iter().zip(&turns).zip(&fills).map(stay).collect(),
+            fills,
             battery: site.battery.stay(&slots),
             turns,
         })
@@ -111,6 +115,7 @@ impl Storage {
             from: 0,
             until,
             max_kw: kw,
+            taper: None,
             v2g_kw: kw,
             min_kw: 0.0,
             pack,

@@ -26,11 +26,11 @@ use day::Dispatch;
 
 /// Runs the site under each of `policies`, and checks every plan.
 pub(crate) fn plan(site: &Site, details: &PlanDetails, policies: &[Policy], progress: Progress) -> Result<SiteReport> {
-    let day = Day::new(site)?;
+    let day = Day::new(site, details)?;
     let mut report = SiteReport::new(&day);
     for &policy in policies {
         let mut plan = SitePlan::new(&day, policy, &dispatch(&day, policy, site.weights, progress)?);
-        check::site(site, &plan).map_err(|error| error.at(policy.name()))?;
+        check::site(site, &day.fills, &plan).map_err(|error| error.at(policy.name()))?;
         details.name_chargers(&site.sessions, &mut plan.plan.cars);
         if report.plans.is_empty() {
             plan.plan.warnings.extend(cost_of_weights(&day, &plan)?);

@@ -91,12 +91,15 @@ pub struct SiteSlot {
 impl SiteReport {
     pub(super) fn new(day: &Day) -> Self {
         let sessions = &day.site.sessions;
-        let stays = sessions.iter().map(|session| session.stay(&day.slots, 0));
+        let stays =
+            sessions.iter().zip(&day.fills).map(|(session, fill)| session.stay(&day.slots, 0).along(fill.as_ref()));
         Self {
             plans: Vec::new(),
             price: day.tariff.buy.clone(),
             wanted_kwh: total(sessions.iter().map(|session| session.wanted_kwh())),
-            possible_kwh: total(stays.map(|stay| (stay.reachable_kwh() - stay.pack.start_kwh).max(0.0))),
+            possible_kwh: total(
+                stays.map(|stay| (stay.reachable_along_curve_kwh(&day.clock) - stay.pack.start_kwh).max(0.0)),
+            ),
             battery: day.site.battery,
             plugged_in: day.turns.iter().map(|turn| turn.map(|turn| turn.from)).collect(),
         }
@@ -153,9 +156,9 @@ impl SitePlan {
 
 fn car_plan(day: &Day, car: usize, steps: &[Step]) -> CarPlan {
     let (session, stay, turn) = (&day.site.sessions[car], &day.stays[car], day.turns[car]);
-    let plan = CarPlan::new(session, &day.slots, steps, &day.tariff.buy, || {
+    let plan = CarPlan::new((session, &day.fills[car]), &day.slots, steps, &day.tariff.buy, || {
         let waited = turn.is_none_or(|turn| turn.from > session.arrival);
-        if waited && stay.reachable_kwh() < stay.pack.target_kwh {
+        if waited && stay.reachable_along_curve_kwh(&day.clock) + 1e-9 < stay.pack.target_kwh {
             Cause::NoCharger
         } else if day.site.connection_kw.is_some() {
             Cause::Connection

@@ -252,7 +252,17 @@ fn panels((period, span): (&Period, Range<i64>)) -> Stay {
         discharge_efficiency: 1.0,
     };
     let (node, Range { start: from, end: until }) = (Radial::CONNECTED, span);
-    Stay { node, from, until, max_kw: 0.0, v2g_kw: period.solar_kw, min_kw: 0.0, pack, yields: Yields::First }
+    Stay {
+        node,
+        from,
+        until,
+        max_kw: 0.0,
+        v2g_kw: period.solar_kw,
+        min_kw: 0.0,
+        pack,
+        taper: None,
+        yields: Yields::First,
+    }
 }
 
 /// Single slots up to `exact_until`. What lies beyond will be planned again before its time comes,

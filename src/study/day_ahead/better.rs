@@ -31,6 +31,15 @@ impl BetterOffers {
     }
 }
 
+impl Document {
+    /// The offer that the driver of this request holds, if they have given no answer in this round.
+    pub fn open_to_better(&self, position: usize) -> Option<Offer> {
+        let Scenario { fast_charging, negotiation, .. } = self.scenario();
+        let answer = (*negotiation.answers_to(fast_charging).get(position)?)?;
+        (answer.accepted && answer.basis != Some(self.round().basis)).then_some(answer.offer)
+    }
+}
+
 impl Study for BetterOffers {
     type Output = Vec<Option<Offer>>;
     const NAME: &'static str = "better-offers";

@@ -5,16 +5,16 @@ mod mapping;
 mod review;
 
 use leptos::prelude::*;
-use steadycharge::formats::{Kind, MAX_FILE_BYTES, Notes, Options};
+use steadycharge::formats::{Kind, Notes, Options};
 use steadycharge::scenario::{Content, Placement, Planner, give_least_rates, usual_least_kw};
 use steadycharge::study::files::{Bytes, ReadFile, Reading};
 use steadycharge::{Error, Result};
-use wasm_bindgen_futures::{JsFuture, spawn_local};
-use web_sys::{File, FileList, HtmlInputElement};
+use wasm_bindgen_futures::spawn_local;
+use web_sys::{File, FileList};
 
 use super::sources::Sources;
 use crate::kit::format::count;
-use crate::kit::{Notice, Tone, lazy, run_study};
+use crate::kit::{FileDrop, Notice, Tone, bytes_of, lazy, run_study};
 use crate::store::{Store, use_store};
 use findings::{Remarks, summary};
 use review::Review;
@@ -51,9 +51,9 @@ impl Target {
     fn words(self) -> (&'static str, &'static str) {
         match self {
             Self::Feeder => ("Feeder file", "CSV, xlsx, MATPOWER or pandapower"),
-            Self::Stations => ("Stations file", "bus, rating_kw, demand_kw, energy_kwh, price"),
+            Self::Stations => ("Stations file", "bus, rating_kw, demand_kw, energy_kwh, price, and car or curve"),
             Self::BookableStations => ("Stations file", "bus, rating_kw, price"),
-            Self::Bookings => ("Bookings file", "id, bus, arrival, max_kw, energy_kwh"),
+            Self::Bookings => ("Bookings file", "id, bus, arrival, max_kw, energy_kwh, and car or curve"),
             Self::Planner(Planner::Homes) => ("Your files", "Sessions, prices, load, solar or a feeder"),
             Self::Planner(Planner::Site) => ("Your files", "Sessions, prices or solar, as they were exported"),
             Self::Planner(Planner::District) => ("Your files", "Sessions, prices, load or a feeder"),
@@ -179,14 +179,6 @@ impl Intake {
     }
 }
 
-async fn bytes_of(file: &File) -> Result<Bytes> {
-    if file.size() > MAX_FILE_BYTES as f64 {
-        return Err(Error::new(format!("the file is larger than the limit of {} MB", MAX_FILE_BYTES >> 20)));
-    }
-    let buffer = JsFuture::from(file.array_buffer()).await.map_err(|_| Error::new("the file cannot be read"))?;
-    Ok(Bytes::new(&js_sys::Uint8Array::new(&buffer).to_vec()))
-}
-
 #[component]
 pub fn Import(target: Target) -> impl IntoView {
     let (being_read, waiting, receipts) = Default::default();
@@ -205,33 +197,13 @@ pub fn Import(target: Target) -> impl IntoView {
 #[component]
 fn DropZone(intake: Intake) -> impl IntoView {
     let (label, hint) = intake.target.words();
-    let (hovering, pasting, pasted) = (RwSignal::new(false), RwSignal::new(false), RwSignal::new(String::new()));
-    let choose = move |event| {
-        let input = event_target::<HtmlInputElement>(&event);
-        intake.pick(input.files());
-        // So that choosing the same file again, once it is mended, is a change.
-        input.set_value("");
-    };
-    let hover = move |event: web_sys::DragEvent| {
-        event.prevent_default();
-        hovering.set(true);
-    };
-    let drop = move |event: web_sys::DragEvent| {
-        event.prevent_default();
-        hovering.set(false);
-        intake.pick(event.data_transfer().and_then(|data| data.files()));
-    };
-    let action = move || if intake.being_read.get() > 0 { "Reading…" } else { "Drop here or choose" };
+    let (pasting, pasted) = (RwSignal::new(false), RwSignal::new(String::new()));
     view! {
-        <div class="drop" class:hovering=hovering on:dragover=hover on:dragleave=move |_| hovering.set(false) on:drop=drop>
-            <label>
-                <strong>{label}</strong>" "<span>{action}</span>" "<small>{hint}</small>
-                <input class="unseen" type="file" multiple on:change=choose />
-            </label>
+        <FileDrop label hint busy=Signal::derive(move || intake.being_read.get() > 0) on_files=move |files| intake.pick(files)>
             <button class="quiet" aria-expanded=move || pasting.get().to_string() on:click=move |_| pasting.set(!pasting.get())>
                 "Paste"
             </button>
-        </div>
+        </FileDrop>
         <Show when=move || pasting.get()>
             <label class="stack tight">
                 <small>"Cells from a spreadsheet, or the text of a file"</small>

@@ -6,11 +6,13 @@ mod records;
 use jiff::Timestamp;
 use jiff::civil::DateTime;
 use leptos::prelude::*;
+use steadycharge::car::CarCurve;
 use steadycharge::formats::write_csv;
 use steadycharge::grid::Role;
 use steadycharge::scenario::{Document, Scenario};
 
-use crate::kit::{DownloadButton, NumberField, OptionalNumberField, Pager, Select, TextField, file_name};
+use crate::fast_charge::{CAR_NAMES, CarNames};
+use crate::kit::{DownloadButton, NumberField, OptionalNumberField, Pager, ParsedField, Select, TextField, file_name};
 use crate::store::{Store, use_store};
 use records::{Sheet, Slot};
 
@@ -22,6 +24,7 @@ enum Value {
     Text(String),
     Number(f64),
     Optional(Option<f64>),
+    Curve(Option<CarCurve>),
     Time(Timestamp),
     Absent,
 }
@@ -29,8 +32,8 @@ enum Value {
 impl Value {
     fn at(document: &Document, sheet: Sheet, row: usize, column: usize) -> Self {
         let (rows, mut value) = (sheet.rows(document.scenario()), Self::Absent);
-        if column == rows.width() {
-            return sheet.detail(document, row).unwrap_or(value);
+        if let Some(column) = column.checked_sub(rows.width()) {
+            return sheet.detail(document, row, column).unwrap_or(value);
         }
         rows.read(row, column, &mut |slot| {
             value = match slot {
@@ -48,8 +51,9 @@ impl Value {
     }
 
     fn put_at(self, document: &mut Document, sheet: Sheet, row: usize, column: usize) {
-        if column == sheet.rows(document.scenario()).width() {
-            sheet.set_detail(document, row, &self);
+        let width = sheet.rows(document.scenario()).width();
+        if let Some(column) = column.checked_sub(width) {
+            sheet.set_detail(document, row, column, &self);
         } else {
             document.edit(|scenario| sheet.rows_mut(scenario).map_or((), |rows| self.put(rows.slot(row, column))));
         }
@@ -78,6 +82,7 @@ impl Value {
         match self {
             Self::Text(text) => text.clone(),
             Self::Time(time) => time.to_string(),
+            Self::Curve(curve) => curve.as_ref().map(ToString::to_string).unwrap_or_default(),
             other => other.number().map(|number| number.to_string()).unwrap_or_default(),
         }
     }
@@ -136,6 +141,7 @@ fn SheetView(sheet: Sheet) -> impl IntoView {
                 {pager.view()}
                 <DownloadButton label="CSV" file=move |()| untrack(|| store.with_document(|document| csv_file(document, sheet))) />
             </div>
+            <CarNames />
         </div>
     }
 }
@@ -168,6 +174,10 @@ fn cell_view(store: Store, sheet: Sheet, row: usize, column: usize, heading: &st
         }
         Value::Optional(_) => {
             view! { <OptionalNumberField bare=true label empty="none" value=cell.convert(|value| value.number(), Value::Optional) /> }.into_any()
+        }
+        Value::Curve(_) => {
+            let curve = cell.convert(|value| if let Value::Curve(curve) = value { curve } else { None }, Value::Curve);
+            view! { <ParsedField bare=true label empty="none" list=CAR_NAMES value=curve /> }.into_any()
         }
         Value::Absent => ().into_any(),
     }

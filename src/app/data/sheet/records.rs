@@ -197,7 +197,7 @@ impl Sheet {
             ("value", _) => "solar_kw",
             _ => heading,
         };
-        self.rows(scenario).headings().into_iter().map(named).chain(self.detail_heading()).collect()
+        self.rows(scenario).headings().into_iter().map(named).chain(self.detail_headings().iter().copied()).collect()
     }
 
     pub fn rows(self, scenario: &Scenario) -> Box<dyn Rows + '_> {

@@ -189,6 +189,10 @@ impl Chart {
         self
     }
 
+    pub fn low(self) -> Self {
+        Self { height: 170.0, ..self }
+    }
+
     pub fn tall(self) -> Self {
         Self { height: 380.0, ..self }
     }

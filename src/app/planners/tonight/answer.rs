@@ -2,6 +2,7 @@
 
 use steadycharge::schedule::Cause;
 use steadycharge::schedule::homes::TonightReport;
+use steadycharge::study::Detailed;
 use steadycharge::study::homes::Tonight;
 
 use crate::kit::format::percent;
@@ -12,7 +13,7 @@ use crate::planners::figures::Figures;
 /// A smaller power is not worth a mention.
 const IDLE_KW: f64 = 0.01;
 
-impl Figures<'_, Tonight> {
+impl Figures<'_, Detailed<Tonight>> {
     fn saved(&self) -> f64 {
         self.report.at_once.bill - self.report.planned.bill
     }

@@ -4,6 +4,7 @@ mod answer;
 mod night;
 
 use leptos::prelude::*;
+use steadycharge::study::Detailed;
 use steadycharge::study::homes::Tonight;
 
 use super::figures::Shown;
@@ -44,6 +45,7 @@ pub fn TonightAtHome() -> impl IntoView {
                     <NumberField label="Battery size" unit="kWh" value=of_night!(battery_kwh) min=1.0 max=1000.0 />
                     <NumberField label="Home charger" unit="kW" value=of_night!(charger_kw) min=0.5 max=100.0 />
                 </div>
+                <p class="help">"Close to full, a typical car takes less than a fast home charger gives. The plan allows for that."</p>
                 <Toggle label="My car can sell power back" value=of_night!(sells) help="It sells when power is dear, and never goes below 20%." />
                 <Fold title="My electricity prices">
                     <Show when=move || tariff.read().is_some()>
@@ -68,7 +70,7 @@ pub fn TonightAtHome() -> impl IntoView {
 }
 
 #[component]
-fn Summary(result: Latest<Tonight>) -> impl IntoView {
+fn Summary(result: Latest<Detailed<Tonight>>) -> impl IntoView {
     let shown = Shown::new(result);
     let periods = shown.figure(|of| of.periods());
     view! {

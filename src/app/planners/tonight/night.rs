@@ -5,8 +5,10 @@ use jiff::tz::TimeZone;
 use jiff::{SignedDuration, Timestamp};
 
 use serde::{Deserialize, Serialize};
+use steadycharge::car::{Car, CarCurve, Curve};
 use steadycharge::scenario::{Days, Horizon, TimeOfUse, Window};
-use steadycharge::schedule::{Battery, Need, Series, Session};
+use steadycharge::schedule::{Battery, Need, PlanDetails, Series, Session, SessionCar};
+use steadycharge::study::Detailed;
 use steadycharge::study::homes::Tonight;
 
 use crate::browser::{storage, stored};
@@ -74,7 +76,7 @@ impl Night {
     }
 
     /// The request, or what to tell the driver is wrong.
-    pub fn request(&self, operators: Option<&Series>, zone: &TimeZone) -> Result<Tonight, &'static str> {
+    pub fn request(&self, operators: Option<&Series>, zone: &TimeZone) -> Result<Detailed<Tonight>, &'static str> {
         const NO_TIMES: &str = "Fill in every time of day.";
         let tariff =
             operators.filter(|_| self.operators_prices).cloned().or_else(|| self.own_prices(zone)).ok_or(NO_TIMES)?;
@@ -93,7 +95,13 @@ impl Night {
             ..Battery::new(self.now_percent / 100.0 * self.battery_kwh, self.wanted_percent / 100.0 * self.battery_kwh)
         };
         let session = Session::new("my car", arrival, departure, self.charger_kw, Need::Battery(battery));
-        Ok(Tonight { session: Session { v2g_kw: self.sells.then_some(self.charger_kw), ..session }, tariff })
+        let mut details = PlanDetails::default();
+        let curve =
+            Curve::typical(Curve::usual_top_kw(self.battery_kwh)).map_err(|_| "Give the size of your battery.")?;
+        details.cars =
+            vec![SessionCar::new(&session, Car::new(CarCurve::Own(curve), self.battery_kwh, self.now_percent))];
+        let session = Session { v2g_kw: self.sells.then_some(self.charger_kw), ..session };
+        Ok(Detailed::new(Tonight { session, tariff }, details))
     }
 
     /// Two days of them. Only clock times are shown, so any date without a change of clocks serves.
@@ -127,7 +135,7 @@ mod tests {
 
     #[wasm_bindgen_test]
     fn the_stay_and_the_night_price_cross_midnight() {
-        let Tonight { session, tariff } = Night::default().request(None, &TimeZone::UTC).unwrap();
+        let Tonight { session, tariff } = Night::default().request(None, &TimeZone::UTC).unwrap().study;
         assert_eq!(session.departure.duration_since(session.arrival).as_mins(), 13 * 60 + 30);
         let hourly = tariff.resample(&Slots { start: tariff.periods[0].start, minutes: 60, count: 48 }).unwrap();
         let at_hours = [13, 14, 20, 22, 30, 31].map(|hour| (100.0 * hourly[hour]).round());

@@ -4,8 +4,10 @@
 //! only in [`Row`]s, which limit or price the flow into a node, or the voltage drop down to it. An
 //! interior-point method (`interior`) solves the whole as one quadratic program. For each of its
 //! steps it eliminates every car along its chain (`chain`), and then the rows from the leaves of
-//! the tree to its root (`coupling`, `front`). What is too wide for that goes to Clarabel (`general`).
+//! the tree to its root (`coupling`, `front`). What is too wide for that goes to Clarabel (`general`),
+//! as does a problem in which a charging curve binds (`ceiling`).
 
+mod ceiling;
 mod chain;
 mod coupling;
 mod front;
@@ -22,6 +24,7 @@ mod tests;
 mod tree;
 mod two_way;
 
+pub(super) use ceiling::Ceiling;
 pub(super) use problem::{Car, Powers, Problem, Terms};
 pub(crate) use problem::{Peak, Quantity, Row, Smoothing};
 pub(super) use restart::{Mark, Restart};
@@ -29,6 +32,7 @@ pub(crate) use tree::Tree;
 
 use crate::Result;
 use crate::schedule::{Convergence, Status};
+use general::Curves;
 use interior::{Iterate, Snapshot, Variable};
 use program::Program;
 
@@ -81,12 +85,18 @@ struct Reached {
 impl Problem<'_> {
     /// `restart` must come from the same cars. Fails only if the problem is too large.
     pub fn solve(&self, precision: Precision, restart: Option<Restart>) -> Result<Solution> {
-        if let Some(solution) = general::is_quicker(self).then(|| general::solve(self)).flatten() {
+        let free = self.solve_without_curves(precision, restart)?;
+        if precision == Precision::Full { self.within_curves(free) } else { Ok(free) }
+    }
+
+    fn solve_without_curves(&self, precision: Precision, restart: Option<Restart>) -> Result<Solution> {
+        let by_clarabel = || general::solve(self, Curves::Ignored);
+        if let Some(solution) = general::is_quicker(self).then(by_clarabel).flatten() {
             return Ok(solution);
         }
         let solution = self.solve_by_structure(precision, restart)?;
         let stalled = precision == Precision::Full && solution.convergence.status != Status::Solved;
-        Ok((stalled && general::can_take(self)).then(|| general::solve(self)).flatten().unwrap_or(solution))
+        Ok((stalled && general::can_take(self)).then(by_clarabel).flatten().unwrap_or(solution))
     }
 
     fn solve_by_structure(&self, precision: Precision, restart: Option<Restart>) -> Result<Solution> {

@@ -1,9 +1,10 @@
 //! What the solver is given, and what an answer to it costs.
 
 use std::ops::Range;
+use std::rc::Rc;
 
-use super::Tree;
 use super::coupling::{Columns, Coupling};
+use super::{Ceiling, Tree};
 use crate::schedule::engine::{Interval, Pack};
 
 /// Minimize what the cars, the rows and the peak cost. Every power is a mean over its piece of time.
@@ -27,6 +28,7 @@ pub(crate) struct Car {
     /// For each kWh that it misses.
     pub shortfall_price: f64,
     pub smoothing: Option<Smoothing>,
+    pub ceiling: Option<Rc<Ceiling>>,
 }
 
 /// In one piece a car draws within `kw`, and costs `price`·(charge − discharge) + `wear`·(charge² + discharge²).
@@ -91,6 +93,14 @@ pub(crate) enum Quantity {
 }
 
 impl Problem<'_> {
+    /// The tree with only the nodes that its rows and cars need, and the node there for each of its own.
+    pub(super) fn reduced_tree(&self) -> (Tree, Vec<usize>) {
+        let (mut observed, mut loaded) = (vec![false; self.tree.len()], vec![false; self.tree.len()]);
+        self.rows.iter().for_each(|row| observed[row.node] = true);
+        self.cars.iter().for_each(|car| loaded[car.node] = true);
+        self.tree.reduced(&observed, &loaded)
+    }
+
     /// What these powers cost. A value beyond what a row allows is priced like any outside `within`.
     pub fn objective(&self, powers: &[Powers]) -> f64 {
         let cars: f64 = self.cars.iter().zip(powers).map(|(car, powers)| car.cost(powers, self.hours)).sum();

@@ -15,7 +15,15 @@ fn car(stay: &Stay, clock: &Clock, price: &[f64], wear: f64) -> Car {
     };
     let terms = |k: usize| Terms { kw: kw.scaled(stay.share(clock.span(k))), price: price[k] * hours[k], wear };
     let (first, terms) = (pieces.start, pieces.map(terms).collect());
-    Car { node: stay.node, first, terms, pack: stay.pack, shortfall_price: SHORTFALL_PRICE, smoothing: None }
+    Car {
+        node: stay.node,
+        first,
+        terms,
+        pack: stay.pack,
+        shortfall_price: SHORTFALL_PRICE,
+        smoothing: None,
+        ceiling: None,
+    }
 }
 
 /// The objective of a solution, after asserting that it is feasible.
@@ -109,7 +117,7 @@ fn agrees_with_clarabel_on_seeded_problems() {
         let tighter: Vec<Row> = rows.iter().map(halve).collect();
         let restart =
             Problem { rows: &tighter, ..problem }.solve_by_structure(Precision::Rough(1e-3), None).unwrap().restart;
-        let theirs = objective(&problem, &general::solve(&problem).unwrap());
+        let theirs = objective(&problem, &general::solve(&problem, Curves::Ignored).unwrap());
         for restart in [None, restart.filter(|_| !is_site)] {
             let solution = problem.solve_by_structure(Precision::Full, restart).unwrap();
             let ours = objective(&problem, &solution);
