@@ -59,6 +59,23 @@ async function fortyStations(): Promise<Case> {
   });
 }
 
+/** The same stations with the typical curve for every car that charges. */
+function withCurves(one: Case): Case {
+  const { requests } = (one.request as { charging: { requests: Record<"demand_kw" | "energy_kwh", number>[] } }).charging;
+  const cars = requests.flatMap(({ demand_kw, energy_kwh }, k) =>
+    demand_kw > 0 ? [[k, { car: { curve: "typical", battery_kwh: energy_kwh / 0.6, start_percent: 20 } }]] : [],
+  );
+  const request = { study: one.request, details: { charging: { requests: Object.fromEntries(cars) as object } } };
+  return { name: `${one.name}, curves`, worker: one.worker, study: "detailed-optimize", request };
+}
+
+/** The same with a budget that binds, so that the curves take part in the search. */
+function withBudget(one: Case, budget: number): Case {
+  const request = one.request as { charging: object };
+  const capped = { ...request, charging: { ...request.charging, budget } };
+  return { name: `${one.name}, budget`, worker: one.worker, study: one.study, request: capped };
+}
+
 function slots(name: string): Case {
   const { feeder, day_ahead } = example(name);
   const request = { feeder, day: day_ahead, time_zone: "UTC", design: {}, gains: false };
@@ -116,8 +133,12 @@ function offSlot(one: Case, planner: "homes" | "site" | "district"): Case {
 }
 
 export async function cases(): Promise<Case[]> {
+  const ten = optimize("stations-10", caseFile("stations-10.csv"));
   return [
-    optimize("stations-10", caseFile("stations-10.csv")),
+    ten,
+    withCurves(ten),
+    withBudget(ten, 15),
+    withCurves(withBudget(ten, 15)),
     await fortyStations(),
     slots("bookings-20"),
     slots("busy-day"),

@@ -8,7 +8,6 @@ use super::table::Table;
 use super::{Notes, Options, SeriesKind};
 use crate::Result;
 use crate::day_ahead::{BookableStation, Booking};
-use crate::fast_charge::FastCharging;
 use crate::grid::Feeder;
 use crate::schedule::{Series, Session};
 
@@ -19,10 +18,6 @@ fn read<T>(csv: &str, zone: &TimeZone, reader: impl Fn(&Table, &Options, &mut No
 
 pub(crate) fn feeder(name: &str, csv: &str) -> Result<Feeder> {
     Ok(Feeder { name: name.into(), ..read(csv, &TimeZone::UTC, super::feeder_table::read)? })
-}
-
-pub(crate) fn stations(csv: &str) -> Result<FastCharging> {
-    read(csv, &TimeZone::UTC, super::stations::read_requests)
 }
 
 pub(crate) fn bookable_stations(csv: &str) -> Result<Vec<BookableStation>> {

@@ -113,6 +113,26 @@ test("transients, eigenvalues, the trade-off and robustness", async (open) => {
   await tab.sees("With 30% more load, the stations stay stable");
 });
 
+test("port converters in the modes and transients, and the local gain", async (open) => {
+  const tab = await open("fast-charging");
+  await tab.click("Eigenvalues");
+  await tab.click("Check with port converters");
+  await tab.sees("among 170 states");
+  await tab.sees("Ports’ modes, LQR", ".legend");
+
+  await tab.click("Local gain");
+  await tab.sees("145 µs", ".stats");
+  const gain = JSON.parse((await tab.download("Gain of station 4")).text) as { k: number[][]; states: string[]; longest_stable_period_us: number };
+  assert.deepEqual([gain.k.length, gain.k[0].length, gain.states.at(-1), gain.longest_stable_period_us], [3, 12, "vdc", 145]);
+
+  await tab.openExample("multi-port");
+  await tab.click("Transients");
+  await tab.click("Check with port converters");
+  await tab.sees("With its ports’ converters the DC link stays within");
+  await tab.sees("12-state model", ".legend");
+  await tab.sees("Car 2", ".legend");
+});
+
 test("a long solve leaves the page alive, and can be cancelled and run again", async (open) => {
   const rows = Array.from({ length: 100 }, (_, k) => `${2 + (k % 32)},20,15,20,0.5`);
   const tab = await open("fast-charging");

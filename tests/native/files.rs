@@ -95,6 +95,18 @@ fn a_scenario_of_format_2_opens_whole_and_its_details_count() {
     assert_eq!(parsed(&std::fs::read_to_string(exported).unwrap())[0]["charger"], "North");
 }
 
+/// And this, with cars, floors, a weight and a better offer that was passed over.
+#[test]
+fn a_scenario_of_format_3_opens_whole_and_its_curves_count() {
+    let path = fixture("scenario-3.json");
+    let saved = std::fs::read_to_string(&path).unwrap();
+    let parsed = |json: &str| serde_json::from_str::<Value>(json).unwrap();
+    assert!(is_kept(&parsed(&saved), &parsed(&Document::from_json(&saved).unwrap().to_json())));
+    let results = json(&["run", &path]);
+    assert_near(&results["optimize"]["requests"][0]["demand_minutes"], 12.0 + 20.0 * 2.5_f64.ln(), 1e-9);
+    assert_near(&results["site"]["cars"][0]["shortfall_kwh"], 20.0, 1e-4);
+}
+
 /// A link and the operator's storage, as a released site wrote them. The link holds a checksum of
 /// the stored inputs, so it must not depend on what the built-in examples are today.
 #[test]

@@ -6,7 +6,7 @@ use steadycharge::fast_charge::Offer;
 use steadycharge::study::day_ahead::Quote;
 use steadycharge::{Error, Result};
 
-use super::car::CarFields;
+use super::car::{AboutCar, CarFields};
 use super::deals::Deals;
 use super::device::{Device, use_device};
 use crate::kit::format::{quantity, sentence};
@@ -112,6 +112,7 @@ fn Question(
         <div hidden=move || quote.with(Result::is_err)>
             <Outcome job let:result><Deals deals=result.map(Quote::deals) currency on_take=take on_stop_early=stop_early /></Outcome>
         </div>
+        <AboutCar />
     }
 }
 

@@ -16,7 +16,7 @@ const FOUND: usize = 6;
 #[component]
 pub fn CarFields(port_kw: Signal<f64>) -> impl IntoView {
     let device = use_device();
-    let car = Memo::new(move |_| device.garage.read().car_for(&device.wallet.read().need));
+    let car = chosen_car(device);
     // A name that the lists no longer hold stands for any car.
     let model = device.bind(|need| need.model.clone(), |need, name| need.model = name);
     let model = model.convert(move |name| name.filter(|name| *name == car.read().name), |name| name);
@@ -45,15 +45,27 @@ pub fn CarFields(port_kw: Signal<f64>) -> impl IntoView {
             <Slider label="I want" value=wanted min=0.0 max=100.0 step=1.0 unit="%" />
         </div>
         <Slider label="Speed" value=rate min=1.0 max=top_kw step=1.0 unit="kW" help="To sell energy, set “I want” below what you have." />
+    }
+}
+
+/// Where its figures come from, and how to give better ones.
+#[component]
+pub fn AboutCar() -> impl IntoView {
+    let car = chosen_car(use_device());
+    view! {
         <div>
-            <p class="help source">"Source: " {move || car.read().source.clone()} "."</p>
-            <Fold title="My own curve, or more cars"><OwnCars model /></Fold>
+            <p class="help source">"Source for your car: " {move || car.read().source.clone()} "."</p>
+            <Fold title="My own curve, or more cars"><OwnCars /></Fold>
         </div>
     }
 }
 
+fn chosen_car(device: Device) -> Memo<KnownCar> {
+    Memo::new(move |_| device.garage.read().car_for(&device.wallet.read().need))
+}
+
 fn described(car: &KnownCar) -> String {
-    format!("{} ({} kWh, {} kW)", car.name, car.battery_kwh, car.top_kw)
+    format!("{} ({}\u{a0}kWh,\u{a0}{}\u{a0}kW)", car.name, car.battery_kwh, car.top_kw)
 }
 
 #[component]
@@ -84,11 +96,11 @@ fn Search(model: Bound<Option<String>>) -> impl IntoView {
 }
 
 #[component]
-fn OwnCars(model: Bound<Option<String>>) -> impl IntoView {
+fn OwnCars() -> impl IntoView {
     let device = use_device();
     let curve = Bound::new(Signal::derive(move || device.garage.read().own_curve.clone()), move |curve| {
         device.edit_garage(|garage| garage.own_curve = curve);
-        model.set(None);
+        device.edit(|wallet, _| wallet.need.model = None);
     });
     let (busy, receipt) = (RwSignal::new(false), RwSignal::new(None));
     let added = move || device.garage.read().cars.len();

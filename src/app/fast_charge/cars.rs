@@ -118,7 +118,7 @@ pub fn Places() -> impl IntoView {
             move |all| all.station_floors.get(&key).copied(),
             move |all, floor| put(&mut all.station_floors, &name, floor),
         );
-        view! { <OptionalNumberField label unit="%" value=in_percent(floor) empty="the common one" min=1.0 max=100.0 /> }
+        view! { <OptionalNumberField label unit="%" value=in_percent(floor) empty="common" min=1.0 max=100.0 /> }
     };
     let weight = |bus: String| {
         let (label, key) = (format!("Weight of bus {bus}"), bus.clone());

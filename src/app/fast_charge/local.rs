@@ -51,7 +51,7 @@ fn verdict(local: &LocalController) -> String {
         Some(loss) => format!(
             "{start} each station stays stable if it samples at least every {}, and H2 rises by {}.",
             period(local),
-            percent(loss, 3)
+            if loss < 1e-5 { "less than 0.001%".into() } else { percent(loss, 3) }
         ),
         None => format!("{start} the stations are unstable."),
     }

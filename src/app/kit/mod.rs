@@ -22,7 +22,7 @@ pub use dropping::{FileDrop, bytes_of};
 pub use fields::{Bound, Choice, NumberField, OptionalNumberField, ParsedField, Select, Slider, TextField, Toggle};
 pub use job::{Job, Latest, PageStudy, run_study, use_study};
 pub use layout::{Card, Fold, Headline, Notice, Page, Stat, Tone, error_notice, problem_view};
-pub(crate) use lazy::{lazy, when_loaded};
+pub(crate) use lazy::{NOT_LOADED, lazy, load, when_loaded};
 pub use outcome::Outcome;
 pub use pager::Pager;
 pub use table::{Cell, Table, TableView, lay_out_for_print};

@@ -40,6 +40,32 @@ fn links_and_replies_of_the_first_version_still_read() {
     assert_eq!(Reply::read("0BZZ-ZZZZ-ZW0G-0000-0W00-3HBZ-Z4N3-SKHG"), Ok(walk_in()));
 }
 
+/// Nor do these.
+#[test]
+fn links_and_replies_with_a_curve_still_read() {
+    let fill = crate::car::Fill::new("0:50 80:50 100:10".parse().unwrap(), 100.0, 20.0, 45.0).unwrap();
+    let Link::Offer(mut sheet) = offer_link("Mill Lane") else { panic!("not an offer") };
+    sheet.deals = sheet.deals.into_iter().map(|deal| deal.along(Some(&fill))).collect();
+    let cars = [
+        PackedCar::typical(60.0, 20.0, 102.0),
+        PackedCar::listed(39.0, 20.0, 10),
+        PackedCar::own(100.0, 20.0, fill.curve()).unwrap(),
+    ];
+    let reply = |car| Reply { walk_in: walk_in().walk_in.map(|rest| WalkIn { car: Some(car), ..rest }), ..walk_in() };
+    let offer = "\
+            Ar2OQQ6CQAxFr2K6JqYYETJn0BMYQ8ax4AQcSBkghLDxPJ7Kk1iIC3bu3DRpf_v6RqiyjBjUCN6agjyoOA7AtMzkzAAK3s8XBHAj\
+            XTagziM0XntbOUlOtiw3R-1I8rrqidOiBxXhFgN4WNd6kotoP7eN7qzLQS1ZzdYQqDCZm0wg83f52MkQUACbZKkhogpR4FftPfEg\
+            -Luc4QIRDfZpTWzIifRuGZIjzr97-2iL0xT8Fp4XV8IHXAvv1sKHPwhfpukDwIdIeA";
+    assert_eq!(Link::read(offer), Ok(Link::Offer(sheet)));
+    let codes = [
+        "0FZZ-ZZZZ-ZW0G-0000-0W00-3HBZ-Z4N0-4P0M-0FYA-63DE",
+        "0KZZ-ZZZZ-ZW0G-0000-0W00-3HBZ-Z4N0-31GM-005A-50VY",
+        "0QZZ-ZZZZ-ZW0G-0000-0W00-3HBZ-Z4N0-7T0M-001G-00FM-A00Z-8S00-CG0B-4NY9",
+    ];
+    assert_eq!(codes.map(Reply::read), cars.map(|car| Ok(reply(car))));
+    assert_eq!(cars[1].unpack().unwrap().curve.unwrap().to_string(), "Nissan Leaf");
+}
+
 #[test]
 fn the_longest_names_still_fit_a_qr_code() {
     let mut rng = fastrand::Rng::with_seed(1);

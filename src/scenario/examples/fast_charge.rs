@@ -1,8 +1,8 @@
 //! Fast-charging examples, all for the 33-bus feeder. They follow the cases of Podder, Sadamoto
 //! and Chakrabortty.
 
+use super::opening::at_list_prices;
 use crate::fast_charge::{FastCharging, Request, Station};
-use crate::formats::plain;
 
 /// Three cars at three stations.
 pub fn stations_3() -> FastCharging {
@@ -38,11 +38,4 @@ pub fn multi_port() -> FastCharging {
         ..Request::new(station, kw, 45.0)
     });
     FastCharging::new(stations, requests.into())
-}
-
-/// The files hold the list's off-peak prices. Without them, choosing peak hours has an effect.
-fn at_list_prices(csv: &str) -> FastCharging {
-    let mut example = plain::stations(csv).expect("the tests read every built-in file");
-    example.requests.iter_mut().for_each(|request| request.price_per_kwh = None);
-    example
 }

@@ -2,11 +2,12 @@
 
 pub mod day_ahead;
 pub mod fast_charge;
+mod opening;
 pub mod planners;
 
+pub use opening::ieee33;
+
 use super::Scenario;
-use crate::formats::plain;
-use crate::grid::Feeder;
 use crate::{Error, Result};
 
 /// The name and the title of each built-in scenario. They stand apart from [`named`], so that the
@@ -27,11 +28,6 @@ pub const TITLES: [(&str, &str); 14] = [
     ("district-31", "District: cars at 31% of homes"),
     ("district-62", "District: cars at 62% of homes"),
 ];
-
-/// The 33-bus feeder of Baran and Wu.
-pub fn ieee33() -> Feeder {
-    plain::feeder("IEEE 33-bus", include_str!("../data/ieee33.csv")).expect("the tests read every built-in file")
-}
 
 /// A built-in scenario: the default one, with one part replaced.
 pub fn named(name: &str) -> Result<Scenario> {

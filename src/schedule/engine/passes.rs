@@ -269,6 +269,7 @@ impl Program<'_> {
         });
         Car {
             ceiling: ceiling.map(Into::into),
+            lines: Vec::new(),
             node: stay.node,
             first: touched.start,
             terms: touched.map(terms).collect(),

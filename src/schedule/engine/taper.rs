@@ -32,6 +32,8 @@ pub(crate) struct Line {
 /// Lines whose least lies on or under a curve.
 pub(super) struct Underside {
     pub lines: Vec<Line>,
+    /// The same lines before they were scaled down, whose least lies on or above it.
+    pub envelope: Vec<Line>,
     /// Whether it is the curve itself, which is then concave.
     pub is_exact: bool,
 }
@@ -41,7 +43,7 @@ impl Line {
         self.kw + self.per_kwh * level_kwh
     }
 
-    fn through((from, from_kw): (f64, f64), (to, to_kw): (f64, f64)) -> Self {
+    pub fn through((from, from_kw): (f64, f64), (to, to_kw): (f64, f64)) -> Self {
         let per_kwh = (to_kw - from_kw) / (to - from);
         Self { kw: from_kw - per_kwh * from, per_kwh }
     }
@@ -103,13 +105,14 @@ impl Taper {
             }
             hull.push(k);
         }
-        let mut underside = Underside { lines: Vec::new(), is_exact: true };
+        let mut underside = Underside { lines: Vec::new(), envelope: Vec::new(), is_exact: true };
         for (&a, &b) in hull.iter().zip(&hull[1..]) {
             let side = Line::through(corners[a], corners[b]);
             let share = corners[a + 1..b].iter().fold(1.0, |share, &(level, kw)| (kw / side.at(level)).min(share));
             underside.is_exact &= share >= 1.0 - ROUNDING;
             if share * corners[a].1.min(corners[b].1) < max_kw {
                 underside.lines.push(Line { kw: share * side.kw, per_kwh: share * side.per_kwh });
+                underside.envelope.push(side);
             }
         }
         underside
@@ -203,13 +206,14 @@ mod tests {
             let concave = "0:30 20:45 50:45 80:30 100:5".parse().unwrap();
             let (taper, max_kw) =
                 (taper(if case < 20 { concave } else { random_curve(&mut rng, 50.0) }), 20.0 + 40.0 * rng.f64());
-            let Underside { lines, is_exact } = taper.underside(levels, max_kw);
+            let Underside { lines, envelope, is_exact } = taper.underside(levels, max_kw);
             assert!(is_exact || case >= 20);
             for level in (0..=440).map(|k| 4.0 + 0.1 * f64::from(k)) {
-                let under = lines.iter().fold(max_kw, |least, line| line.at(level).min(least));
+                let [under, over] =
+                    [&lines, &envelope].map(|lines| lines.iter().fold(max_kw, |least, line| line.at(level).min(least)));
                 let curve = taper.least_kw(Interval::only(level)).min(max_kw);
                 assert!(
-                    0.0 < under && under < curve + 1e-6 && (!is_exact || under > curve - 1e-6),
+                    0.0 < under && under < curve + 1e-6 && curve < over + 1e-6 && (!is_exact || under > curve - 1e-6),
                     "{taper:?} at {level}"
                 );
             }

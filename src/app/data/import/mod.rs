@@ -14,7 +14,7 @@ use web_sys::{File, FileList};
 
 use super::sources::Sources;
 use crate::kit::format::count;
-use crate::kit::{FileDrop, Notice, Tone, bytes_of, lazy, run_study};
+use crate::kit::{FileDrop, NOT_LOADED, Notice, Tone, bytes_of, lazy, load, run_study};
 use crate::store::{Store, use_store};
 use findings::{Remarks, summary};
 use review::Review;
@@ -103,10 +103,8 @@ impl Intake {
         *self.being_read.write() += files.len();
         spawn_local(async move {
             for file in files {
-                match bytes_of(&file).await {
-                    Ok(bytes) => self.read(Picked { name: file.name(), bytes, kind: None }),
-                    Err(error) => self.settle(Err(error.at(file.name())), None),
-                }
+                let picked = bytes_of(&file).await.map(|bytes| Picked { name: file.name(), bytes, kind: None });
+                self.hand_over(picked.map_err(|error| error.at(file.name()))).await;
             }
         });
     }
@@ -114,7 +112,20 @@ impl Intake {
     fn paste(self, text: &str) {
         self.receipts.set(Vec::new());
         *self.being_read.write() += 1;
-        self.read(Picked { name: "pasted text".into(), bytes: Bytes::new(text.as_bytes()), kind: None });
+        spawn_local(self.hand_over(Ok(Picked {
+            name: "pasted text".into(),
+            bytes: Bytes::new(text.as_bytes()),
+            kind: None,
+        })));
+    }
+
+    /// What follows from here is not in the first download.
+    async fn hand_over(self, file: Result<Picked>) {
+        let read = load!(operator, fn(Intake, Picked), Intake::read).await.ok_or_else(|| Error::new(NOT_LOADED));
+        if let Err(error) = read.and_then(|read| file.map(|file| read(self, file))) {
+            self.being_read.try_update(|count| *count -= 1);
+            self.receipts.try_update(|receipts| receipts.push(Receipt::Refused(error, None)));
+        }
     }
 
     fn request(self, file: &Picked, kind: Option<Kind>, options: Options) -> ReadFile {
@@ -184,10 +195,11 @@ pub fn Import(target: Target) -> impl IntoView {
     let (being_read, waiting, receipts) = Default::default();
     let intake = Intake { store: use_store(), target, being_read, waiting, receipts };
     let next = Memo::new(move |_| intake.waiting.read().first().cloned());
+    let receipt = move |receipt| lazy!(operator, |receipt: Receipt, intake: Intake| receipt_view(receipt, intake));
     view! {
         <div class="stack import" aria-busy=move || (intake.being_read.get() > 0).to_string()>
             <DropZone intake />
-            {move || intake.receipts.get().into_iter().map(|receipt| receipt_view(receipt, intake)).collect_view()}
+            {move || intake.receipts.get().into_iter().map(receipt).collect_view()}
             {move || next.get().map(|file| lazy!(operator, |intake: Intake, file: Picked| view! { <Review intake file /> }))}
             {target.planner().map(|planner| lazy!(operator, |planner: Planner| view! { <Sources planner /> }))}
         </div>

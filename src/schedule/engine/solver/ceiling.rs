@@ -1,31 +1,28 @@
 //! Charging curves in a [`Problem`].
 //!
-//! The structured method knows none, so it goes first: most curves never bind. Where one does, a concave
-//! curve becomes lines that bound each piece's power by the levels at its two ends, which is exact, and
-//! Clarabel solves that. Any other curve is stood in for by something convex beneath it.
+//! A concave curve becomes lines that bound each piece's power by the levels at its two ends, which
+//! is exact. Any other curve is stood in for by something convex beneath it.
 
 use std::rc::Rc;
 
-use super::general::{self, Curves};
-use super::{Car, Powers, Precision, Problem, Solution};
+use super::{Car, Powers, Precision, Problem, Restart, Solution};
 use crate::Result;
-use crate::schedule::Status;
 use crate::schedule::engine::taper::{Line, Taper, Underside};
 use crate::schedule::engine::{Interval, Stay};
-
-/// Clarabel takes about a second for every ten thousand pieces of cars. Beyond this many, every car gets stairs.
-const MOST_PIECES: usize = 60_000;
+use crate::schedule::{Convergence, Status};
 
 /// What a car's curve allows in each of its pieces.
 #[derive(Debug)]
 pub(crate) struct Ceiling {
     taper: Rc<Taper>,
     /// The part of each piece for which the car is there.
-    pub(super) shares: Vec<f64>,
+    shares: Vec<f64>,
     /// Its mean powers when it charges flat out from the start. A car that stays below them is never fuller.
     stairs_kw: Vec<f64>,
     /// Empty where the stairs serve better: for a car that would not reach its target beneath the lines.
-    pub(super) lines: Vec<Line>,
+    lines: Vec<Line>,
+    /// Lines on or above the curve.
+    envelope: Vec<Line>,
     is_exact: bool,
 }
 
@@ -34,7 +31,7 @@ impl Ceiling {
     pub fn new(stay: &Stay, shares: Vec<f64>, hours: &[f64]) -> Option<Self> {
         let (taper, pack) = (Rc::clone(stay.taper.as_ref()?), &stay.pack);
         let levels = pack.reach(stay.v2g_kw > 0.0);
-        let Underside { mut lines, is_exact } = taper.underside(levels, stay.max_kw);
+        let Underside { mut lines, envelope, is_exact } = taper.underside(levels, stay.max_kw);
         let (mut level, mut beneath_lines, mut stairs_kw) = (pack.start_kwh, pack.start_kwh, Vec::new());
         for (&hours, share) in hours.iter().zip(&shares) {
             let gain = hours * pack.stored_kw(1.0);
@@ -49,7 +46,7 @@ impl Ceiling {
         if !is_exact && beneath_lines < pack.target_kwh.min(level) {
             lines.clear();
         }
-        Some(Self { taper, shares, stairs_kw, lines, is_exact })
+        Some(Self { taper, shares, stairs_kw, lines, envelope, is_exact })
     }
 }
 
@@ -64,48 +61,73 @@ impl Car {
         })
     }
 
-    /// The same car held to its stairs, unless it has lines and may keep them.
-    fn on_stairs(&self, keeps_lines: bool) -> Self {
+    fn on_stairs(&self, _: &[f64]) -> Self {
         let mut car = self.clone();
-        if let Some(ceiling) = car.ceiling.take_if(|ceiling| !keeps_lines || ceiling.lines.is_empty()) {
-            for (terms, &kw) in car.terms.iter_mut().zip(&ceiling.stairs_kw) {
-                terms.kw.high = terms.kw.high.min(kw).max(terms.kw.low);
-            }
+        for (terms, &kw) in car.terms.iter_mut().zip(self.ceiling.iter().flat_map(|ceiling| &ceiling.stairs_kw)) {
+            terms.kw.high = terms.kw.high.min(kw).max(terms.kw.low);
         }
         car
+    }
+
+    /// On its stairs if it has no lines.
+    fn beneath_lines(&self, hours: &[f64]) -> Self {
+        match &self.ceiling {
+            Some(ceiling) if !ceiling.lines.is_empty() => self.beneath(&ceiling.lines, &ceiling.shares, hours),
+            _ => self.on_stairs(hours),
+        }
+    }
+
+    fn beneath_envelope(&self, hours: &[f64]) -> Self {
+        self.ceiling
+            .as_ref()
+            .map_or_else(|| self.clone(), |ceiling| self.beneath(&ceiling.envelope, &ceiling.shares, hours))
+    }
+
+    /// With those of the `lines` that it could meet in each piece.
+    fn beneath(&self, lines: &[Line], shares: &[f64], hours: &[f64]) -> Self {
+        let pack = &self.pack;
+        // Before and after a piece: its level at the least, the gentlest and the most power.
+        let mut after = [pack.start_kwh; 3];
+        let of_piece = |((terms, share), hours): ((&super::Terms, &f64), &f64)| {
+            let (before, powers) = (after, [terms.kw.low, terms.kw.nearest(0.0), terms.kw.high]);
+            after = [0, 1, 2].map(|i| pack.levels.nearest(before[i] + hours * pack.stored_kw(powers[i])));
+            let within_reach = |line: &Line| {
+                let [least, gentlest, most] =
+                    (if line.per_kwh > 0.0 { before } else { after }).map(|kwh| share * line.at(kwh));
+                // A car that must run is let, so that there is a solution. Its steps are cut to the curve later.
+                let kw = share * line.kw + (terms.kw.low - gentlest).max(0.0);
+                (least.min(most) < terms.kw.high).then_some(Line { kw, per_kwh: share * line.per_kwh })
+            };
+            lines.iter().filter_map(within_reach).collect()
+        };
+        let lines = self.terms.iter().zip(shares).zip(&hours[self.first..]).map(of_piece).collect();
+        Self { lines, ..self.clone() }
     }
 }
 
 impl Problem<'_> {
-    /// The optimum within the cars' curves, given the `free` one that knows of none.
-    pub(super) fn within_curves(&self, free: Solution) -> Result<Solution> {
-        if self.cars.iter().zip(&free.cars).all(|(car, powers)| car.keeps_curve(powers, self.hours)) {
-            return Ok(free);
-        }
-        let held = |keeps_lines| self.cars.iter().map(|car| car.on_stairs(keeps_lines)).collect::<Vec<_>>();
-        let is_small = self.cars.iter().map(|car| car.terms.len()).sum::<usize>() <= MOST_PIECES;
-        let cars = held(is_small);
-        let by_lines = cars
-            .iter()
-            .any(|car| car.ceiling.is_some())
-            .then(|| general::solve(&Problem { cars: &cars, ..*self }, Curves::Heeded));
-        let is_concave = self.cars.iter().filter_map(|car| car.ceiling.as_ref()).all(|ceiling| ceiling.is_exact);
-        let (mut solution, is_exact) = match by_lines.flatten() {
-            Some(solution) if is_concave => (solution, true),
-            // Lines give up power where the curve has a hollow, and stairs where a car charges late.
-            by_lines => {
-                let by_stairs = Problem { cars: &held(false), ..*self }.solve_without_curves(Precision::Full, None)?;
-                let is_better = |solution: &Solution| self.objective(&solution.cars) < self.objective(&by_stairs.cars);
-                (by_lines.filter(is_better).unwrap_or(by_stairs), false)
-            }
+    pub(super) fn solve_within_curves(&self, precision: Precision, restart: Option<Restart>) -> Result<Solution> {
+        let solve = |held: fn(&Car, &[f64]) -> Car, restart| {
+            let cars = Vec::from_iter(self.cars.iter().map(|car| held(car, self.hours)));
+            Problem { cars: &cars, ..*self }.solve_convex(precision, restart)
         };
-        solution.convergence.iterations += free.convergence.iterations;
-        if !is_exact {
-            let (bound, objective) = (self.objective(&free.cars), self.objective(&solution.cars));
-            let lost = (objective - bound).max(0.0) / objective.abs().max(bound.abs()).max(1e-3);
-            solution.convergence.gap = (solution.convergence.gap + lost).min(1.0);
-            solution.convergence.status = solution.convergence.status.max(Status::NearlySolved);
+        let mut by_lines = solve(Car::beneath_lines, restart)?;
+        let is_concave = self.cars.iter().filter_map(|car| car.ceiling.as_ref()).all(|ceiling| ceiling.is_exact);
+        if is_concave || precision != Precision::Full {
+            return Ok(by_lines);
         }
-        Ok(Solution { restart: free.restart, ..solution })
+        let (restart, relaxed) = (by_lines.restart.take(), solve(Car::beneath_envelope, None)?);
+        if self.cars.iter().zip(&relaxed.cars).all(|(car, powers)| car.keeps_curve(powers, self.hours)) {
+            return Ok(Solution { restart, ..relaxed });
+        }
+        // Lines give up power where the curve has a hollow, and stairs where a car charges late.
+        let by_stairs = solve(Car::on_stairs, None)?;
+        let [bound, lines, stairs] = [&relaxed, &by_lines, &by_stairs].map(|solution| self.objective(&solution.cars));
+        let iterations = [&relaxed, &by_lines, &by_stairs].map(|solution| solution.convergence.iterations).iter().sum();
+        let (Solution { cars, convergence, .. }, objective) =
+            if lines < stairs { (by_lines, lines) } else { (by_stairs, stairs) };
+        let lost = (objective - bound).max(0.0) / objective.abs().max(bound.abs()).max(1e-3);
+        let (status, gap) = (convergence.status.max(Status::NearlySolved), (convergence.gap + lost).min(1.0));
+        Ok(Solution { cars, convergence: Convergence { status, gap, iterations }, restart })
     }
 }

@@ -10,6 +10,7 @@ use super::front::Packed;
 use super::interior::Variable;
 use super::one_way::OneWay;
 use super::smooth::Smooth;
+use super::tapered::{self, Origins};
 use super::two_way::TwoWay;
 use super::{Car, Powers};
 use crate::schedule::engine::stay::NEGLIGIBLE;
@@ -94,7 +95,8 @@ impl Chain {
         if range <= NEGLIGIBLE || car.terms.iter().all(|terms| terms.kw.high - terms.kw.low <= NEGLIGIBLE) {
             return None;
         }
-        let one_way = !discharges && !may_pass_target && car.smoothing.is_none();
+        let has_lines = (0..count).any(|piece| !car.lines(piece).is_empty());
+        let one_way = !discharges && !may_pass_target && car.smoothing.is_none() && !has_lines;
         let mut storing: Vec<Storing> = timed()
             .map(|(terms, hours)| Storing {
                 gain: hours * pack.stored_kw(1.0),
@@ -110,7 +112,7 @@ impl Chain {
             let needed = if discharges { f64::INFINITY } else { 2.0 * range / storing.gain };
             own.push((terms.kw.high.max(0.0) - least).min(needed), terms.price + 2.0 * terms.wear * least, terms.wear);
         }
-        let discharges = discharges || (!one_way && car.smoothing.is_none());
+        let discharges = discharges || (!one_way && car.smoothing.is_none() && !has_lines);
         for terms in car.terms.iter().filter(|_| discharges) {
             let least = (-terms.kw.high).max(0.0);
             own.push((-terms.kw.low).max(0.0) - least, 2.0 * terms.wear * least - terms.price, terms.wear);
@@ -127,15 +129,21 @@ impl Chain {
             own.push(pack.leaves_with.high - target, 0.0, 0.0);
             storing[0].inflow += pack.start_kwh - floor;
             storing[count - 1].inflow -= target - floor;
-            match car.smoothing {
-                None => Box::new(TwoWay::new(&storing)),
-                Some(smoothing) => {
-                    let reach = car.terms.iter().map(|terms| terms.kw.high.max(-terms.kw.low));
-                    let widest = 2.5 * reach.chain(smoothing.before_kw.map(f64::abs)).fold(0.0, f64::max);
-                    let price = |piece| if piece > 0 || smoothing.before_kw.is_some() { smoothing.price } else { 0.0 };
-                    (0..2 * count).for_each(|k| own.push(widest, price(k / 2), 0.0));
-                    Box::new(Smooth::new(car, &storing, discharges, columns))
-                }
+            if let Some(smoothing) = car.smoothing {
+                let reach = car.terms.iter().map(|terms| terms.kw.high.max(-terms.kw.low));
+                let widest = 2.5 * reach.chain(smoothing.before_kw.map(f64::abs)).fold(0.0, f64::max);
+                let price = |piece| if piece > 0 || smoothing.before_kw.is_some() { smoothing.price } else { 0.0 };
+                (0..2 * count).for_each(|k| own.push(widest, price(k / 2), 0.0));
+            }
+            if has_lines {
+                let (origins, variables) = (Origins { floor, target }, &own.variables[own.first..]);
+                let (banded, slacks) = tapered::lay_out(car, &storing, discharges, origins, variables, columns);
+                slacks.into_iter().for_each(|width| own.push(width, 0.0, 0.0));
+                Box::new(banded)
+            } else if car.smoothing.is_some() {
+                Box::new(Smooth::new(car, &storing, discharges, columns))
+            } else {
+                Box::new(TwoWay::new(&storing))
             }
         };
         Some(Self {

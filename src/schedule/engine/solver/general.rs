@@ -1,7 +1,7 @@
 //! A [`Problem`] written out in full for Clarabel, which knows nothing of its structure.
 //!
-//! It takes the problems whose rows over many pieces would make a large dense matrix, those on
-//! which the structured method stalls, and those in which a charging curve binds. The tests hold that method against it.
+//! It takes the problems whose rows over many pieces would make a large dense matrix, and those on
+//! which the structured method stalls. The tests hold that method against it.
 
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, NonnegativeConeT, SolverStatus, ZeroConeT};
@@ -12,8 +12,6 @@ use crate::schedule::{Convergence, Status};
 
 /// Clarabel spends about as long on one piece of one car as a dense elimination on so many products.
 const PRODUCTS_PER_PIECE: f64 = 3000.0;
-/// The gap and residuals that [`Status::Solved`] promises. Clarabel aims lower, and may stop between.
-const SOLVED: f64 = 1e-8;
 const FROM_ZERO: Interval = Interval { low: 0.0, high: f64::INFINITY };
 
 /// A weighted sum of variables.
@@ -28,14 +26,7 @@ struct Written {
     at_most: Vec<(Sum, f64)>,
 }
 
-/// Whether the cars' ceilings are written out too.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Curves {
-    Ignored,
-    Heeded,
-}
-
-/// Whether every row is at the root. Further down, the structured method is far quicker however it fares.
+/// Whether every row is at the root. Further down, a row has a term for nearly every car, and there are many.
 pub(super) fn can_take(problem: &Problem) -> bool {
     problem.rows.iter().all(|row| row.node == 0)
 }
@@ -47,15 +38,13 @@ pub(super) fn is_quicker(problem: &Problem) -> bool {
 }
 
 /// `None` if Clarabel finds no optimum.
-pub(super) fn solve(problem: &Problem, curves: Curves) -> Option<Solution> {
+pub(super) fn solve(problem: &Problem) -> Option<Solution> {
     let mut written = Written::default();
-    let powers: Vec<_> = problem.cars.iter().map(|car| written.car(car, problem.hours, curves)).collect();
+    let powers: Vec<_> = problem.cars.iter().map(|car| written.car(car, problem.hours)).collect();
     let peak =
         written.variable(Interval { low: problem.peak.least_kw, ..FROM_ZERO }, problem.peak.price.max(1e-9), 0.0);
-    let on_tree = (!can_take(problem)).then(|| written.tree(problem, &powers));
     for row in problem.rows {
-        let by_node = on_tree.as_ref().and_then(|sums| sums.of(row, problem.hours));
-        let mut value = by_node.unwrap_or_else(|| sum_over_cars(problem, row, &powers));
+        let mut value = sum_over_cars(problem, row, &powers);
         value.extend((row.quantity == Quantity::OverPeak).then_some((peak, -1.0)));
         written.row(row, value);
     }
@@ -83,60 +72,9 @@ fn sum_over_cars(problem: &Problem, row: &Row, powers: &[Vec<[usize; 2]>]) -> Su
     sum
 }
 
-/// A variable for each node's flow and drop in each piece that has a row. Without them, every row
-/// below the root would have a term for nearly every car.
-struct TreeSums {
-    /// The node of the reduced tree for each of the problem's.
-    image: Vec<usize>,
-    /// By piece and node: the flow, and the drop as a multiple of `unit`.
-    variables: Vec<Vec<[usize; 2]>>,
-    unit: f64,
-}
-
-impl TreeSums {
-    fn of(&self, row: &Row, hours: &[f64]) -> Option<Sum> {
-        let (which, unit) = match row.quantity {
-            Quantity::Flow | Quantity::OverPeak => (0, 1.0),
-            Quantity::Drop => (1, self.unit),
-            Quantity::Given => return None,
-        };
-        let all_hours: f64 = hours[row.pieces.clone()].iter().sum();
-        let term = |piece: usize| (self.variables[piece][self.image[row.node]][which], unit * hours[piece] / all_hours);
-        Some(row.pieces.clone().map(term).collect())
-    }
-}
-
 impl Written {
-    fn tree(&mut self, problem: &Problem, powers: &[Vec<[usize; 2]>]) -> TreeSums {
-        let (tree, image) = problem.reduced_tree();
-        let unit = tree.resistance.iter().fold(f64::MIN_POSITIVE, |most, resistance| resistance.max(most));
-        let mut variables = vec![Vec::new(); problem.hours.len()];
-        for piece in problem.rows.iter().flat_map(|row| row.pieces.clone()) {
-            if !variables[piece].is_empty() {
-                continue;
-            }
-            let own: Vec<[usize; 2]> =
-                (0..tree.len()).map(|_| [(); 2].map(|()| self.variable(Interval::ALL, 0.0, 0.0))).collect();
-            let mut flows: Vec<Sum> = own.iter().map(|&[flow, _]| vec![(flow, -1.0)]).collect();
-            for (car, powers) in problem.cars.iter().zip(powers).filter(|(car, _)| car.pieces().contains(&piece)) {
-                flows[image[car.node]].extend(powers[piece - car.first].into_iter().zip([1.0, -1.0]));
-            }
-            for (node, &[flow, drop]) in own.iter().enumerate() {
-                let mut along = vec![(drop, -1.0), (flow, tree.resistance[node] / unit)];
-                if node > 0 {
-                    along.push((own[tree.parent[node]][1], 1.0));
-                    flows[tree.parent[node]].push((flow, 1.0));
-                }
-                self.equal.push((along, 0.0));
-            }
-            self.equal.extend(flows.into_iter().map(|sum| (sum, 0.0)));
-            variables[piece] = own;
-        }
-        TreeSums { image, variables, unit }
-    }
-
     /// Returns its charge and discharge in each piece.
-    fn car(&mut self, car: &Car, hours: &[f64], curves: Curves) -> Vec<[usize; 2]> {
+    fn car(&mut self, car: &Car, hours: &[f64]) -> Vec<[usize; 2]> {
         let (pack, mut powers) = (&car.pack, Vec::<[usize; 2]>::new());
         let mut level = self.variable(Interval::only(pack.start_kwh), 0.0, 0.0);
         for (k, (terms, hours)) in car.terms.iter().zip(&hours[car.first..]).enumerate() {
@@ -147,12 +85,9 @@ impl Written {
             let next = self.variable(if k + 1 < car.terms.len() { pack.levels } else { pack.leaves_with }, 0.0, 0.0);
             let (gain, drain) = (hours * pack.stored_kw(1.0), hours * pack.stored_kw(-1.0));
             self.equal.push((vec![(level, 1.0), (charge, gain), (discharge, drain), (next, -1.0)], 0.0));
-            if let Some(ceiling) = car.ceiling.as_ref().filter(|_| curves == Curves::Heeded && high > 0.0) {
-                for line in &ceiling.lines {
-                    // A falling line is lowest where the piece ends, and a rising one where it starts.
-                    let (at, share) = (if line.per_kwh < 0.0 { next } else { level }, ceiling.shares[k]);
-                    self.at_most.push((vec![(charge, 1.0), (at, -share * line.per_kwh)], share * line.kw));
-                }
+            for line in car.lines(k) {
+                let at = if line.per_kwh > 0.0 { level } else { next };
+                self.at_most.push((vec![(charge, 1.0), (at, -line.per_kwh)], line.kw));
             }
             level = next;
             if let Some(smoothing) = car.smoothing.filter(|smoothing| smoothing.price > 0.0) {
@@ -218,10 +153,8 @@ impl Written {
             };
             let mut solver = DefaultSolver::new(&p, &self.linear, &a, &b, &cones, settings).ok()?;
             solver.solve();
-            let worst = solver.info.gap_rel.max(solver.info.res_primal).max(solver.info.res_dual);
             let status = match solver.solution.status {
                 SolverStatus::Solved => Status::Solved,
-                SolverStatus::AlmostSolved if refine && worst <= SOLVED => Status::Solved,
                 SolverStatus::AlmostSolved if refine => Status::NearlySolved,
                 _ => return None,
             };

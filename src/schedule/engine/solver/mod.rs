@@ -4,9 +4,10 @@
 //! only in [`Row`]s, which limit or price the flow into a node, or the voltage drop down to it. An
 //! interior-point method (`interior`) solves the whole as one quadratic program. For each of its
 //! steps it eliminates every car along its chain (`chain`), and then the rows from the leaves of
-//! the tree to its root (`coupling`, `front`). What is too wide for that goes to Clarabel (`general`),
-//! as does a problem in which a charging curve binds (`ceiling`).
+//! the tree to its root (`coupling`, `front`). What is too wide for that goes to Clarabel (`general`).
+//! A charging curve is first made into something convex (`ceiling`).
 
+mod banded;
 mod ceiling;
 mod chain;
 mod coupling;
@@ -19,6 +20,7 @@ mod problem;
 mod program;
 mod restart;
 mod smooth;
+mod tapered;
 #[cfg(test)]
 mod tests;
 mod tree;
@@ -30,9 +32,9 @@ pub(crate) use problem::{Peak, Quantity, Row, Smoothing};
 pub(super) use restart::{Mark, Restart};
 pub(crate) use tree::Tree;
 
+use super::taper::Line;
 use crate::Result;
 use crate::schedule::{Convergence, Status};
-use general::Curves;
 use interior::{Iterate, Snapshot, Variable};
 use program::Program;
 
@@ -85,12 +87,15 @@ struct Reached {
 impl Problem<'_> {
     /// `restart` must come from the same cars. Fails only if the problem is too large.
     pub fn solve(&self, precision: Precision, restart: Option<Restart>) -> Result<Solution> {
-        let free = self.solve_without_curves(precision, restart)?;
-        if precision == Precision::Full { self.within_curves(free) } else { Ok(free) }
+        match self.cars.iter().any(|car| car.ceiling.is_some()) {
+            true => self.solve_within_curves(precision, restart),
+            false => self.solve_convex(precision, restart),
+        }
     }
 
-    fn solve_without_curves(&self, precision: Precision, restart: Option<Restart>) -> Result<Solution> {
-        let by_clarabel = || general::solve(self, Curves::Ignored);
+    /// It heeds the cars' lines, and not their ceilings.
+    fn solve_convex(&self, precision: Precision, restart: Option<Restart>) -> Result<Solution> {
+        let by_clarabel = || general::solve(self);
         if let Some(solution) = general::is_quicker(self).then(by_clarabel).flatten() {
             return Ok(solution);
         }

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use super::coupling::{Columns, Coupling};
-use super::{Ceiling, Tree};
+use super::{Ceiling, Line, Tree};
 use crate::schedule::engine::{Interval, Pack};
 
 /// Minimize what the cars, the rows and the peak cost. Every power is a mean over its piece of time.
@@ -29,6 +29,8 @@ pub(crate) struct Car {
     pub shortfall_price: f64,
     pub smoothing: Option<Smoothing>,
     pub ceiling: Option<Rc<Ceiling>>,
+    /// For each piece, or for none: bounds on its charge. A rising one holds at the level before the piece, and a falling one after.
+    pub lines: Vec<Vec<Line>>,
 }
 
 /// In one piece a car draws within `kw`, and costs `price`·(charge − discharge) + `wear`·(charge² + discharge²).
@@ -93,14 +95,6 @@ pub(crate) enum Quantity {
 }
 
 impl Problem<'_> {
-    /// The tree with only the nodes that its rows and cars need, and the node there for each of its own.
-    pub(super) fn reduced_tree(&self) -> (Tree, Vec<usize>) {
-        let (mut observed, mut loaded) = (vec![false; self.tree.len()], vec![false; self.tree.len()]);
-        self.rows.iter().for_each(|row| observed[row.node] = true);
-        self.cars.iter().for_each(|car| loaded[car.node] = true);
-        self.tree.reduced(&observed, &loaded)
-    }
-
     /// What these powers cost. A value beyond what a row allows is priced like any outside `within`.
     pub fn objective(&self, powers: &[Powers]) -> f64 {
         let cars: f64 = self.cars.iter().zip(powers).map(|(car, powers)| car.cost(powers, self.hours)).sum();
@@ -131,6 +125,10 @@ impl Problem<'_> {
 impl Car {
     pub fn pieces(&self) -> Range<usize> {
         self.first..self.first + self.terms.len()
+    }
+
+    pub(super) fn lines(&self, piece: usize) -> &[Line] {
+        self.lines.get(piece).map_or(&[], Vec::as_slice)
     }
 
     /// Its powers when each is as near to zero as its terms allow.

@@ -75,7 +75,11 @@ impl Part {
 
 impl Program {
     pub fn new(problem: &Problem) -> Result<(Self, Vec<Variable>)> {
-        let (tree, image) = problem.reduced_tree();
+        let (mut observed, mut loaded) = (vec![false; problem.tree.len()], vec![false; problem.tree.len()]);
+        problem.rows.iter().for_each(|row| observed[row.node] = true);
+        problem.cars.iter().for_each(|car| loaded[car.node] = true);
+        let (tree, image) = problem.tree.reduced(&observed, &loaded);
+
         let mut variables = Vec::with_capacity(problem.cars.iter().map(|car| 3 * car.terms.len() + 1).sum());
         let mut program = Self::of_cars(problem, &tree, &image, &mut variables);
         let mut reaches = program.reaches(problem, tree, &image, &variables);

@@ -23,6 +23,7 @@ fn car(stay: &Stay, clock: &Clock, price: &[f64], wear: f64) -> Car {
         shortfall_price: SHORTFALL_PRICE,
         smoothing: None,
         ceiling: None,
+        lines: Vec::new(),
     }
 }
 
@@ -87,10 +88,24 @@ fn site_rows(rng: &mut Rng, pieces: usize) -> Vec<Row> {
     (0..20).map(row).collect()
 }
 
+/// Up to three in each piece, rising or falling, and above zero at every level.
+fn add_lines(rng: &mut Rng, car: &mut Car) {
+    let Interval { low, high } = car.pack.levels;
+    let of_piece = |terms: &Terms| {
+        let count = if high > low { rng.usize(..4) } else { 0 };
+        let line = |_| {
+            let [first, last] = [(); 2].map(|()| terms.kw.high * (0.05 + rng.f64()));
+            Line::through((low, first), (high, last))
+        };
+        (0..count).map(line).collect()
+    };
+    car.lines = car.terms.iter().map(of_piece).collect();
+}
+
 #[test]
 fn agrees_with_clarabel_on_seeded_problems() {
     let mut wrong = Vec::new();
-    for seed in 0..600 {
+    for seed in 0..900 {
         let (rng, is_site) = (&mut Rng::with_seed(seed), seed % 3 == 0);
         let clock = SLOTS.clock().cut((0..rng.usize(..5)).map(|_| 60 * rng.i64(0..720)));
         let (tree, hours) = (random_tree(rng), clock.hours());
@@ -109,6 +124,7 @@ fn agrees_with_clarabel_on_seeded_problems() {
                 car.smoothing = (rng.u8(..4) > 0).then_some(smoothing);
             }
         }
+        cars.iter_mut().filter(|_| seed >= 600).for_each(|car| add_lines(rng, car));
         let peak = Peak { price: 0.1 + rng.f64(), least_kw: 10.0 * rng.f64() };
         let problem = Problem { tree: &tree, hours: &hours, cars: &cars, rows: &rows, peak };
 
@@ -117,7 +133,7 @@ fn agrees_with_clarabel_on_seeded_problems() {
         let tighter: Vec<Row> = rows.iter().map(halve).collect();
         let restart =
             Problem { rows: &tighter, ..problem }.solve_by_structure(Precision::Rough(1e-3), None).unwrap().restart;
-        let theirs = objective(&problem, &general::solve(&problem, Curves::Ignored).unwrap());
+        let theirs = objective(&problem, &general::solve(&problem).unwrap());
         for restart in [None, restart.filter(|_| !is_site)] {
             let solution = problem.solve_by_structure(Precision::Full, restart).unwrap();
             let ours = objective(&problem, &solution);
