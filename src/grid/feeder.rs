@@ -62,7 +62,7 @@ pub enum Role {
 pub struct Branch {
     pub from: String,
     pub to: String,
-    /// Series impedance, referred to the nominal voltage of the `to` bus.
+    /// Series impedance, referred to the nominal voltage of the `to` bus. That of an equivalent may be negative.
     pub r_ohm: f64,
     pub x_ohm: f64,
     /// Whole shunt admittance in microsiemens, referred likewise; line charging is positive.
@@ -164,7 +164,6 @@ impl Branch {
             ("b_us", self.b_us),
             ("shift_deg", self.shift_deg),
         ])?;
-        ensure!(self.r_ohm >= 0.0, "the resistance is negative ({} ohm)", self.r_ohm);
         if let Some(tap) = self.tap {
             ensure!((0.5..=2.0).contains(&tap), "the tap must be 0.5 to 2, not {tap}");
         }

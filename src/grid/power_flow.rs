@@ -9,6 +9,9 @@
 //! A voltage-controlled bus supplies any reactive power, so there only Re(V·conj F) = 0, and |V|
 //! is given. Currents are summed line by line rather than through an admittance matrix, so the
 //! rounding error of a near-zero impedance cancels between its two ends.
+//!
+//! That suits feeders, whose angles are small. Where it fails, Newton's method on the balance of
+//! power, V·conj F = 0, in polar coordinates is tried before the voltage is said to collapse.
 
 use nalgebra::{Matrix2, Vector2};
 
@@ -21,6 +24,19 @@ const MAX_ITERATIONS: usize = 40;
 const LAST_STEP_PU: f64 = 1e-9;
 /// Longer steps are shortened, which keeps the iteration on the high-voltage solution.
 const LONGEST_STEP_PU: f64 = 0.4;
+/// The most that one polar step may change a voltage's size, or the angle across a line in radians.
+/// Short steps are slower and surer.
+const POLAR_STEPS: [f64; 2] = [0.5, 0.05];
+const MAX_POLAR_ITERATIONS: usize = 40;
+/// Below this the iteration is on its way to a low-voltage solution, at which no network runs.
+const LEAST_POLAR_PU: f64 = 0.45;
+
+/// What Newton's method brings to zero at a bus.
+#[derive(Clone, Copy, PartialEq)]
+enum Balance {
+    Current,
+    Power,
+}
 
 /// Something drawn at a bus on top of the feeder's own load, in per unit. The parts add up.
 #[derive(Clone, Copy, Debug, Default)]
@@ -48,25 +64,45 @@ pub(crate) struct Sensitivity<'a> {
 impl Network {
     /// The voltage of every bus, or an error that says how far beyond collapse the load is.
     pub fn flow(&self, draws: &[Draw]) -> Result<Vec<Complex>> {
-        self.flow_from(self.unloaded_voltages(), draws).ok_or_else(|| self.collapse(draws))
+        self.solve(draws).map_or_else(|| self.flow_from_lighter_load(draws), Ok)
+    }
+
+    fn solve(&self, draws: &[Draw]) -> Option<Vec<Complex>> {
+        self.flow_from(self.unloaded_voltages(), draws).or_else(|| {
+            let flat = self.flat_voltages();
+            let start = self.angles_at(&flat, draws).unwrap_or(flat);
+            POLAR_STEPS.into_iter().find_map(|longest| self.polar_flow(start.clone(), longest, draws))
+        })
+    }
+
+    /// Every voltage at 1 pu, or at what is held there. Only the shifts of windings are carried from the
+    /// source: those of phase shifters are smaller, and the loops around them take them up.
+    fn flat_voltages(&self) -> Vec<Complex> {
+        let (unloaded, has_windings) =
+            (self.unloaded_voltages(), self.lines.iter().any(|line| line.ratio.arg().abs() > 0.5));
+        let flat = |(bus, role): (usize, &Role)| {
+            let carried =
+                unloaded[if has_windings || matches!(role, Role::Source { .. }) { bus } else { self.order[0] }];
+            carried / carried.norm() * if *role == Role::Load { 1.0 } else { unloaded[bus].norm() }
+        };
+        self.roles.iter().enumerate().map(flat).collect()
+    }
+
+    /// The voltages of these sizes at which active power balances.
+    fn angles_at(&self, voltages: &[Complex], draws: &[Draw]) -> Option<Vec<Complex>> {
+        let mut held = self.clone();
+        held.roles
+            .iter_mut()
+            .filter(|role| **role == Role::Load)
+            .for_each(|role| *role = Role::Controlled { v_pu: 1.0 });
+        held.polar_flow(voltages.to_vec(), POLAR_STEPS[0], draws)
     }
 
     /// The voltages found from a first guess, or `None` if there is no solution near it.
     /// Sources keep the voltage that the guess gives them.
     pub fn flow_from(&self, mut voltages: Vec<Complex>, draws: &[Draw]) -> Option<Vec<Complex>> {
         for _ in 0..MAX_ITERATIONS {
-            let leaving = self.leaving_currents(&voltages, draws);
-            let residual = (0..self.bus_count()).map(|bus| {
-                let mut residual = self.equations(bus, voltages[bus]) * vector(leaving[bus]);
-                if let Role::Controlled { v_pu } = self.roles[bus] {
-                    residual.y = voltages[bus].norm_sqr() - v_pu * v_pu;
-                }
-                residual
-            });
-            let step = self.jacobian(&voltages, &leaving, draws)?.solve(residual.collect());
-            if step.iter().any(|step| !step.sum().is_finite()) {
-                return None;
-            }
+            let step = self.newton_step(&voltages, draws, Balance::Current)?;
             let longest = step.iter().map(Vector2::amax).fold(0.0, f64::max);
             let share = (LONGEST_STEP_PU / longest).min(1.0);
             for (voltage, step) in voltages.iter_mut().zip(&step) {
@@ -77,6 +113,42 @@ impl Network {
             }
         }
         None
+    }
+
+    /// The same by steps in each voltage's size and angle.
+    fn polar_flow(&self, mut voltages: Vec<Complex>, longest_allowed: f64, draws: &[Draw]) -> Option<Vec<Complex>> {
+        for _ in 0..MAX_POLAR_ITERATIONS {
+            let step = self.newton_step(&voltages, draws, Balance::Power)?;
+            // The real part is the relative change of size, and the imaginary part that of the angle.
+            let change: Vec<Complex> = step.iter().zip(&voltages).map(|(step, v)| -complex(step) / v).collect();
+            let across = self.lines.iter().map(|line| (change[line.from] - change[line.to]).im);
+            let longest = change.iter().map(|change| change.re).chain(across).map(f64::abs).fold(0.0, f64::max);
+            let share = (longest_allowed / longest).min(1.0);
+            for (voltage, change) in voltages.iter_mut().zip(&change) {
+                *voltage *= Complex::from_polar(1.0 + share * change.re, share * change.im);
+            }
+            if voltages.iter().any(|voltage| voltage.norm() < LEAST_POLAR_PU) {
+                return None;
+            }
+            if longest < LAST_STEP_PU {
+                return Some(voltages);
+            }
+        }
+        None
+    }
+
+    /// What to take from each voltage.
+    fn newton_step(&self, voltages: &[Complex], draws: &[Draw], balance: Balance) -> Option<Vec<Vector2<f64>>> {
+        let leaving = self.leaving_currents(voltages, draws);
+        let residual = (0..self.bus_count()).map(|bus| {
+            let mut residual = self.equations(bus, voltages[bus]) * vector(leaving[bus]);
+            if let Role::Controlled { v_pu } = self.roles[bus] {
+                residual.y = voltages[bus].norm_sqr() - v_pu * v_pu;
+            }
+            residual
+        });
+        let step = self.jacobian(voltages, &leaving, draws, balance)?.solve(residual.collect());
+        step.iter().all(|step| step.sum().is_finite()).then_some(step)
     }
 
     /// Each source's voltage carried through the transformers' ratios: the usual first guess.
@@ -100,7 +172,7 @@ impl Network {
     /// whatever else is drawn there is taken to keep its current.
     pub fn sensitivity(&self, voltages: &[Complex], draws: &[Draw]) -> Result<Sensitivity<'_>> {
         let jacobian = self
-            .jacobian(voltages, &self.leaving_currents(voltages, draws), draws)
+            .jacobian(voltages, &self.leaving_currents(voltages, draws), draws, Balance::Current)
             .ok_or_else(|| Error::new("the feeder is at the point of voltage collapse"))?;
         Ok(Sensitivity { network: self, voltages: voltages.to_vec(), jacobian })
     }
@@ -142,7 +214,13 @@ impl Network {
         }
     }
 
-    fn jacobian(&self, voltages: &[Complex], leaving: &[Complex], draws: &[Draw]) -> Option<Factors<'_>> {
+    fn jacobian(
+        &self,
+        voltages: &[Complex],
+        leaving: &[Complex],
+        draws: &[Draw],
+        balance: Balance,
+    ) -> Option<Factors<'_>> {
         let mut matrix = BlockMatrix::zeros(&self.pattern);
         let mut add = |row: usize, column: usize, derivative: Matrix2<f64>| {
             // Nearly every bus is a load, whose equations are F itself.
@@ -164,11 +242,12 @@ impl Network {
         for (bus, role) in self.roles.iter().enumerate() {
             let (v, f) = (voltages[bus], leaving[bus]);
             match role {
-                Role::Load => {}
+                Role::Load if balance == Balance::Current => {}
+                Role::Load => *matrix.block(bus, bus) += times_conjugate(f / v.conj()),
                 // F is purely reactive at a solution; its active part is left out so that
                 // currents the caller has not listed do not disturb the derivative.
                 Role::Controlled { .. } => {
-                    let f = f - v * ((f * v.conj()).re / v.norm_sqr());
+                    let f = if balance == Balance::Power { f } else { f - v * ((f * v.conj()).re / v.norm_sqr()) };
                     *matrix.block(bus, bus) += Matrix2::new(f.re, f.im, 2.0 * v.re, 2.0 * v.im);
                 }
                 Role::Source { .. } => *matrix.block(bus, bus) = Matrix2::identity(),
@@ -177,20 +256,23 @@ impl Network {
         matrix.factor()
     }
 
-    /// Explains a failed flow by finding the share of the load that can be carried.
-    fn collapse(&self, draws: &[Draw]) -> Error {
+    /// Finds the share of the load that can be carried, and goes on from there. If that fails too, the share explains why.
+    fn flow_from_lighter_load(&self, draws: &[Draw]) -> Result<Vec<Complex>> {
         let (mut carried, mut too_much, mut last_solution) = (0.0, 1.0, None);
         for _ in 0..8 {
             let share = f64::midpoint(carried, too_much);
             let mut lighter = self.with_load_scaled(share);
             lighter.generation.iter_mut().for_each(|power| *power *= share);
             let scaled = |draw: &Draw| Draw { power: draw.power * share, current: draw.current * share, ..*draw };
-            match lighter.flow_from(self.unloaded_voltages(), &draws.iter().map(scaled).collect::<Vec<_>>()) {
+            match lighter.solve(&draws.iter().map(scaled).collect::<Vec<_>>()) {
                 Some(voltages) => (carried, last_solution) = (share, Some(voltages)),
                 None => too_much = share,
             }
         }
-        Error::new(match last_solution.filter(|_| carried >= 0.01) {
+        if let Some(voltages) = last_solution.clone().and_then(|start| self.polar_flow(start, POLAR_STEPS[0], draws)) {
+            return Ok(voltages);
+        }
+        Err(Error::new(match last_solution.filter(|_| carried >= 0.01) {
             Some(voltages) => format!(
                 "voltage collapse: the power flow has no solution. The feeder can carry about {:.0}% of this load, and bus {} sinks lowest",
                 (100.0 * carried).floor(),
@@ -200,7 +282,7 @@ impl Network {
                 "voltage collapse: the power flow has no solution even at about 1% of this load. {}",
                 self.suspect()
             ),
-        })
+        }))
     }
 
     /// What to check when next to no load can be carried.

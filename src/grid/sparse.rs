@@ -13,6 +13,8 @@ use crate::error::ensure;
 
 /// The most block products one factorization may take: a 100 × 100 lattice needs about 20 million.
 const MAX_WORK: usize = 30_000_000;
+/// A pivot is raised to this share of the block beside it. Newton's next step mends the error.
+const LEAST_PIVOT: f64 = 1e-10;
 
 /// The order of elimination and where the factors are nonzero.
 #[derive(Debug)]
@@ -94,10 +96,15 @@ impl<'a> BlockMatrix<'a> {
         }
     }
 
-    /// `None` if a pivot is singular.
+    /// `None` if the matrix is singular.
     pub fn factor(mut self) -> Option<Factors<'a>> {
         let pattern = self.pattern;
         for &bus in &pattern.order {
+            // A capacitor in series can cancel a line, and so a pivot, in a matrix that is regular.
+            let least = self.upper[pattern.spans[bus].clone()].first().map_or(0.0, |block| LEAST_PIVOT * size(block));
+            if size(&self.diagonal[bus]) < least {
+                self.diagonal[bus] = Matrix2::identity() * least;
+            }
             let inverse = self.diagonal[bus].try_inverse()?;
             self.diagonal[bus] = inverse;
             for i in pattern.spans[bus].clone() {
@@ -110,6 +117,10 @@ impl<'a> BlockMatrix<'a> {
         }
         Some(Factors(self))
     }
+}
+
+fn size(block: &Matrix2<f64>) -> f64 {
+    block.m11.abs() + block.m12.abs() + block.m21.abs() + block.m22.abs()
 }
 
 /// Written out, so that it does not depend on the general product's loops being unrolled.

@@ -156,7 +156,7 @@ fn faults_are_named() {
         (|f| f.buses.push(Bus::new("c", 1.0)), "bus c is an island"),
         (|f| f.branches[0].to = "z".into(), "branch a–z: unknown bus z"),
         (|f| f.branches[0].to = "a".into(), "same bus"),
-        (|f| f.branches[0].r_ohm = -1.0, "resistance is negative"),
+        (|f| f.branches[0].r_ohm = f64::NAN, "r_ohm is out of range"),
         (|f| f.buses[1].load_kw = f64::NAN, "bus b: load_kw"),
         (|f| f.buses[1].kv = 0.0, "bus b: the nominal voltage"),
         (|f| f.buses[1].id = "a".into(), "two buses are named a"),
