@@ -105,6 +105,24 @@ impl Matrix {
         Ok(Self { columns: columns.len(), values, lines: rows.iter().map(|&row| self.lines[row]).collect() })
     }
 
+    /// Adds rows of zeros where `rows` go on from the last, as in `self(end + 1, :) = new`.
+    pub fn grow(&mut self, rows: &[usize], new: &Self, line: usize) -> Result<()> {
+        for &row in rows {
+            let size = self.rows();
+            ensure!(
+                row < size || (row == size && !new.values.is_empty()),
+                "the index {} is outside 1 to {size}",
+                row + 1
+            );
+            if row == size {
+                check_size(size + 1, self.columns)?;
+                self.values.resize((size + 1) * self.columns, 0.0);
+                self.lines.push(line);
+            }
+        }
+        Ok(())
+    }
+
     /// `self(rows, columns) = new`. Assigning `[]` to whole rows removes them.
     pub fn assign(&mut self, [rows, columns]: &[Vec<usize>; 2], new: &Self) -> Result<()> {
         check_size(rows.len(), columns.len())?;

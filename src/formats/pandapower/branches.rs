@@ -7,9 +7,6 @@ use crate::Result;
 use crate::error::ensure;
 use crate::grid::{Branch, Bus, Complex};
 
-/// The r/x that pandapower gives a switch with an impedance.
-const SWITCH_R_OVER_X: f64 = 2.0;
-
 fn section(from: &Bus, to: &Bus, ohm: Complex, siemens: Complex) -> Branch {
     Branch { g_us: 1e6 * siemens.re, b_us: 1e6 * siemens.im, ..Branch::new(&from.id, &to.id, ohm.re, ohm.im) }
 }
@@ -31,7 +28,7 @@ pub(super) fn transformer(trafo: &Element, high: &Bus, low: &Bus, rated_by_curre
     trafo.refuse_unless("tap_dependency_table", 0.0)?;
     trafo.refuse_unless("tap_dependent_impedance", 0.0)?;
     let [mva, vk, vkr, iron_kw, i0] = trafo.numbers(["sn_mva", "vk_percent", "vkr_percent", "pfe_kw", "i0_percent"])?;
-    ensure!(mva > 0.0 && vkr <= vk, "sn_mva must be above 0, and vkr_percent at most vk_percent");
+    ensure!(mva > 0.0 && vkr.abs() <= vk.abs(), "sn_mva must be above 0, and vkr_percent at most vk_percent");
     let plate_kv = trafo.numbers(["vn_hv_kv", "vn_lv_kv"])?;
     let mut rated_kv = plate_kv;
     for changer in ["tap", "tap2"] {
@@ -39,7 +36,7 @@ pub(super) fn transformer(trafo: &Element, high: &Bus, low: &Bus, rated_by_curre
         rated_kv[side] *= tap_factor(trafo, changer)?;
     }
     let (parallel, kv_squared) = (trafo.number_or("parallel", 1.0)?, rated_kv[1].powi(2));
-    let series = Complex::new(vkr, (vk * vk - vkr * vkr).sqrt()) / 100.0 * kv_squared / mva / parallel;
+    let series = Complex::new(vkr, (vk * vk - vkr * vkr).sqrt().copysign(vk)) / 100.0 * kv_squared / mva / parallel;
     let (iron_mw, idle_mva) = (iron_kw / 1e3, i0 / 100.0 * mva);
     let magnetizing =
         Complex::new(iron_mw, -(idle_mva * idle_mva - iron_mw * iron_mw).max(0.0).sqrt()) * parallel / kv_squared;
@@ -83,8 +80,8 @@ pub(super) fn impedance(element: &Element, from: &Bus, to: &Bus) -> Result<Branc
     Ok(section(from, to, Complex::new(r, x) * to.kv * to.kv / mva, Complex::ZERO))
 }
 
-pub(super) fn switch(switch: &Element, from: &Bus, to: &Bus) -> Result<Branch> {
-    let direction = Complex::new(SWITCH_R_OVER_X, 1.0);
+pub(super) fn switch(switch: &Element, from: &Bus, to: &Bus, r_over_x: f64) -> Result<Branch> {
+    let direction = Complex::new(r_over_x, 1.0);
     Ok(section(from, to, direction / direction.norm() * switch.number_or("z_ohm", 0.0)?, Complex::ZERO))
 }
 
@@ -93,4 +90,11 @@ pub(super) fn idle_draw(branch: &Branch, to_kv: f64, fed_at_from: bool) -> Compl
     let (series, half) = (Complex::new(branch.r_ohm, branch.x_ohm), Complex::new(branch.g_us, branch.b_us) * 0.5e-6);
     let kv = to_kv / branch.tap.filter(|_| fed_at_from).unwrap_or(1.0);
     (half + half / (1.0 + series * half)).conj() * kv * kv * 1e3
+}
+
+/// A branch of no length to a bus of its own, whose losses are what an idle transformer draws.
+pub(super) fn idle_stub(at: &Bus, name: String, draw: Complex) -> (Bus, Branch) {
+    let end = Bus::new(name, at.kv);
+    let branch = section(at, &end, Complex::ZERO, draw.conj() / (at.kv * at.kv * 1e3));
+    (end, branch)
 }

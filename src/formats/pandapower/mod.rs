@@ -6,7 +6,7 @@ mod frame;
 use std::collections::{HashMap, HashSet};
 
 use super::Notes;
-use super::spelling::{among, listed, names_pv};
+use super::spelling::{among, listed, names_pv, quoted};
 use crate::error::ensure;
 use crate::grid::{Branch, Bus, Feeder, MAX_BUSES, Role};
 use crate::{Error, Result};
@@ -30,6 +30,12 @@ const OTHER_TABLES_READ: &str = "bus line trafo impedance switch";
 /// `runpp` does not run these unless asked to.
 const TABLES_NOT_RUN: &str = "controller protection output_writer";
 const OPTIONS_NOT_MODELLED: [&str; 4] = ["enforce_q_lims", "distributed_slack", "consider_line_temperature", "tdpf"];
+/// Saved options that are followed, or that change only how the same result is found.
+const OTHER_OPTIONS: &str = "trafo_model trafo_loading calculate_voltage_angles switch_rx_ratio algorithm init \
+    init_vm_pu init_va_degree init_results max_iteration tolerance_mva numba lightsim2grid check_connectivity recycle \
+    voltage_depend_loads v_debug only_v_results use_umfpack permc_spec trafo3w_losses run_control delta_q";
+/// The r/x that pandapower gives a switch with an impedance, unless it is told another.
+const SWITCH_R_OVER_X: f64 = 2.0;
 
 pub(super) fn read(text: &str, notes: &mut Notes) -> Result<Feeder> {
     let net = Net::parse(text)?;
@@ -44,7 +50,8 @@ pub(super) fn read(text: &str, notes: &mut Notes) -> Result<Feeder> {
         })?;
     }
     net.each("sgen", |sgen| grid.note_pv(sgen, notes))?;
-    net.each("switch", |switch| grid.add_switch(switch))?;
+    let r_over_x = net.entries.get("user_pf_options").and_then(|options| options["switch_rx_ratio"].as_f64());
+    net.each("switch", |switch| grid.add_switch(switch, r_over_x.unwrap_or(SWITCH_R_OVER_X)))?;
     let hertz = net.setting("f_hz")?;
     grid.add_branches(
         &net,
@@ -105,6 +112,10 @@ fn refuse_what_is_not_modelled(net: &Net, notes: &mut Notes) -> Result<()> {
         })?;
     }
     let Some(options) = net.entries.get("user_pf_options") else { return Ok(()) };
+    let is_unknown = |name: &&String| !among(OTHER_OPTIONS, name) && !OPTIONS_NOT_MODELLED.contains(&name.as_str());
+    for name in options.as_object().into_iter().flat_map(|options| options.keys()).filter(is_unknown) {
+        notes.warn(format!("the saved option {} is not followed, and may change what runpp gives", quoted(name)));
+    }
     let set = OPTIONS_NOT_MODELLED.into_iter().find(|option| options[option] == true);
     match set.or((options["trafo_model"] == "pi").then_some("trafo_model")) {
         Some(option) => Err(Error::new(format!("the option {option} is not modelled, and would change the result"))),
@@ -151,7 +162,7 @@ impl Grid {
         Ok(())
     }
 
-    fn add_switch(&mut self, switch: &Element) -> Result<()> {
+    fn add_switch(&mut self, switch: &Element, r_over_x: f64) -> Result<()> {
         match (switch.text("et"), switch.is("closed")) {
             (Some("b"), true) => {
                 if let (Some(from), Some(to)) = (self.find(switch, "bus")?, self.find(switch, "element")?) {
@@ -159,6 +170,7 @@ impl Grid {
                         switch,
                         &self.feeder.buses[from],
                         &self.feeder.buses[to],
+                        r_over_x,
                     )?);
                 }
             }
@@ -207,6 +219,14 @@ impl Grid {
                     self.feeder.branches.push(branch);
                 }
                 [false, false] => skip("switched off"),
+                [fed_at_from, _] if table == "trafo" => {
+                    let name = format!("trafo {} idle", element.index);
+                    skip(&format!("open at one end, and its losses are those of the branch to bus {name}"));
+                    let draw = branches::idle_draw(&branch, buses[to].kv, fed_at_from);
+                    let (end, stub) = branches::idle_stub(&buses[if fed_at_from { from } else { to }], name, draw);
+                    buses.push(end);
+                    self.feeder.branches.push(stub);
+                }
                 [fed_at_from, _] => {
                     skip("open at one end, and counts as a shunt at the other");
                     let draw = branches::idle_draw(&branch, buses[to].kv, fed_at_from);

@@ -8,17 +8,17 @@ use crate::formats::line;
 const MAX_NESTING: usize = 50;
 
 impl Script<'_> {
-    /// The rows and columns after `name(`.
-    pub(super) fn indexes(&mut self, name: &str) -> Result<[Vec<usize>; 2]> {
+    /// The rows and columns after `name(`. Up to `new_rows` may lie below the matrix.
+    pub(super) fn indexes(&mut self, name: &str, new_rows: usize) -> Result<[Vec<usize>; 2]> {
         let (matrix, _) = self.workspace.variables.get(name).ok_or_else(|| unknown(Name(name)))?;
         let (rows, columns) = (matrix.rows(), matrix.columns);
-        let row_indexes = self.index(rows)?;
+        let row_indexes = self.index(rows, new_rows)?;
         ensure!(self.accept(&[","])?.is_some(), "{name} must be indexed by row and column");
-        let indexes = [row_indexes, self.index(columns)?];
+        let indexes = [row_indexes, self.index(columns, 0)?];
         self.expect(")").map(|()| indexes)
     }
 
-    fn index(&mut self, size: usize) -> Result<Vec<usize>> {
+    fn index(&mut self, size: usize, beyond: usize) -> Result<Vec<usize>> {
         if self.accept(&[":"])?.is_some() {
             return self.spend(size).map(|()| (0..size).collect());
         }
@@ -27,7 +27,7 @@ impl Script<'_> {
         self.last = outer;
         let position = |&value: &f64| {
             ensure!(
-                value.fract() == 0.0 && (1.0..=size as f64).contains(&value),
+                value.fract() == 0.0 && (1.0..=(size + beyond) as f64).contains(&value),
                 "the index {value} is outside 1 to {size}"
             );
             Ok(value as usize - 1)
@@ -117,7 +117,7 @@ impl Script<'_> {
     fn named(&mut self, name: &str, at: usize) -> Result<Matrix> {
         let is_called = !(self.in_brackets && self.ahead.after_space) && self.accept(&["("])?.is_some();
         if self.workspace.variables.contains_key(name) {
-            let place = is_called.then(|| self.indexes(name)).transpose()?;
+            let place = is_called.then(|| self.indexes(name, 0)).transpose()?;
             let (matrix, _) = &self.workspace.variables[name];
             return place.map_or_else(|| Ok(matrix.clone()), |place| matrix.part(&place));
         }

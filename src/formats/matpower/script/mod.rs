@@ -13,6 +13,7 @@ use super::quoted;
 use crate::error::ensure;
 use crate::formats::line;
 use crate::formats::spelling::among;
+use crate::grid::MAX_BRANCHES;
 use crate::{Error, Result};
 
 /// The most numbers that a file may compute in all. A short file could otherwise run for hours.
@@ -139,7 +140,7 @@ impl<'a> Script<'a> {
 
     fn assignment(&mut self, name: &'a str) -> Result<()> {
         let at = self.ahead.line;
-        let place = self.accept(&["("])?.map(|_| self.indexes(name)).transpose()?;
+        let place = self.accept(&["("])?.map(|_| self.indexes(name, MAX_BRANCHES)).transpose()?;
         self.expect("=")?;
         let value = self.expression()?;
         let owns_fields = self
@@ -152,6 +153,7 @@ impl<'a> Script<'a> {
         match (place, self.workspace.variables.get_mut(name)) {
             (Some(place), Some((matrix, _))) => {
                 let size = matrix.values.len();
+                matrix.grow(&place[0], &value, at)?;
                 matrix.assign(&place, &value)?;
                 self.spend(if value.values.is_empty() { size } else { place[0].len() * place[1].len() })
             }
