@@ -38,10 +38,14 @@ pub enum ErrorKind {
 #[non_exhaustive]
 pub enum Setting {
     Area,
+    /// The power on which a feeder is in per unit.
+    Base,
     Column,
     DateOrder,
     Decimal,
     Encoding,
+    /// What a file holds.
+    Kind,
     MaxKw,
     MinKw,
     MostPeriods,

@@ -10,24 +10,22 @@ use jiff::tz::TimeZone;
 use serde::de::{DeserializeOwned, IntoDeserializer};
 use steadycharge::day_ahead::{BookableStation, Booking};
 use steadycharge::fast_charge::FastCharging;
-use steadycharge::formats::{DateOrder, Decimal, Kind, MAX_FILE_BYTES, Notes, Options, Reader, SeriesKind, Stamps};
+use steadycharge::formats::{Kind, MAX_FILE_BYTES, Notes, Options, Reader, SeriesKind};
 use steadycharge::grid::Feeder;
 use steadycharge::scenario::{self, Document, Horizon};
 use steadycharge::schedule::{PlanDetails, Series, Session, Slots};
 use steadycharge::{Error, ErrorKind, Result, Setting};
 
 use crate::output::complain;
+use crate::reading::Reading;
 
-/// The flags that say how files are read. They apply to every file of a command.
+/// The flags that say how files are read.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading files")]
 pub struct Files {
     /// The zone in which days begin and times without an offset are read
     #[arg(long, value_name = "NAME", default_value = "UTC", visible_alias = "zone", alias = "timezone")]
     time_zone: String,
-    /// The zone of the times in the files, where it is another
-    #[arg(long, value_name = "NAME")]
-    file_zone: Option<String>,
     /// Keep only the cars that arrive on this day
     #[arg(long, value_name = "YYYY-MM-DD")]
     day: Option<Date>,
@@ -40,30 +38,8 @@ pub struct Files {
     /// The bus of sessions that have none [default: spread over the loads]
     #[arg(long)]
     bus: Option<String>,
-    /// Read a field from this heading or column number; `inspect` lists the fields
-    #[arg(long, value_name = "FIELD=HEADING", value_parser = pair)]
-    column: Vec<(String, String)>,
-    /// Read a field in this unit, such as energy=Wh or price=MWh
-    #[arg(long, value_name = "FIELD=UNIT", value_parser = pair)]
-    unit: Vec<(String, String)>,
-    /// The price area to read, where a file has several
-    #[arg(long, value_name = "NAME")]
-    area: Option<String>,
-    /// How to read 01/02/2024
-    #[arg(long, value_name = "day-first|month-first", value_parser = word::<DateOrder>)]
-    date_order: Option<DateOrder>,
-    /// How to read 1.234
-    #[arg(long, value_name = "point|comma", value_parser = word::<Decimal>)]
-    decimal: Option<Decimal>,
-    /// Which end of its interval the time of a price, load or solar value marks
-    #[arg(long, value_name = "start|end", value_parser = word::<Stamps>)]
-    stamps: Option<Stamps>,
-    /// The code page of text that is not Unicode [default: windows-1252]
-    #[arg(long, value_name = "NAME")]
-    encoding: Option<String>,
-    /// The sheet of every workbook not given as FILE#SHEET [default: the one with the most known headings]
-    #[arg(long, value_name = "NAME")]
-    sheet: Option<String>,
+    #[command(flatten)]
+    reading: Reading,
 }
 
 pub fn pair(text: &str) -> Result<(String, String), &'static str> {
@@ -93,7 +69,7 @@ impl Files {
     }
 
     pub fn detailed_feeder(&self, path: &Path, details: &mut PlanDetails) -> Result<Feeder> {
-        self.read(path, |reader| {
+        self.read("feeder", path, |reader| {
             if reader.kind() == Ok(Kind::Scenario) {
                 let document = Document::read(reader)?;
                 details.feeder = document.feeder_details(None).clone();
@@ -106,28 +82,28 @@ impl Files {
     }
 
     pub fn stations(&self, path: &Path, details: &mut PlanDetails) -> Result<FastCharging> {
-        self.read(path, |reader| {
+        self.read("stations", path, |reader| {
             reader.stations().inspect(|_| details.charging = take(&mut reader.notes.details.charging))
         })
     }
 
     pub fn bookable_stations(&self, path: &Path, details: &mut PlanDetails) -> Result<Vec<BookableStation>> {
         let floors = &mut details.day_ahead.station_floors;
-        self.read(path, |reader| {
+        self.read("stations", path, |reader| {
             reader.bookable_stations().inspect(|_| *floors = take(&mut reader.notes.details.day_ahead.station_floors))
         })
     }
 
     pub fn bookings(&self, path: &Path, details: &mut PlanDetails) -> Result<Vec<Booking>> {
         let cars = &mut details.day_ahead.bookings;
-        self.read(path, |reader| {
+        self.read("bookings", path, |reader| {
             reader.bookings().inspect(|_| *cars = take(&mut reader.notes.details.day_ahead.bookings))
         })
     }
 
     /// If they are on a feeder and none has a bus, they are spread over its loads.
     pub fn sessions(&self, path: &Path, feeder: Option<&Feeder>, details: &mut PlanDetails) -> Result<Vec<Session>> {
-        self.read(path, |reader| {
+        self.read("sessions", path, |reader| {
             let mut sessions = reader.sessions()?;
             reader.notes.warnings.extend(feeder.and_then(|feeder| scenario::spread_over_loads(&mut sessions, feeder)));
             details.chargers = take(&mut reader.notes.details.chargers);
@@ -139,7 +115,7 @@ impl Files {
     /// The prices for these sessions: the whole file, unless a day is chosen.
     pub fn tariff(&self, path: &Path, sessions: &[Session]) -> Result<Series> {
         let horizon = Horizon::of_sessions(sessions, &self.zone()?);
-        self.read(path, |reader| {
+        self.read("tariff", path, |reader| {
             let tariff = reader.series(SeriesKind::Prices)?;
             let (Some(horizon), Some((first, last))) = (horizon, tariff.span()) else { return Ok(tariff) };
             let is_near = |session: &Session| {
@@ -148,6 +124,7 @@ impl Files {
             match (self.tariff_day, self.day) {
                 _ if reader.notes.is_daily => Ok(horizon.fit(&tariff, None)?.0),
                 (Some(day), _) => Ok(horizon.fit(&tariff, Some(day))?.0),
+                _ if reader.notes.is_yearly => Ok(horizon.fit(&tariff, None)?.0),
                 _ if !sessions.iter().any(is_near) => Err(Error::new(format!(
                     "the prices run from {first} to {last}, but the sessions begin on {}: choose a day of sessions \
                      with --day, or borrow another day's prices with --tariff-day",
@@ -164,7 +141,7 @@ impl Files {
     pub fn series(&self, path: &Path, kind: SeriesKind, tariff: &Series, sessions: &[Session]) -> Result<Series> {
         let slots = Slots::of_plan(None, tariff, sessions)?;
         let horizon = Horizon::new(slots.start, slots.end(), &self.zone()?);
-        self.read(path, |reader| {
+        self.read(if kind == SeriesKind::Solar { "solar" } else { "load-shape" }, path, |reader| {
             let series = reader.series(kind)?;
             if !reader.notes.is_daily && !horizon.cut(&series).periods.is_empty() {
                 let uncovered = |gap| {
@@ -172,18 +149,21 @@ impl Files {
                         "{gap}, which the tariff has prices for: cover the same time, or plan one day with --day"
                     ))
                 };
-                return series.resample(&slots).map(|_| horizon.cut(&series)).map_err(uncovered);
+                let covered = series.resample(&slots).map(|_| horizon.cut(&series));
+                let by_night = || (kind == SeriesKind::Solar).then(|| horizon.with_dark_nights(&series)).flatten();
+                return covered.or_else(|gap| by_night().ok_or_else(|| uncovered(gap)));
             }
-            let (fitted, borrowed) = horizon.fit(&series, None)?;
+            let (fitted, borrowed) =
+                horizon.fit(&if kind == SeriesKind::Solar { scenario::with_night(series) } else { series }, None)?;
             let warning = |day| format!("it has no values for {}, so those of {day} were used", horizon.day());
             reader.notes.warnings.extend(borrowed.filter(|_| !reader.notes.is_daily).map(warning));
             Ok(fitted)
         })
     }
 
-    /// Reads a file, and lists on standard error what was assumed and skipped.
-    fn read<T>(&self, path: &Path, read: impl FnOnce(&mut Reader) -> Result<T>) -> Result<T> {
-        let (value, notes) = self.read_with_notes(path, read)?;
+    /// Reads the file that is given as `--option`, and lists on standard error what was assumed and skipped.
+    fn read<T>(&self, option: &str, path: &Path, read: impl FnOnce(&mut Reader) -> Result<T>) -> Result<T> {
+        let (value, notes) = self.read_with_notes(Some(option), path, read)?;
         warn_of(path, &notes.warnings);
         for row in &notes.skipped {
             complain("warning", format_args!("{}, line {}: skipped, {}", path.display(), row.line, row.reason));
@@ -192,11 +172,19 @@ impl Files {
     }
 
     /// Reads a file. If that fails, the warnings so far go to standard error, as they may tell why.
-    pub fn read_with_notes<T>(&self, path: &Path, read: impl FnOnce(&mut Reader) -> Result<T>) -> Result<(T, Notes)> {
+    pub fn read_with_notes<T>(
+        &self,
+        option: Option<&str>,
+        path: &Path,
+        read: impl FnOnce(&mut Reader) -> Result<T>,
+    ) -> Result<(T, Notes)> {
         let (file, sheet) = file_and_sheet(path);
-        let options = self.options(sheet);
+        let options = self.options(option, sheet);
         let outcome = bytes_of(file).and_then(|bytes| {
             let mut reader = Reader::open(&bytes, &options)?;
+            if !self.reading.has_own_zone(option) {
+                reader.keep_own_zone();
+            }
             let value = read(&mut reader);
             let with_flag =
                 |warning: &String| format!("{warning}{}", reader.notes.setting_for(warning).map_or("", flag_for));
@@ -209,21 +197,15 @@ impl Files {
         })
     }
 
-    fn options(&self, sheet: Option<&str>) -> Options {
+    fn options(&self, option: Option<&str>, sheet: Option<&str>) -> Options {
+        let written = self.reading.options(option);
         Options {
             time_zone: Some(self.time_zone.clone()),
-            file_zone: self.file_zone.clone(),
-            date_order: self.date_order,
-            decimal: self.decimal,
-            encoding: self.encoding.clone(),
-            sheet: sheet.or(self.sheet.as_deref()).map(String::from),
-            columns: self.column.iter().cloned().collect(),
-            units: self.unit.iter().cloned().collect(),
-            stamps: self.stamps,
-            area: self.area.clone(),
+            sheet: sheet.map(String::from).or(written.sheet.clone()),
             day: self.day,
             max_kw: self.max_kw,
             bus: self.bus.clone(),
+            ..written
         }
     }
 }
@@ -249,10 +231,12 @@ fn warn_of(path: &Path, warnings: &[String]) {
 pub fn flag_for(setting: Setting) -> &'static str {
     match setting {
         Setting::Area => " (--area NAME)",
+        Setting::Base => " (--base-mva MVA)",
         Setting::Column => " (--column FIELD=HEADING)",
         Setting::DateOrder => " (--date-order day-first or month-first)",
         Setting::Decimal => " (--decimal point or comma)",
         Setting::Encoding => " (--encoding NAME)",
+        Setting::Kind => " (--kind prices, load or solar)",
         Setting::MaxKw => " (--max-kw KW)",
         Setting::MinKw => " (--min-kw KW)",
         Setting::MostPeriods => " (--ocpp-max-periods COUNT)",

@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use serde::Serialize;
 use serde_json::{Map, Value, json};
 use steadycharge::Result;
-use steadycharge::formats::{Kind, Notes};
+use steadycharge::formats::{Kind, Notes, Reader, SeriesKind};
 use steadycharge::scenario::Content;
-use steadycharge::schedule::{PlanDetails, Session};
+use steadycharge::schedule::{Period, PlanDetails, Session};
 
 use crate::input::{Files, word};
 use crate::output::{Output, table};
@@ -29,7 +29,13 @@ pub struct Args {
 
 #[derive(Serialize)]
 struct Inspection {
-    kind: Kind,
+    /// A [`Kind`], or `tariff`.
+    kind: Value,
+    /// Why it was taken for that, unless the user said so.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<String>,
+    #[serde(skip)]
+    description: String,
     #[serde(flatten)]
     figures: Map<String, Value>,
     #[serde(flatten)]
@@ -38,11 +44,8 @@ struct Inspection {
 
 impl Args {
     pub fn run(&self, output: Output) -> Result<()> {
-        let ((kind, content), mut notes) = self.files.read_with_notes(&self.file, |reader| {
-            let kind = self.kind.map_or_else(|| reader.kind(), Ok)?;
-            Ok((kind, Content::read(reader, kind, "")?))
-        })?;
-        let mut figures = figures(&content).as_object().cloned().unwrap_or_default();
+        let (found, mut notes) = self.files.read_with_notes(None, &self.file, |reader| self.read(reader))?;
+        let Inspection { mut figures, .. } = found;
         let PlanDetails { feeder, chargers, .. } = std::mem::take(&mut notes.details);
         let details = [
             ("branches_rated_in_amperes", feeder.rated_by_current.len()),
@@ -52,7 +55,30 @@ impl Args {
         figures.extend(
             details.into_iter().filter(|(_, count)| *count > 0).map(|(name, count)| (name.into(), count.into())),
         );
-        output.print(&Inspection { kind, figures, notes }, text)
+        output.print(&Inspection { figures, notes, ..found }, text)
+    }
+
+    /// All but the notes.
+    fn read(&self, reader: &mut Reader) -> Result<Inspection> {
+        let inspection = |kind, reason, description, figures: Value| Inspection {
+            kind,
+            reason,
+            description,
+            figures: figures.as_object().cloned().unwrap_or_default(),
+            notes: Notes::default(),
+        };
+        if let Some(figures) = reader.utility_rate().filter(|_| self.kind.is_none()).map(|name| json!({ "name": name }))
+        {
+            reader.notes.warnings.extend(reader.kind().err().map(|why| why.to_string()));
+            return Ok(inspection("tariff".into(), None, "a tariff".into(), figures));
+        }
+        let (kind, reason) = match self.kind {
+            Some(kind) => (kind, None),
+            None => reader.claim().map(|claim| (claim.kind, Some(claim.reason)))?,
+        };
+        let unit = kind.series().map_or(String::new(), |series| format!(" ({})", series.unit()));
+        let content = Content::read(reader, kind, "")?;
+        Ok(inspection(json!(kind), reason, format!("{}{unit}", kind.description()), figures(&content)))
     }
 }
 
@@ -85,24 +111,27 @@ fn figures(content: &Content) -> Value {
             "start": sessions.iter().map(|session| session.arrival).min(),
             "end": sessions.iter().map(|session| session.departure).max(),
         }),
-        Content::Series(_, series) => {
+        Content::Series(kind, series) => {
             let values = || series.periods.iter().map(|period| period.value);
             let (start, end) = series.span().unzip();
             let (min, max) = (values().reduce(f64::min), values().reduce(f64::max));
-            json!({ "intervals": series.periods.len(), "min": min, "max": max, "start": start, "end": end })
+            let mut figures =
+                json!({ "intervals": series.periods.len(), "min": min, "max": max, "start": start, "end": end });
+            if *kind == SeriesKind::Solar {
+                let kwh =
+                    |period: &Period| period.value * period.end.duration_since(period.start).as_secs_f64() / 3600.0;
+                figures["energy_kwh"] = total(&mut series.periods.iter().map(kwh)).into();
+            }
+            figures
         }
         Content::Scenario(scenario) => json!({ "name": scenario.name, "buses": scenario.feeder.buses.len() }),
     }
 }
 
-fn text(Inspection { kind, figures, notes }: &Inspection) -> String {
-    let unit = kind.series().map_or(String::new(), |series| format!(" ({})", series.unit()));
-    let mut parts = vec![format!(
-        "The file holds {}{unit}: {} rows, {} skipped.",
-        kind.description(),
-        notes.rows,
-        notes.skipped.len()
-    )];
+fn text(Inspection { description, reason, figures, notes, .. }: &Inspection) -> String {
+    let why = reason.as_ref().map_or(String::new(), |reason| format!("\nIt was taken for that since {reason}."));
+    let mut parts =
+        vec![format!("The file holds {description}: {} rows, {} skipped.{why}", notes.rows, notes.skipped.len())];
     let plain = |value: &Value| value.as_str().map_or_else(|| value.to_string(), String::from);
     parts.push(table(["figure", "value"], figures.iter().map(|(name, value)| [name.clone(), plain(value)])));
     if !notes.columns.is_empty() {

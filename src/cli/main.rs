@@ -14,6 +14,7 @@ mod optimize;
 mod output;
 mod plan;
 mod planning;
+mod reading;
 mod run;
 mod simulate;
 mod site;

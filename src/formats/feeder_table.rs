@@ -14,20 +14,27 @@ use crate::{Error, Result};
 const SAME_RATING: f64 = 0.01;
 
 /// What one row says.
-struct Entry {
-    line: usize,
-    branch: Branch,
-    in_service: bool,
+pub(super) struct Entry {
+    pub line: usize,
+    pub branch: Branch,
+    pub in_service: bool,
     is_rated_by_current: bool,
     /// The part of the row's generation that is PV.
     pv_kw: f64,
     /// The `to` bus, with what this row connects to it.
-    to: Bus,
+    pub to: Bus,
     /// The `from` bus, should nothing feed it.
-    from: Bus,
+    pub from: Bus,
 }
 
 pub(super) fn read(table: &Table, options: &Options, notes: &mut Notes) -> Result<Feeder> {
+    let entries = entries(table, options, notes)?;
+    let buses = buses(&entries, notes)?;
+    notes.details.feeder = details(&entries);
+    Ok(Feeder { name: String::new(), buses, branches: branches(entries) })
+}
+
+pub(super) fn entries(table: &Table, options: &Options, notes: &mut Notes) -> Result<Vec<Entry>> {
     let columns = find_columns(table, options)?;
     columns.report(notes)?;
     ensure!(table.rows.len() <= MAX_BRANCHES, "the feeder has {} lines; the limit is {MAX_BRANCHES}", table.rows.len());
@@ -35,13 +42,14 @@ pub(super) fn read(table: &Table, options: &Options, notes: &mut Notes) -> Resul
     ensure!(!entries.is_empty(), "the table has a header but no lines");
     columns.warn_of_unused(notes);
     columns.warn_of_assumed_units(notes);
-    let buses = buses(&entries, notes)?;
-    notes.details.feeder = details(&entries);
-    let branches = entries.into_iter().filter(|entry| entry.in_service).map(|entry| entry.branch).collect();
-    Ok(Feeder { name: String::new(), buses, branches })
+    Ok(entries)
 }
 
-fn details(entries: &[Entry]) -> FeederDetails {
+pub(super) fn branches(entries: Vec<Entry>) -> Vec<Branch> {
+    entries.into_iter().filter(|entry| entry.in_service).map(|entry| entry.branch).collect()
+}
+
+pub(super) fn details(entries: &[Entry]) -> FeederDetails {
     let mut details = FeederDetails::default();
     for Entry { branch, in_service, is_rated_by_current, pv_kw, .. } in entries {
         if *in_service && *is_rated_by_current {
@@ -151,6 +159,7 @@ fn entry_reader(columns: &Columns) -> Result<impl Fn(&Row) -> Result<Entry>> {
         };
         let role = unless_zero(&source)?.map_or(Role::Load, |v_pu| Role::Source { v_pu, angle_deg: 0.0 });
         let from = Bus { role, ..Bus::new(&branch.from, optional(&from_kv, row)?.unwrap_or(to.kv)) };
+        ensure!(branch.r_ohm >= 0.0, "the resistance is negative ({} ohm)", branch.r_ohm);
         branch.validate().and(to.validate()).and(from.validate())?;
         let in_service = in_service.as_ref().filter(|column| column.cell(row).is_some());
         Ok(Entry {

@@ -1,13 +1,14 @@
-//! Tells what a table holds from its columns.
+//! Tells what a table holds: each reader claims it for a reason, or passes.
 
 use serde::{Deserialize, Serialize};
 
+use super::sessions::claim::Visits;
 use super::spelling::{listed, quoted};
-use super::table::{Column, Columns, Field, Holds, Table};
-use super::vocabulary::{feeder, series, sessions, stations};
-use super::{Options, SeriesKind};
+use super::table::{Column, Columns, Holds, Table};
+use super::vocabulary::{feeder, stations};
+use super::{Options, SeriesKind, series, sessions};
 use crate::error::ensure;
-use crate::{Error, Result};
+use crate::{Error, Result, Setting};
 
 /// What a file holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -62,71 +63,82 @@ impl Kind {
             _ => None,
         }
     }
+}
 
-    pub(super) fn of(table: &Table, options: &Options) -> Result<Self> {
-        let has = |all: &[Field], wanted: &[Field]| -> Result<bool> {
-            let columns = Columns::find(table, all, options)?;
-            Ok(wanted.iter().all(|field| columns.has(field)))
-        };
-        let visits = Columns::find(table, sessions::FIELDS, options)?;
-        let dates: Vec<Column> = (visits.get_all([sessions::ARRIVAL, sessions::DEPARTURE]).into_iter().flatten())
-            .chain(
-                visits
-                    .free(&sessions::ARRIVAL)
-                    .filter(|column| column.holds(Holds::Date) && !column.heading.key.contains("local")),
-            )
-            .collect();
-        let has_end =
-            dates.len() > 1 || [sessions::DEPARTURE_CLOCK, sessions::DURATION].iter().any(|end| visits.has(end));
-        let has_energy = [sessions::ENERGY, sessions::TARGET, sessions::TARGET_SHARE, sessions::METER_STOP]
-            .iter()
-            .any(|field| visits.has(field));
-        let is_priced =
-            has(series::PRICE_FIELDS, &[series::PRICE])? || table.title.iter().any(|word| word.starts_with("price"));
-        // Lists of equipment may have dates of their own, such as that of commissioning.
-        let lines = Columns::find(table, feeder::FIELDS, options)?;
-        let joins_buses =
-            lines.get(&feeder::FROM).is_some_and(|from| !from.holds(Holds::Date) && !from.holds(Holds::Clock))
-                && lines.has(&feeder::TO);
-        let has_ohms = lines.has(&feeder::R) || lines.has(&feeder::R_PER_KM);
-        let is_rated = !visits.has(&sessions::ARRIVAL) && !has_end && has(stations::FIELDS, &[stations::RATING])?;
-        Ok(if joins_buses && (dates.is_empty() || has_ohms) {
-            Self::Feeder
-        } else if (dates.is_empty() || is_rated) && has(stations::FIELDS, &[stations::BUS])? {
-            if has(stations::FIELDS, &[stations::DEMAND])? { Self::Stations } else { Self::BookableStations }
-        } else if dates.is_empty()
-            && !has(series::PRICE_FIELDS, &[series::TIME])?
-            && !has(series::PRICE_FIELDS, &[series::CLOCK])?
-        {
-            ensure!(!table.rows.is_empty(), "the table has a header but no rows");
-            let headings = listed(table.headings.iter().map(|heading| quoted(&heading.text)));
-            return Err(Error::new(format!(
-                "the columns {headings} are not those of a feeder, stations, bookings, sessions or a series"
-            )));
-        } else if has_end
-            && (has_energy || !(is_priced || dates.is_empty()))
-            && !is_back_to_back(table, &visits, &dates)
-        {
-            Self::Sessions
-        } else if has_energy && (visits.has(&sessions::BUS) || has(sessions::BOOKING_FIELDS, &[sessions::STATION])?) {
-            Self::Bookings
-        } else if is_priced {
-            Self::Prices
-        } else if !has(series::LOAD_FIELDS, &[series::LOAD])? && has(series::SOLAR_FIELDS, &[series::SOLAR])? {
-            Self::Solar
-        } else {
-            Self::Load
-        })
+/// What a file is taken to hold, and why.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Claim {
+    pub kind: Kind,
+    /// Such as `"RRP" is a price`.
+    pub reason: String,
+}
+
+/// A reader's reason to take a table, if it has one.
+type Claimant = fn(&Table, &Options) -> Result<Option<String>>;
+
+/// Lists of equipment may have dates of their own, such as that of commissioning, so they are asked first.
+const OF_EQUIPMENT: [(Kind, Claimant); 3] =
+    [(Kind::Feeder, lines), (Kind::Stations, requests), (Kind::BookableStations, stations)];
+/// Those of tables with times, from the most particular down.
+const OF_TIMES: [(Kind, Claimant); 6] = [
+    (Kind::Sessions, sessions::claim::sessions),
+    (Kind::Bookings, sessions::claim::bookings),
+    (Kind::Prices, series::claim::prices),
+    (Kind::Load, series::claim::load),
+    (Kind::Solar, series::claim::solar),
+    (Kind::Load, series::claim::metered),
+];
+
+impl Claim {
+    /// The first claim on a table. One with times that nothing claims is a question for the user.
+    pub(super) fn on(table: &Table, options: &Options) -> Result<Self> {
+        let has_times = Visits::of(table, options)?.has_dates() || series::claim::has_times(table, options)?;
+        for (kind, claimant) in OF_EQUIPMENT.iter().chain(OF_TIMES.iter().filter(|_| has_times)) {
+            if let Some(reason) = claimant(table, options)? {
+                return Ok(Self { kind: *kind, reason });
+            }
+        }
+        ensure!(!table.rows.is_empty(), "the table has a header but no rows");
+        let headings = listed(table.headings.iter().map(|heading| quoted(&heading.text)));
+        ensure!(
+            has_times,
+            "the columns {headings} are not those of a feeder, stations, bookings, sessions or a series"
+        );
+        let cause = format!(
+            "nothing in the columns {headings} says whether they hold prices, a load or solar power: say which"
+        );
+        Err(Error::asking(Setting::Kind, cause))
     }
 }
 
-/// Whether rows mostly begin where their neighbours end, as a meter's readings do and sessions do not.
-fn is_back_to_back(table: &Table, visits: &Columns, dates: &[Column]) -> bool {
-    let clocks = visits.need_all([sessions::ARRIVAL_CLOCK, sessions::DEPARTURE_CLOCK]).ok();
-    let [start, end, ..] = clocks.as_ref().map_or(dates, |clocks| clocks) else { return false };
-    let joins = table
-        .rows
-        .windows(2)
-        .filter(|pair| end.cell(&pair[0]) == start.cell(&pair[1]) || end.cell(&pair[1]) == start.cell(&pair[0]));
-    table.rows.len() > 3 && 4 * joins.count() > 3 * (table.rows.len() - 1)
+fn lines(table: &Table, options: &Options) -> Result<Option<String>> {
+    let columns = Columns::find(table, feeder::FIELDS, options)?;
+    let Ok([from, to]) = columns.need_all([feeder::FROM, feeder::TO]) else { return Ok(None) };
+    let has_ohms = columns.has(&feeder::R) || columns.has(&feeder::R_PER_KM);
+    if from.holds(Holds::Date) || from.holds(Holds::Clock) || (!has_ohms && Visits::of(table, options)?.has_dates()) {
+        return Ok(None);
+    }
+    Ok(Some(format!("{} and {} join buses", quoted(&from.heading.text), quoted(&to.heading.text))))
+}
+
+fn stations(table: &Table, options: &Options) -> Result<Option<String>> {
+    let (columns, visits) = (Columns::find(table, stations::FIELDS, options)?, Visits::of(table, options)?);
+    let is_rated = columns.has(&stations::RATING);
+    let is_timed = if is_rated {
+        visits.has_dates() && visits.has_stays()
+    } else {
+        visits.has_dates() || series::claim::has_times(table, options)?
+    };
+    Ok(columns
+        .get(&stations::BUS)
+        .filter(|_| !is_timed)
+        .map(|bus| format!("each row is at {}, at no date", quoted(&bus.heading.text))))
+}
+
+fn requests(table: &Table, options: &Options) -> Result<Option<String>> {
+    let demand = Columns::find(table, stations::FIELDS, options)?.get(&stations::DEMAND);
+    let reason =
+        |(placed, demand): (String, Column)| format!("{placed}, and asks for {}", quoted(&demand.heading.text));
+    Ok(stations(table, options)?.zip(demand).map(reason))
 }

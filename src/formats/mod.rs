@@ -1,6 +1,6 @@
 //! Other tools' files, in and out.
 //!
-//! A [`Reader`] opens a file of any supported format. CSV, xlsx and JSON records all become one
+//! A [`Reader`] opens a file of any supported format. CSV, xlsx, HTML and JSON records all become one
 //! kind of table, whose columns are found by the names in `vocabulary`. What a file leaves open is
 //! answered by [`Options`], and whatever was assumed or skipped is told in [`Notes`].
 
@@ -9,16 +9,20 @@ mod cars;
 mod csv_out;
 mod days;
 mod ev_data;
+mod feeder_sheets;
 mod feeder_table;
 mod kind;
+mod layouts;
 mod matpower;
 pub(crate) mod matrices;
 pub mod ocpp;
 mod options;
 mod pandapower;
+mod per_unit;
 pub(crate) mod plain;
 mod reader;
 mod records;
+mod sense;
 mod series;
 mod sessions;
 mod spelling;
@@ -31,9 +35,10 @@ mod vocabulary;
 
 pub use csv_out::write_csv;
 pub(crate) use ev_data::read as read_cars;
-pub use kind::Kind;
+pub use kind::{Claim, Kind};
 pub use options::{DateOrder, Decimal, Mapping, Notes, Options, Skipped, Stamps, zone_named};
 pub use reader::Reader;
+pub(crate) use series::ANY_WEEK;
 pub use series::SeriesKind;
 
 /// The largest file that is read.

@@ -26,11 +26,11 @@ pub struct Options {
     pub decimal: Option<Decimal>,
     /// The code page of text that is not Unicode, such as `windows-1250`.
     pub encoding: Option<String>,
-    /// The name of a workbook's sheet.
+    /// The name of a workbook's sheet, or of a list in JSON.
     pub sheet: Option<String>,
     /// For a field, the heading or number of its column; an empty text for none.
     pub columns: BTreeMap<String, String>,
-    /// For a field, its unit, such as `Wh` or `ct/kWh`.
+    /// For a field, its unit, such as `Wh` or `ct/kWh`. For `base_mva`, the base of a feeder in per unit.
     pub units: BTreeMap<String, String>,
     /// Which end of its interval a series' time marks.
     pub stamps: Option<Stamps>,
@@ -98,6 +98,9 @@ pub struct Notes {
     pub days: Vec<(Date, usize)>,
     /// Whether a series has times of day and no dates.
     pub is_daily: bool,
+    /// Whether a series has dates with no year.
+    #[serde(default)]
+    pub is_yearly: bool,
     /// The time zone that the file names.
     pub time_zone: Option<String>,
     /// What the file says beyond what a feeder or a session holds.
@@ -147,6 +150,14 @@ impl Notes {
         let warning = warning.into();
         if self.warnings.len() < MAX_WARNINGS && !self.warnings.contains(&warning) {
             self.warnings.push(warning);
+        }
+    }
+
+    /// Shows a field as read from this column, in this unit.
+    pub(crate) fn remap(&mut self, field: &str, column: &str, unit: Option<&str>) {
+        if let Some(mapping) = self.columns.iter_mut().find(|mapping| mapping.field == field) {
+            (mapping.column, mapping.unit) = (Some(column.into()), unit.map(String::from));
+            mapping.units.clear();
         }
     }
 

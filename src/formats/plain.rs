@@ -1,6 +1,6 @@
 //! CSV text that is known to be sound, as the built-in examples are.
 //!
-//! These calls link no workbook or code-page reader, so the page can afford them.
+//! These calls link nothing that finds a file's encoding, separator or layout, so the page can afford them.
 
 use jiff::tz::TimeZone;
 
@@ -13,7 +13,7 @@ use crate::schedule::{Series, Session};
 
 fn read<T>(csv: &str, zone: &TimeZone, reader: impl Fn(&Table, &Options, &mut Notes) -> Result<T>) -> Result<T> {
     let options = Options { time_zone: zone.iana_name().map(String::from), ..Options::default() };
-    reader(&Table::from_text(csv)?, &options, &mut Notes::default())
+    reader(&Table::from_plain(csv), &options, &mut Notes::default())
 }
 
 pub(crate) fn feeder(name: &str, csv: &str) -> Result<Feeder> {

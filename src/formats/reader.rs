@@ -1,10 +1,10 @@
 //! Opens a file of any supported format, and hands it to the reader of what is wanted from it.
 
 use super::spelling::quoted;
-use super::table::{Table, read_workbook};
+use super::table::{Table, rows_of_html, rows_of_text, sheets};
 use super::{
-    Kind, MAX_FILE_BYTES, Notes, Options, SeriesKind, bookings, feeder_table, matpower, pandapower, records, series,
-    sessions, stations, text, vocabulary,
+    Claim, Kind, MAX_FILE_BYTES, Notes, Options, SeriesKind, bookings, feeder_sheets, feeder_table, layouts, matpower,
+    pandapower, per_unit, records, series, sessions, stations, text, vocabulary,
 };
 use crate::day_ahead::{BookableStation, Booking};
 use crate::error::ensure;
@@ -25,9 +25,13 @@ pub struct Reader<'a> {
 
 enum Source {
     Table(Table),
+    /// A feeder's lines, and its buses.
+    Sheets(Table, Box<Table>),
     Matpower(String),
     Pandapower(String),
     Scenario(String),
+    /// Its name.
+    UtilityRate(String),
 }
 
 impl<'a> Reader<'a> {
@@ -41,18 +45,45 @@ impl<'a> Reader<'a> {
         Ok(Self { source: Source::of(bytes, options, &mut notes)?, options, notes })
     }
 
+    /// Lets a zone that the file names hold against [`Options::file_zone`], as is right where that was given for many files.
+    pub fn keep_own_zone(&mut self) {
+        if let Source::Table(table) = &mut self.source {
+            table.keeps_own_zone = true;
+        }
+    }
+
     /// What the file appears to hold.
     pub fn kind(&self) -> Result<Kind> {
-        match &self.source {
-            Source::Table(table) => Kind::of(table, self.options),
-            Source::Matpower(_) | Source::Pandapower(_) => Ok(Kind::Feeder),
-            Source::Scenario(_) => Ok(Kind::Scenario),
-        }
+        self.claim().map(|claim| claim.kind)
+    }
+
+    /// The same, with the reason.
+    pub fn claim(&self) -> Result<Claim> {
+        let (kind, reason) = match &self.source {
+            Source::Table(table) => return Claim::on(table, self.options),
+            Source::Sheets(..) => (Kind::Feeder, "it has a sheet of lines and a sheet of buses"),
+            Source::Matpower(_) => (Kind::Feeder, "it is a MATPOWER case"),
+            Source::Pandapower(_) => (Kind::Feeder, "it is a pandapower network"),
+            Source::Scenario(_) => (Kind::Scenario, "it was saved as one"),
+            Source::UtilityRate(name) => {
+                return Err(Error::new(format!(
+                    "this is the tariff {} from the Utility Rate Database, whose seasons and demand charges a plan \
+                     cannot take: write the season's prices as a table of days, from, to and price",
+                    quoted(name)
+                )));
+            }
+        };
+        Ok(Claim { kind, reason: reason.into() })
+    }
+
+    /// The name of the tariff, if the file is a record of OpenEI's Utility Rate Database. No [`Kind`] stands for those.
+    pub fn utility_rate(&self) -> Option<&str> {
+        if let Source::UtilityRate(name) = &self.source { Some(name) } else { None }
     }
 
     /// A table's headings, and its first rows.
     pub(crate) fn preview(&self, rows: usize) -> (Vec<String>, Vec<Vec<String>>) {
-        let Source::Table(table) = &self.source else { return Default::default() };
+        let (Source::Table(table) | Source::Sheets(table, _)) = &self.source else { return Default::default() };
         let cells = |row: &super::table::Row| {
             (0..table.headings.len()).map(|k| row.cell(k).chars().take(60).collect()).collect()
         };
@@ -75,8 +106,12 @@ impl<'a> Reader<'a> {
         let mut feeder = match &self.source {
             Source::Matpower(text) => matpower::read(text, &mut self.notes)?,
             Source::Pandapower(text) => pandapower::read(text, &mut self.notes)?,
-            _ => self.read(feeder_table::read)?,
+            Source::Sheets(lines, buses) => feeder_sheets::read(lines, buses, self.options, &mut self.notes)?,
+            _ => self.read(|table, options, notes| per_unit::read(table, options, notes, feeder_table::read))?,
         };
+        if let Some(branch) = feeder.branches.iter().find(|branch| branch.r_ohm < 0.0) {
+            self.notes.warn(format!("{} has a negative resistance, as only an equivalent can", branch.label()));
+        }
         if feeder.name.is_empty() {
             feeder.name = name.into();
         }
@@ -107,7 +142,7 @@ impl<'a> Reader<'a> {
 
     fn read<T>(&mut self, reader: impl Fn(&Table, &Options, &mut Notes) -> Result<T>) -> Result<T> {
         match &self.source {
-            Source::Table(table) => reader(table, self.options, &mut self.notes),
+            Source::Table(table) | Source::Sheets(table, _) => reader(table, self.options, &mut self.notes),
             _ => Err(Error::new(format!("this file holds {}, and a table was expected", self.kind()?.description()))),
         }
     }
@@ -116,7 +151,10 @@ impl<'a> Reader<'a> {
 impl Source {
     fn of(bytes: &[u8], options: &Options, notes: &mut Notes) -> Result<Self> {
         if bytes.starts_with(b"PK\x03\x04") {
-            return read_workbook(bytes, options, notes).map(Self::Table);
+            return Ok(match layouts::choose_sheet(sheets(bytes, options.sheet.as_ref())?, options, notes)? {
+                (lines, Some(buses)) => Self::Sheets(lines, Box::new(buses)),
+                (table, None) => Self::Table(table),
+            });
         }
         ensure!(
             !bytes.starts_with(b"\xd0\xcf\x11\xe0"),
@@ -129,7 +167,8 @@ impl Source {
         let start = text.trim_start();
         let is_json = start.starts_with('{')
             || start.strip_prefix('[').is_some_and(|list| list.trim_start().starts_with(['{', '[', ']']));
-        if !is_json && matpower::is_case(&text) {
+        let is_markup = start.starts_with('<') && start.contains("</");
+        if !is_json && !is_markup && matpower::is_case(&text) {
             // Only its comments can be beyond ASCII, so the code page does not matter.
             return Ok(Self::Matpower(text.into_owned()));
         }
@@ -137,8 +176,12 @@ impl Source {
         Ok(match is_json {
             true if text.contains("\"steadycharge_scenario\"") => Self::Scenario(text.into_owned()),
             true if text.contains("\"pandapowerNet\"") => Self::Pandapower(text.into_owned()),
-            true => Self::Table(records::read(&text, notes)?),
-            false => Self::Table(Table::from_text(&text)?),
+            true => match records::utility_rate(&text) {
+                Some(name) => Self::UtilityRate(name),
+                None => Self::Table(records::read(&text, options, notes)?),
+            },
+            false if is_markup => Self::Table(layouts::table(rows_of_html(&text)?, options, notes)?),
+            false => Self::Table(layouts::table(rows_of_text(&text)?, options, notes)?),
         })
     }
 }

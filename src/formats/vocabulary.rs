@@ -13,8 +13,9 @@ const fn field(name: &'static str, meaning: &'static str, holds: Holds, names: &
     Field { name, meaning, holds, names, stems: "", unless: "" }
 }
 
-const ALL: [&[Field]; 8] = [
+const ALL: [&[Field]; 9] = [
     feeder::FIELDS,
+    &[feeder::BASE],
     stations::FIELDS,
     stations::BOOKABLE_FIELDS,
     sessions::BOOKING_FIELDS,
@@ -124,6 +125,13 @@ pub(super) mod feeder {
         field("power_factor", "lagging, in place of q_kvar", Amount(Share), "powerfactor pf cosphi cosφ");
     pub const AMPERES: Field =
         field("rating_a", "in amperes, in place of rating_kva", Amount(Plain), "ratinga ampacity ampacitya imaxa");
+
+    pub const BASE: Field =
+        field("base_mva", "the power on which values are in per unit", Amount(Plain), "basemva mvabase sbase sbasemva");
+    /// In a sheet of buses.
+    pub const BUS: Field =
+        Field { names: "bus busi busno busnumber busid node nodeid knoten busname id name", ..super::BUS };
+    pub const BUS_TYPE: Field = field("type", "slack, for a source", Text, "type bustype");
 
     pub const FIELDS: &[Field] = &[
         FROM,
@@ -358,13 +366,13 @@ pub(super) mod series {
 
     pub const ZONE: Field = super::ZONE;
     pub const TIME: Field = Field {
-        stems: "utc start begin from von mtu time date zeit dat tid fecha",
-        unless: "end",
+        stems: "utc start begin from von mtu time date zeit dat tid fecha unix epoch",
+        unless: "end until",
         ..field("time", "the time of each value", Date, "time timestamp datetime start date datum")
     };
     pub const CLOCK: Field = Field {
         stems: "start begin from von time zeit hour",
-        unless: "end",
+        unless: "end until",
         ..field(
             "clock",
             "its time of day, if that is apart",
@@ -376,6 +384,27 @@ pub(super) mod series {
         stems: "end until bis slut eind",
         ..field("end", "the end of each interval", Date, "end endtime to validto")
     };
+    pub const END_CLOCK: Field = field("end_clock", "its time of day, if that is apart", Clock, "");
+    pub const YEAR: Field =
+        field("year", "where the time is a day of the month", Text, "year jahr jaar annee ano anno");
+    pub const MONTH: Field =
+        field("month", "where the time is a day of the month", Text, "month monat maand mois mes mese maned manad");
+    /// The time, where its month is apart.
+    pub const DAY: Field = Field { names: "day dayofmonth tag dag jour dia giorno", ..TIME };
+    pub const MINUTE: Field = field("minute", "where the clock is an hour", Text, "minute minutes min minuto");
+    pub const INTERVAL: Field = field(
+        "interval",
+        "its number in the hour or the day, from 1",
+        Text,
+        "interval deliveryinterval period periodo periode settlementperiod tradingperiod quarter position",
+    );
+    pub const REPEATED: Field =
+        field("repeated", "yes in the second of the hours that the clocks repeat", Text, "dstflag repeatedhourflag");
+    pub const DAYS: Field =
+        field("days", "the days of the week that a time of day is for", Text, "days weekdays daytype dayofweek");
+    pub const UNIT: Field =
+        field("unit", "the unit of each value", Text, "unit units uom einheit eenheid unite unidad");
+    pub const TOTAL: Field = field("running_total", "the values, if they are a meter's running total", Text, "");
     pub const AREA: Field = field("area", "tells apart the rows of several areas", Text, "");
     pub const PRICE: Field = Field {
         stems: "dayahead spot totallmp price preis prijs prix precio prezzo preco pris hinta cena lmp lbmp tarif eurmwh \
@@ -389,8 +418,9 @@ pub(super) mod series {
         )
     };
     pub const LOAD: Field = Field {
-        stems: "factor load consum demand verbrauch verbruik forbruk forbrug last",
-        unless: "powerfactor",
+        stems: "factor load consum demand verbrauch verbruik forbruk forbrug last import offtake bezug afname usage \
+            facility",
+        unless: "powerfactor price cost",
         ..field(
             "load",
             "a factor on the feeder's load, or a measured load",
@@ -399,11 +429,17 @@ pub(super) mod series {
         )
     };
     pub const SOLAR: Field = Field {
-        stems: "solar pv generat produ erzeug yield opwek acpower electricity",
+        stems: "solar pv generat produ erzeug yield opwek ertrag acpower acsystem acoutput electricity",
+        unless: "price cost",
         ..field("solar", "what the panels give", Amount(Metered), "solar pv gg kw")
     };
 
-    pub const PRICE_FIELDS: &[Field] = &[TIME, CLOCK, END, PRICE, AREA, ZONE];
-    pub const LOAD_FIELDS: &[Field] = &[TIME, CLOCK, END, LOAD, AREA, ZONE];
-    pub const SOLAR_FIELDS: &[Field] = &[TIME, CLOCK, END, SOLAR, AREA, ZONE];
+    const fn with(values: Field) -> [Field; 15] {
+        [TIME, CLOCK, END, values, AREA, ZONE, END_CLOCK, YEAR, MONTH, MINUTE, INTERVAL, REPEATED, DAYS, UNIT, TOTAL]
+    }
+
+    /// A price is never a running total.
+    pub const PRICE_FIELDS: &[Field] = with(PRICE).split_at(14).0;
+    pub const LOAD_FIELDS: &[Field] = &with(LOAD);
+    pub const SOLAR_FIELDS: &[Field] = &with(SOLAR);
 }

@@ -4,6 +4,7 @@ use jiff::civil::{Date, DateTime};
 use jiff::tz::TimeZone;
 use jiff::{SignedDuration, Span, Timestamp};
 
+use crate::formats::ANY_WEEK;
 use crate::schedule::{Period, Series, Session, Slots};
 use crate::{Error, Result};
 
@@ -83,10 +84,17 @@ impl Horizon {
     /// It has the values of `from_day` and after, at the same times on the clock. With no day given,
     /// they are the horizon's own; failing that, those of the same date in another year; failing
     /// that, the first there are. What is still missing comes from the nearest day that has it, and
-    /// a series of a single day repeats for as long as is needed.
+    /// a series of a single day repeats for as long as is needed. A week with no dates repeats on the
+    /// same days of the week, and nothing stands in for what it lacks.
     pub fn fit(&self, series: &Series, from_day: Option<Date>) -> Result<(Series, Option<Date>)> {
         let (first, last) = series.span().ok_or_else(|| Error::new("it has no values"))?;
         let days = self.day_of(first)..=self.day_of(last.checked_sub(SignedDuration::from_secs(1)).unwrap_or(last));
+        if [days.start(), days.end()]
+            .iter()
+            .all(|day| (-1..=7).contains(&(day.duration_since(ANY_WEEK).as_hours() / 24)))
+        {
+            return Ok((self.by_weekday(series)?, None));
+        }
         let same_date = (days.start().year()..=days.end().year())
             .rev()
             .filter_map(|year| self.day().with().year(year).build().ok());
@@ -111,14 +119,47 @@ impl Horizon {
                 ))
             })?;
             borrowed = borrowed.or((then != now).then(|| self.day_of(then)));
-            // Clocks change on the hour, so each hour is looked up afresh.
-            let elapsed = now.duration_since(self.start);
-            let to_next_hour = SignedDuration::from_hours(elapsed.as_hours()) + HOUR - elapsed;
-            let end = now + period.end.duration_since(then).min(to_next_hour).min(self.end.duration_since(now));
+            let end = self.until(now, period.end.duration_since(then));
             periods.push(Period { start: now, end, value: period.value });
             now = end;
         }
         Ok((Series { periods }, borrowed.map(|day| if shift == 0 { day } else { from_day })))
+    }
+
+    /// The part of solar power that lies within, if all that it lacks there is dark on its other days.
+    pub fn with_dark_nights(&self, solar_kw: &Series) -> Option<Series> {
+        let (fitted, _) = self.fit(&with_night(solar_kw.clone()), None).ok()?;
+        let is_own = |lit: &Period| self.period_at(solar_kw, lit.start, 0).is_some();
+        fitted.periods.iter().filter(|period| period.value > 0.0).all(is_own).then_some(fitted)
+    }
+
+    fn by_weekday(&self, week: &Series) -> Result<Series> {
+        let (mut periods, mut now) = (Vec::new(), self.start);
+        while now < self.end {
+            let back = (ANY_WEEK.duration_since(self.day_of(now)).as_hours() / 24) as i32;
+            let same_day = back + (-back).rem_euclid(7);
+            let found = [0, -7, 7].into_iter().find_map(|days| self.period_at(week, now, same_day + days));
+            let (then, period) = found.ok_or_else(|| self.lack_in_week(week, now, same_day))?;
+            let end = self.until(now, period.end.duration_since(then));
+            periods.push(Period { start: now, end, value: period.value });
+            now = end;
+        }
+        Ok(Series { periods })
+    }
+
+    fn lack_in_week(&self, week: &Series, now: Timestamp, same_day: i32) -> Error {
+        let from = self.zone.to_datetime(now).saturating_add(Span::new().try_days(same_day).unwrap_or_default());
+        let mut starts = week.periods.iter().map(|period| self.zone.to_datetime(period.start));
+        let to = starts.clone().find(|start| *start > from).or(starts.next()).unwrap_or(from);
+        let [from, to] = [from, to].map(|time| time.strftime("%A %H:%M"));
+        Error::new(format!("it has no value from {from} to {to}: add a row for those hours"))
+    }
+
+    /// The end of a value that holds for so long. Clocks change on the hour, so each hour is looked up afresh.
+    fn until(&self, now: Timestamp, holds_for: SignedDuration) -> Timestamp {
+        let elapsed = now.duration_since(self.start);
+        let to_next_hour = SignedDuration::from_hours(elapsed.as_hours()) + HOUR - elapsed;
+        now + holds_for.min(to_next_hour).min(self.end.duration_since(now))
     }
 
     /// The instant at the same time on the clock so many days later, and the period that holds it.
@@ -132,6 +173,17 @@ impl Horizon {
     fn day_of(&self, instant: Timestamp) -> Date {
         self.zone.to_datetime(instant).date()
     }
+}
+
+/// Solar power that runs from dark to dark within one day, with the night that makes that day whole.
+pub fn with_night(mut solar_kw: Series) -> Series {
+    if let [first, .., last] = solar_kw.periods[..]
+        && (first.value, last.value) == (0.0, 0.0)
+        && let Some(end) = first.start.checked_add(DAY).ok().filter(|end| *end > last.end)
+    {
+        solar_kw.periods.push(Period { start: last.end, end, value: 0.0 });
+    }
+    solar_kw
 }
 
 #[cfg(test)]

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
-use super::{Planner, Scenario, Source, Values};
+use super::{Planner, Scenario, Source, Values, with_night};
 use crate::day_ahead::{BookableStation, Booking, Negotiation};
 use crate::error::ensure;
 use crate::fast_charge::{Algorithm, FastCharging};
@@ -109,6 +109,7 @@ impl Scenario {
             }
             Content::Sessions(sessions) => return self.take_sessions(planner?, sessions),
             Content::Series(kind, series) => {
+                let series = if kind == SeriesKind::Solar { with_night(series) } else { series };
                 let (name, values) =
                     (placement.file_name.clone(), Values::Recorded { series, day: placement.series_day });
                 return self.set_source(Source { planner: planner?, kind, name, values });

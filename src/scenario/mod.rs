@@ -23,7 +23,7 @@ use crate::schedule::site::Site;
 use crate::schedule::{District, Homes};
 pub(crate) use document::Details;
 pub use document::Document;
-pub use horizon::Horizon;
+pub use horizon::{Horizon, with_night};
 pub use import::{Content, Placement, spread_over_loads};
 pub use least_rate::{give_least_rates, usual_least_kw};
 pub use planner::{Planner, Shared, Source, Values};

@@ -7,6 +7,7 @@
 pub mod day_ahead;
 mod detailed;
 pub mod district;
+mod doubts;
 pub mod dynamics;
 pub mod fast_charge;
 pub mod feeder;

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Detailed, Handler, Study, TakesDetails, Worker};
+use super::{Detailed, Handler, Study, TakesDetails, Worker, doubts};
 use crate::schedule::PlanDetails;
 use crate::schedule::site::{self, Policy, Site, SiteReport};
 use crate::{Progress, Result};
@@ -40,6 +40,9 @@ impl TakesDetails for PlanSite {
     const DETAILED_NAME: &'static str = "detailed-site";
 
     fn run_with(&self, details: &PlanDetails, progress: Progress) -> Result<SiteReport> {
-        site::plan(&self.site, details, &self.policies, progress)
+        let doubts = doubts::of_site(&self.site);
+        let mut report = site::plan(&self.site, details, &self.policies, progress)?;
+        report.plans.iter_mut().for_each(|of| drop(of.plan.warnings.splice(..0, doubts.iter().cloned())));
+        Ok(report)
     }
 }

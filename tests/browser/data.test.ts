@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { readFile } from "node:fs/promises";
+import path from "node:path";
 
 import { journeys } from "./support/browser.ts";
 import { choose, drop } from "./support/files.ts";
@@ -65,6 +66,25 @@ test("the mapping step asks what the file leaves open, and keeps no identifiers"
   await choose(other, "Your files", await scratchFile("newer.json", text.replace('scenario":1', 'scenario":99')));
   await other.sees("saved by a newer Steadycharge");
   await other.sees("1 session from 2024-02-01");
+});
+
+test("the mapping step asks for a base and an area, and shows a running total", async (open) => {
+  const field = (name: string) => path.join(import.meta.dirname, "../native/fixtures/field", name);
+  const tab = await open("data");
+  await choose(tab, "Your files", field("pu-feeder.csv"));
+  await tab.sees("is in per unit", "dialog");
+  await tab.fill("Base power", "10");
+  await tab.click("Use this file");
+  await tab.sees("a feeder of 3 buses", ".headline");
+
+  await choose(tab, "Your files", field("np-portal-areas.csv"));
+  await tab.select("Area", "SE3");
+  await tab.sees("0.042", "dialog");
+  await tab.click("Cancel");
+
+  await choose(tab, "Your files", field("pv-counter.csv"));
+  await tab.sees("was read as a running total", "dialog");
+  assert.match(await tab.text("dialog"), /Taken for solar power since/);
 });
 
 test("a time-of-use window may cross midnight", async (open) => {

@@ -9,6 +9,7 @@ mod curves;
 mod day_ahead;
 mod district;
 mod fast_charge;
+mod field;
 mod files;
 mod flow;
 mod homes;

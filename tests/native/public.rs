@@ -104,3 +104,20 @@ fn public_loads_give_shapes_and_solar_power() {
     let shops = inspect_public("loads/bdew-standard-profiles.csv", &["--column", "load=g4"]);
     assert_eq!(shops["intervals"], 7 * 96);
 }
+
+#[test]
+#[ignore = "needs the public files"]
+fn public_files_of_a_typical_year_and_of_tariffs_are_known() {
+    let office = inspect_public("loads/doe-medium-office.csv", &[]);
+    assert_eq!((&office["kind"], &office["intervals"]), (&"load".into(), &8760.into()));
+    assert!(!warns_of(&inspect_public("loads/doe-medium-office.csv", &["--zone", "America/Los_Angeles"]), "gaps"));
+    assert_eq!(inspect_public("tariffs/sce-tou-8.json", &[])["kind"], "tariff");
+}
+
+#[test]
+#[ignore = "needs the public files"]
+fn public_transmission_cases_solve() {
+    let lowest = |name: &str| json(&["flow", "--feeder", &public(name)])["v_min_pu"].clone();
+    assert_near(&lowest("feeders/case300.m"), 0.9288, 5e-5);
+    assert!(number(&lowest("feeders/case59.m")) > 0.9);
+}

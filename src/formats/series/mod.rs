@@ -1,24 +1,33 @@
 //! Prices, loads and solar power over time.
 
+mod choice;
+pub(super) mod claim;
 mod intervals;
+mod meaning;
+mod night;
+mod readings;
+mod times;
+mod totals;
+mod units;
+mod week;
 
+use jiff::SignedDuration;
 use serde::{Deserialize, Serialize};
 
-use super::spelling::{among, listed, quoted};
-use super::table::{Column, Columns, Field, Holds, Table};
-use super::vocabulary::series::*;
-use super::{Notes, Options};
+use super::spelling::quoted;
+use super::table::{Column, Columns, Field, Row, Table};
+use super::vocabulary::series::{DAYS, LOAD, LOAD_FIELDS, PRICE, PRICE_FIELDS, SOLAR, SOLAR_FIELDS, TOTAL};
+use super::{Notes, Options, sense};
 use crate::error::ensure;
 use crate::schedule::{Period, Series};
 use crate::{Result, Setting};
+use readings::{Reading, Record};
+use times::Times;
+use totals::Register;
+pub(crate) use week::ANY_WEEK;
 
-/// Market operators' headings that mean a price per MWh without saying so.
-const PER_MWH: &str =
-    "rrp lmp lbmp totallmpda totallmprt spotpriceeur spotpricedkk marketprice systemprice settlementpointprice";
-/// Ausgrid's headings for the kWh consumed and generated in each interval.
-const METERED_KWH: &str = "gc gg";
-/// No tariff in euros or dollars is typically this much per kWh.
-const DEAR_PER_KWH: f64 = 5.0;
+const HOUR: SignedDuration = SignedDuration::from_hours(1);
+const DAY: SignedDuration = SignedDuration::from_hours(24);
 
 /// What a series is of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -63,115 +72,110 @@ impl SeriesKind {
 pub(super) fn read(table: &Table, kind: SeriesKind, options: &Options, notes: &mut Notes) -> Result<Series> {
     let (fields, field) = kind.fields();
     let mut columns = Columns::find(table, fields, options)?;
-    intervals::find_by_content(&mut columns);
-    let chosen = choose_values(&mut columns, &field, notes);
-    columns.report(notes).and(chosen)?;
-    let mut values = columns.need(&field)?;
+    times::find(&mut columns);
+    choice::find_area(&mut columns);
+    let chosen = choice::values(&mut columns, kind, notes);
+    let (registers, values) = (columns.report(notes).and(chosen)?, columns.need(&field)?);
     ensure!(
-        kind != SeriesKind::Solar
-            || options.units.contains_key(field.name)
-            || !values.heading.words.iter().any(|word| among("m2 m² irradiance", word)),
+        kind != SeriesKind::Solar || options.units.contains_key(field.name) || !meaning::is_sunlight(values.heading),
         ask Setting::Column,
         "{} is sunlight on a square metre, and what the panels give is needed: choose the column",
         quoted(&values.heading.text)
     );
-    settle_unit(&mut values, kind, table, notes);
-    let mut periods = intervals::read(&columns, &values, notes)?;
-    if values.is_energy() {
-        periods
-            .iter_mut()
-            .for_each(|period| period.value *= 3600.0 / period.end.duration_since(period.start).as_secs_f64());
+    let (times, groups) = (Times::new(&columns, notes)?, choice::rows(&columns, kind, notes)?);
+    choice::warn_of_others(&columns, &registers, kind, notes);
+    table.count_rows(notes);
+    notes.rows = groups.iter().map(Vec::len).sum();
+
+    let mut meter =
+        Meter { columns: &columns, times: &times, kind, blank: Vec::new(), is_measured: false, is_total: false };
+    let mut parts = Vec::new();
+    for (register, rows) in registers.iter().flat_map(|register| groups.iter().map(move |rows| (register, rows))) {
+        parts.push(match columns.get(&DAYS).filter(|_| times.is_daily()) {
+            Some(days) => {
+                week::read(rows, &days, times.zone(), notes, |rows, notes| meter.periods(register, rows, notes))?
+            }
+            None => meter.periods(register, rows, notes)?,
+        });
     }
+    notes.skipped.sort_by_key(|skipped| skipped.line);
+    notes.skipped.dedup_by_key(|skipped| skipped.line);
+    let mut periods = intervals::sum(parts);
+    ensure!(!periods.is_empty(), "{} holds no value", quoted(&values.heading.text));
+    let is_weekly = columns.has(&DAYS);
     match kind {
-        SeriesKind::Prices => {}
-        SeriesKind::Load => make_factors(&mut periods, &values, notes)?,
-        SeriesKind::Solar => drop_standby(&mut periods, notes),
+        SeriesKind::Load => units::make_factors(&mut periods, &values, meter.is_measured || meter.is_total, notes)?,
+        SeriesKind::Solar if !is_weekly => periods = night::darken(periods, &meter.blank, notes),
+        _ => {}
+    }
+    if !is_weekly {
+        intervals::warn_of_gaps(&periods, notes);
     }
     let series = Series { periods };
-    series.validate().map(|()| series)
+    series.validate()?;
+    sense::check_series(&series, kind, &options.zone()?, notes);
+    if kind != SeriesKind::Prices && !(meter.is_total || values.holds_percentages()) {
+        sense::check_rising(&series, kind, notes);
+    }
+    Ok(series)
 }
 
-/// Takes the one column that can hold the values, and asks where there are several.
-fn choose_values(columns: &mut Columns, field: &Field, notes: &mut Notes) -> Result<()> {
-    let is_numbers = |column: &Column| column.holds(field.holds) && !column.holds(Holds::Date);
-    let found = columns.get(field);
-    if columns.options.columns.contains_key(field.name)
-        || found.as_ref().is_some_and(|found| field.is_named(found.heading))
-    {
-        return Ok(());
-    }
-    let stem =
-        found.and_then(|found| field.stems.split_ascii_whitespace().find(|stem| found.heading.key.contains(stem)));
-    columns.release(field);
-    let is_candidate = |column: &Column| is_numbers(column) && column.heading.key.contains(stem.unwrap_or(""));
-    let candidates: Vec<String> =
-        columns.free(field).filter(is_candidate).map(|column| column.heading.text.clone()).collect();
-    let area =
-        columns.options.area.as_ref().and_then(|area| candidates.iter().find(|name| name.eq_ignore_ascii_case(area)));
-    ensure!(
-        candidates.len() <= 1 || area.is_some(),
-        ask Setting::Column,
-        "several columns or areas could be the {}: {}. Choose the column",
-        field.name,
-        listed(&candidates)
-    );
-    let is_chosen = |column: &Column| Some(&column.heading.text) == area.or(candidates.first());
-    if stem.is_some() || area.is_some() {
-        columns.assign(field, is_chosen);
-    } else {
-        columns.guess(field, is_chosen, notes);
-    }
-    Ok(())
+/// Reads the registers of one table.
+struct Meter<'a> {
+    columns: &'a Columns<'a>,
+    times: &'a Times<'a>,
+    kind: SeriesKind,
+    /// The periods so far whose rows have no value.
+    blank: Vec<Period>,
+    /// Whether any register was a power or an energy.
+    is_measured: bool,
+    /// Whether any was a running total.
+    is_total: bool,
 }
 
-fn settle_unit(values: &mut Column, kind: SeriesKind, table: &Table, notes: &mut Notes) {
-    let (field, key) = (kind.fields().1, values.heading.key.as_str());
-    if values.has_unit() {
-        return;
-    }
-    match kind {
-        SeriesKind::Prices => {
-            let per_mwh = ["mwh".to_owned()];
-            values.assume_unit(&field, if among(PER_MWH, key) { &per_mwh } else { &table.title }, notes);
-            let is_dear = !values.has_unit() && values.typical() > DEAR_PER_KWH;
-            if is_dear && values.heading.words.iter().any(|word| among("eur usd gbp chf aud", word)) {
-                values.guess_unit(&field, "MWh", notes);
-            } else if is_dear {
-                notes.ask(Setting::Unit, format!(
-                    "{} names no unit and was read per kWh, though {} is typical of it; if it is per MWh or in cents, set the unit",
-                    quoted(&values.heading.text),
-                    values.typical()
-                ));
-            }
+impl Meter<'_> {
+    /// The periods in which one register has a value. Energies become powers.
+    fn periods(&mut self, register: &Column, rows: &[&Row], notes: &mut Notes) -> Result<Vec<Period>> {
+        let (columns, times, kind) = (self.columns, self.times, self.kind);
+        let mut values = units::stated(register, rows, columns, kind, notes)?;
+        let readings = Record { table: columns.table, rows, times }.readings(&values, notes)?;
+        let total = self.running_total(&values, &readings, notes);
+        if kind == SeriesKind::Solar && !values.has_unit() {
+            values.guess_unit(&SOLAR, if total.is_some() { "kWh" } else { "kW" }, notes);
         }
-        _ if among(METERED_KWH, key) => values.guess_unit(&field, "kWh", notes),
-        SeriesKind::Solar => values.guess_unit(&field, "kW", notes),
-        SeriesKind::Load => {}
+        // A solar meter has no value every night, and the gaps that remain are told of.
+        for row in rows.iter().filter(|row| kind != SeriesKind::Solar && values.cell(row).is_none()) {
+            notes.skip(row.line, &values.refuse(row, "a number"));
+        }
+        let spans = intervals::of(&readings, times, notes);
+        let mut periods: Vec<Period> = match &total {
+            Some(total) => total.energies(notes),
+            None => spans.iter().filter(|(_, has_value)| *has_value).map(|(period, _)| *period).collect(),
+        };
+        self.blank.extend(spans.iter().filter(|(_, has_value)| !has_value).map(|(period, _)| period));
+        self.is_measured |= values.has_unit() && !values.holds_percentages();
+        self.is_total |= total.is_some();
+        for period in periods.iter_mut().filter(|_| total.is_some() || values.is_energy()) {
+            period.value *= 3600.0 / period.end.duration_since(period.start).as_secs_f64();
+        }
+        Ok(periods)
     }
-}
 
-/// A measured load becomes a shape whose peak is the feeder's own load.
-fn make_factors(periods: &mut [Period], values: &Column, notes: &mut Notes) -> Result<()> {
-    let peak = periods.iter().map(|period| period.value).fold(0.0, f64::max);
-    let key = values.heading.key.as_str();
-    let is_factor = key.contains("factor")
-        || key == "multiplier"
-        || (peak <= 2.0 && (key.is_empty() || among("load value pu loadpu", key)));
-    if values.has_unit() || !is_factor {
-        ensure!(peak > 0.0, "the load is never above zero");
-        periods.iter_mut().for_each(|period| period.value /= peak);
-        notes.warn(format!("{} was scaled so that its peak is the feeder's own load", quoted(&values.heading.text)));
-    } else if values.heading.text.contains('%') {
-        periods.iter_mut().for_each(|period| period.value /= 100.0);
-    }
-    Ok(())
-}
-
-/// Inverters draw a little at night.
-fn drop_standby(periods: &mut [Period], notes: &mut Notes) {
-    let negative = periods.iter().filter(|period| period.value < 0.0).count();
-    periods.iter_mut().for_each(|period| period.value = period.value.max(0.0));
-    if negative > 0 {
-        notes.warn(format!("{negative} negative values of solar power were read as 0"));
+    /// The readings as a running total, if the user says that they are one, or they behave as one.
+    fn running_total(&self, values: &Column, readings: &[Reading], notes: &mut Notes) -> Option<Register> {
+        let register = (self.kind != SeriesKind::Prices).then(|| Register::new(readings))?;
+        if self.columns.options.columns.contains_key(TOTAL.name) {
+            return self.columns.has(&TOTAL).then_some(register);
+        }
+        let may_be_energy = values.is_energy() || !(values.has_unit() || units::is_factor(values));
+        (may_be_energy && register.is_running_total(values)).then(|| {
+            notes.remap(TOTAL.name, &values.heading.text, None);
+            notes.ask(Setting::Column, format!(
+                "{} was read as a running total, whose rises are the energy; if it is not one, choose no column for {}",
+                quoted(&values.heading.text),
+                TOTAL.name
+            ));
+            register
+        })
     }
 }

@@ -1,14 +1,16 @@
 //! Charging sessions, from the plain layout or from any operator's export.
 
+pub(super) mod claim;
 mod stays;
 
-use std::collections::BTreeMap;
+use std::collections::hash_map::Entry;
+use std::collections::{BTreeMap, HashMap};
 
 use super::cars::Cars;
-use super::spelling::{quoted, words};
+use super::spelling::{listed, quoted, words};
 use super::table::{Column, Columns, Holds, Quantity, Row, Table, optional, optional_name};
 use super::vocabulary::sessions::*;
-use super::{Notes, Options, days};
+use super::{Notes, Options, days, sense};
 use crate::error::ensure;
 use crate::schedule::{Battery, NamedCharger, Need, Priority, Session, SessionCar};
 use crate::{Error, Result, Setting};
@@ -33,17 +35,18 @@ pub(super) fn read(table: &Table, options: &Options, notes: &mut Notes) -> Resul
     ensure!(options.max_kw.is_none_or(|kw| kw > 0.0), "the charger rating must be above 0 kW");
     let (charger, mut unrated) = (columns.get(&CHARGER), 0);
     let mut cars = Cars::of_sessions(&columns, [&CAPACITY, &START_SHARE], notes);
+    let mut twins = Twins::default();
     let sessions = table.read_usable(notes, |row| {
         let (need, (arrival, departure)) = (needs.of(row)?, stays.of(row)?);
         let above_zero = |column| Ok(optional(column, row)?.filter(|&kw| kw != 0.0));
         let rating = optional(&max_kw, row)?.or(options.max_kw);
-        let id = optional_name(&id, row).unwrap_or_else(|| format!("car {}", row.number));
+        let name = optional_name(&id, row).unwrap_or_else(|| format!("car {}", row.number));
         let mut session = Session {
             bus: optional_name(&bus, row).or_else(|| options.bus.clone()),
             v2g_kw: above_zero(&v2g_kw)?,
             min_kw: above_zero(&min_kw)?,
             priority: priority.as_ref().map_or(Ok(None), |column| priority_of(column, row))?,
-            ..Session::new(id, arrival, departure, 0.0, need)
+            ..Session::new(name, arrival, departure, 0.0, need)
         };
         let mean_kw = session.wanted_kwh() / (departure.duration_since(arrival).as_secs_f64() / 3600.0);
         session.max_kw = rating.unwrap_or(mean_kw.ceil().clamp(USUAL_KW, 400.0));
@@ -52,9 +55,11 @@ pub(super) fn read(table: &Table, options: &Options, notes: &mut Notes) -> Resul
         unrated += usize::from(rating.is_none());
         let charger =
             charger.as_ref().filter(|column| column.cell(row).is_some()).and_then(|column| column.name(row).ok());
+        twins.note(row, &session, id.as_ref().and_then(|id| id.cell(row)));
         Ok((session, charger, car))
     });
     cars.report(notes);
+    twins.report(notes);
     if let Some(first) = notes.skipped.first().filter(|_| sessions.is_empty()) {
         return Err(Error::new(format!("{}; no row of the file is usable", first.reason)).at(super::line(first.line)));
     }
@@ -71,7 +76,35 @@ pub(super) fn read(table: &Table, options: &Options, notes: &mut Notes) -> Resul
     notes.details.chargers = kept.iter().filter_map(named).collect();
     notes.details.cars = kept.iter().filter_map(|(.., car)| car.clone()).collect();
     warn_of_like_chargers(notes);
-    Ok(kept.into_iter().map(|(session, ..)| session).collect())
+    let sessions: Vec<Session> = kept.into_iter().map(|(session, ..)| session).collect();
+    sense::check_sessions(&sessions, notes);
+    Ok(sessions)
+}
+
+/// Rows that repeat an earlier one: in every cell, or in the session's number and arrival. Like cars are
+/// written so too, so they are kept.
+#[derive(Default)]
+struct Twins {
+    first_lines: HashMap<Vec<String>, usize>,
+    found: Vec<String>,
+}
+
+impl Twins {
+    fn note(&mut self, row: &Row, session: &Session, id: Option<&str>) {
+        let by_id = |id: &str| vec![id.to_owned(), session.arrival.to_string()];
+        let key = id.map_or_else(|| row.filled().map(String::from).collect(), by_id);
+        match self.first_lines.entry(key) {
+            Entry::Occupied(first) => self.found.push(format!("line {} repeats line {}", row.line, first.get())),
+            Entry::Vacant(free) => drop(free.insert(row.line)),
+        }
+    }
+
+    fn report(self, notes: &mut Notes) {
+        if !self.found.is_empty() {
+            let found = listed(self.found);
+            notes.warn(format!("duplicate rows were kept as cars of their own; remove any that is not one: {found}"));
+        }
+    }
 }
 
 fn car_of(session: &Session, cars: &mut Cars, row: &Row) -> Result<Option<SessionCar>> {

@@ -1,5 +1,6 @@
 //! When each car comes and goes.
 
+use jiff::tz::Offset;
 use jiff::{SignedDuration, Timestamp};
 
 use crate::error::ensure;
@@ -70,6 +71,7 @@ impl<'a> Stays<'a> {
         )?;
         let mut stays = Self { arrival, departure, shares_date, duration, calendar };
         stays.mend_swapped_dates(columns, notes);
+        stays.warn_of_other_zone(columns, notes)?;
         Ok(stays)
     }
 
@@ -100,6 +102,30 @@ impl<'a> Stays<'a> {
             (_, duration) => by_duration(duration.as_ref().ok_or_else(|| Error::new("there is no departure"))?)?,
         };
         Ok((arrival, departure))
+    }
+
+    /// Cars keep the time of their site, and so does its tariff. Times in UTC say nothing of the site.
+    fn warn_of_other_zone(&self, columns: &Columns, notes: &mut Notes) -> Result<()> {
+        let (zone, rows) = (columns.options.zone()?, &columns.table.rows);
+        let offsets = |row| {
+            let moment = self.arrival.moment(row, self.calendar).ok()?;
+            let instant = moment.instant_after(None).ok()?;
+            Some((row, moment.zone.to_offset(instant), zone.to_offset(instant)))
+        };
+        let is_told = notes.warnings.iter().any(|warning| notes.setting_for(warning) == Some(Setting::TimeZone));
+        let is_given =
+            columns.options.file_zone.is_some() && columns.options.file_zone.as_deref() == self.arrival.stated_zone;
+        let mut sample = rows.iter().step_by(rows.len() / 100 + 1).filter_map(offsets).peekable();
+        if let Some(&(row, own, _)) = sample.peek().filter(|_| !is_told && !is_given)
+            && sample.all(|(_, own, scenarios)| own != scenarios && own != Offset::UTC)
+        {
+            let own = self.arrival.zone_in(row).map_or_else(|| format!("UTC{own}"), String::from);
+            notes.ask(Setting::TimeZone, format!(
+                "the sessions keep the time of {own}, but days begin, and a tariff's hours are read, in {}: set the time zone",
+                zone.iana_name().unwrap_or("UTC")
+            ));
+        }
+        Ok(())
     }
 
     /// A program that expects the month first swaps it with every day up to the 12th. Overnight stays

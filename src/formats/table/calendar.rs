@@ -5,9 +5,9 @@ use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
 use jiff::{SignedDuration, Timestamp};
 
 use super::number::Written;
-use super::stamp::{Spelling, WrittenDate, parse_offset};
+use super::stamp::{Spelling, WrittenDate, month_named, parse_offset};
 use super::{Column, Columns, Field, Heading, Holds, Row, Stamp, split_range};
-use crate::formats::spelling::quoted;
+use crate::formats::spelling::{folded, quoted};
 use crate::formats::{DateOrder, Decimal, Notes, zone_named};
 use crate::{Error, Result, Setting};
 
@@ -24,7 +24,19 @@ const HEADING_ZONES: [(&str, &str); 8] = [
 ];
 
 /// The date given to times of day that have none.
-const ANY_DAY: WrittenDate = WrittenDate { year: 2000, first: 1, second: 1, spelling: Spelling::Certain };
+const ANY_DAY: Date = date(2000, 1, 1);
+/// The year given to dates that have none, and that for those among which is 29 February.
+const ANY_YEAR: [i16; 2] = [2023, 2024];
+
+fn written(day: Date) -> WrittenDate {
+    WrittenDate { year: Some(day.year()), first: day.month(), second: day.day(), spelling: Spelling::Certain }
+}
+
+/// The zone's offset in winter, all year.
+fn standard_time(zone: &TimeZone) -> TimeZone {
+    let [january, july] = [1_672_531_200, 1_688_169_600].map(|second| zone.to_offset(Timestamp::constant(second, 0)));
+    TimeZone::fixed(january.min(july))
+}
 
 /// The zone of a fixed offset, an abbreviation or an IANA name.
 fn zone_or_offset(name: &str) -> Result<TimeZone> {
@@ -47,9 +59,11 @@ fn zone_in(heading: &Heading) -> Option<&str> {
 /// A column of dates, perhaps with their times of day in a second column and their zone in a third.
 pub(in crate::formats) struct TimeColumn<'a> {
     date: Column<'a>,
+    /// The month and any year, where `date` holds only the day of the month.
+    month: Option<(Column<'a>, Option<Column<'a>>)>,
     clock: Option<Column<'a>>,
     zones: Option<Column<'a>>,
-    zone: TimeZone,
+    pub zone: TimeZone,
     /// Whether it holds times of day alone, which stand for any day.
     pub is_daily: bool,
     /// The zone that the user, the heading or the publisher names.
@@ -65,7 +79,8 @@ pub(in crate::formats) struct Moment {
 
 impl<'a> TimeColumn<'a> {
     /// Times without an offset are in the zone that the user gives for the file; or else that of the
-    /// heading, the publisher (`usual_zone`), the row or the scenario.
+    /// heading, the publisher (`usual_zone`), the row or the scenario. A zone that was given for
+    /// all files yields to the file's own.
     pub fn new(
         columns: &Columns<'a>,
         [date, clock, zones]: [&Field; 3],
@@ -75,9 +90,13 @@ impl<'a> TimeColumn<'a> {
         let (date, options) = (columns.need(date)?, columns.options);
         let clock = columns.get(clock).filter(|clock| clock.index != date.index && !date.has_times_of_day());
         let in_heading = zone_in(date.heading).or_else(|| zone_in(clock.as_ref()?.heading));
-        let stated = options.file_zone.as_deref().or(in_heading).or(usual_zone);
         let zones = columns.get(zones);
         let in_rows = zones.as_ref().and_then(|zones| zones.sample().next());
+        let own = in_heading.or(usual_zone).or(in_rows).filter(|_| columns.table.keeps_own_zone);
+        if let Some((own, given)) = own.zip(options.file_zone.as_deref()).filter(|(own, given)| own != given) {
+            notes.warn(format!("the file keeps the time of {own}, so it was not read in {given}"));
+        }
+        let stated = options.file_zone.as_deref().filter(|_| own.is_none()).or(in_heading).or(usual_zone);
         let is_in_utc = options.time_zone.as_deref().is_none_or(|zone| zone == "UTC");
         if let Some(name) = in_rows.or(stated).filter(|name| name.contains('/') && zone_named(name).is_ok()) {
             notes.time_zone = Some(name.to_owned());
@@ -105,10 +124,33 @@ impl<'a> TimeColumn<'a> {
         Ok(Self {
             is_daily: date.holds(Holds::Clock) || date.holds_hours(),
             date,
+            month: None,
             clock,
             zones: zones.filter(|_| stated.is_none()),
             zone,
             stated_zone: stated,
+        })
+    }
+
+    /// Takes its dates as days of the month, and their months and any years from these columns.
+    pub fn with_month(self, month: Column<'a>, year: Option<Column<'a>>) -> Self {
+        Self { month: Some((month, year)), is_daily: false, ..self }
+    }
+
+    /// What the row calls its zone, if it names one.
+    pub fn zone_in<'r>(&self, row: &'r Row) -> Option<&'r str> {
+        self.zones.as_ref()?.cell(row)
+    }
+
+    fn date_apart(&self, month: &Column, year: Option<&Column>, row: &Row) -> Result<Stamp> {
+        let named = month_named(&folded(row.cell(month.index)));
+        let (year, month) =
+            (year.map(|year| year.whole(row)).transpose()?, named.map_or_else(|| month.whole(row), Ok)?);
+        let date = WrittenDate::new(year, month, self.date.whole(row)?, Spelling::Certain);
+        Ok(Stamp {
+            date: Some(date.ok_or_else(|| self.date.refuse(row, "a day of the calendar"))?),
+            seconds: 0,
+            offset: None,
         })
     }
 
@@ -121,10 +163,12 @@ impl<'a> TimeColumn<'a> {
         let unreadable = || self.date.refuse(row, "a date");
         let (start, end) = split_range(self.date.cell(row).ok_or_else(unreadable)?);
         let dated =
-            |start: Stamp| Some(Stamp { date: Some(start.date.or(self.is_daily.then_some(ANY_DAY))?), ..start });
+            |start: Stamp| Some(Stamp { date: Some(start.date.or(self.is_daily.then(|| written(ANY_DAY)))?), ..start });
         let as_number = || if self.is_daily { time_of_day(start) } else { counted(start) };
-        let start = Stamp::parse(start).or_else(as_number).and_then(dated);
-        let start = start.ok_or_else(unreadable)?;
+        let start = match &self.month {
+            Some((month, year)) => self.date_apart(month, year.as_ref(), row)?,
+            None => Stamp::parse(start).or_else(as_number).and_then(dated).ok_or_else(unreadable)?,
+        };
         let Some(clock) = &self.clock else {
             let end = end.map(|end| Stamp::parse(end).ok_or_else(unreadable)).transpose()?;
             return Ok((start, end.map(|end| Stamp { date: end.date.or(start.date), ..end })));
@@ -141,10 +185,11 @@ impl<'a> TimeColumn<'a> {
     pub fn place(&self, stamp: Stamp, row: &Row, calendar: Calendar) -> Result<Moment> {
         let day = stamp.date.and_then(|written| calendar.date(written));
         let day = day.ok_or_else(|| self.date.refuse(row, "a day of the calendar"))?;
-        let in_row = self.zones.as_ref().and_then(|zones| zones.cell(row));
-        let zone = match (stamp.offset, in_row) {
+        let zone = match (stamp.offset, self.zone_in(row)) {
             (Some(offset), _) => TimeZone::fixed(offset),
             (None, Some(name)) => zone_or_offset(name)?,
+            // The day on which the clocks change depends on the year.
+            (None, None) if calendar.year.is_some() => standard_time(&self.zone),
             (None, None) => self.zone.clone(),
         };
         Ok(Moment { civil: DateTime::from(day).saturating_add(SignedDuration::from_secs(stamp.seconds)), zone })
@@ -176,8 +221,7 @@ pub(super) fn counted(text: &str) -> Option<Stamp> {
     };
     let seconds = seconds.round() as i64;
     let day = epoch.saturating_add(SignedDuration::from_hours(24 * (seconds / 86_400)));
-    let date = WrittenDate { year: day.year(), first: day.month(), second: day.day(), spelling: Spelling::Certain };
-    Some(Stamp { date: Some(date), seconds: seconds % 86_400, offset })
+    Some(Stamp { date: Some(written(day)), seconds: seconds % 86_400, offset })
 }
 
 impl Moment {
@@ -186,6 +230,16 @@ impl Moment {
         let times = self.zone.to_ambiguous_timestamp(self.civil);
         let first = times.compatible().and_then(|first| if Some(first) > bound { Ok(first) } else { times.later() });
         first.map_err(|error| Error::new(error.to_string()))
+    }
+
+    /// Whether the clocks show this time twice.
+    pub fn is_repeated(&self) -> bool {
+        matches!(self.zone.to_ambiguous_timestamp(self.civil).offset(), AmbiguousOffset::Fold { .. })
+    }
+
+    /// So much later on the wall.
+    pub fn plus(&self, time: SignedDuration) -> Self {
+        Self { civil: self.civil.saturating_add(time), zone: self.zone.clone() }
     }
 
     /// Whether the clocks jump over this time.
@@ -200,12 +254,21 @@ pub(in crate::formats) struct Calendar {
     day_first: bool,
     /// Undoes the work of a program that took the day for the month wherever it could.
     pub swapped: bool,
+    /// Stands in, if the dates have none.
+    pub year: Option<i16>,
 }
 
 impl Calendar {
-    /// Settles whether the day or the month comes first, or asks.
+    /// Settles the year of dates that have none, and whether the day or the month comes first, or asks.
     pub fn of(times: &[&TimeColumn], columns: &Columns, notes: &mut Notes) -> Result<Self> {
-        let [by_day, by_month] = [true, false].map(|day_first| Self { day_first, swapped: false });
+        let dates = || columns.table.rows.iter().filter_map(|row| times.first()?.stamps(row).ok()?.0.date);
+        let is_leap_day = |date: WrittenDate| matches!((date.first, date.second), (2, 29) | (29, 2));
+        let has_no_year = dates().next().is_some() && dates().all(|date| date.year.is_none());
+        let year = has_no_year.then(|| ANY_YEAR[usize::from(dates().any(is_leap_day))]);
+        if let Some(year) = year {
+            notes.warn(format!("the dates have no year, so they were read as those of {year}, with no summer time"));
+        }
+        let [by_day, by_month] = [true, false].map(|day_first| Self { day_first, swapped: false, year });
         if let Some(order) = columns.options.date_order {
             return Ok(if order == DateOrder::DayFirst { by_day } else { by_month });
         }
@@ -243,7 +306,7 @@ impl Calendar {
                 notes.warn(format!(
                     "dates were read with the {first} first, since only then do the days follow each other"
                 ));
-                Ok(Self { day_first, swapped: false })
+                Ok(Self { day_first, ..by_day })
             }
             _ => {
                 let cell = quoted(time.date.cell(row).unwrap_or(""));
@@ -264,6 +327,6 @@ impl Calendar {
         let (month, day) =
             if spelling != Spelling::Certain && self.day_first { (second, first) } else { (first, second) };
         let (month, day) = if self.swapped && day <= 12 { (day, month) } else { (month, day) };
-        Date::new(year, month, day).ok()
+        Date::new(year.or(self.year)?, month, day).ok()
     }
 }

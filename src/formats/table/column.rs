@@ -19,7 +19,7 @@ const SAMPLED_ROWS: usize = 100;
 #[derive(Clone)]
 pub(in crate::formats) struct Column<'a> {
     table: &'a Table,
-    pub(super) index: usize,
+    pub index: usize,
     pub heading: &'a Heading,
     quantity: Quantity,
     /// Unset, where neither the user nor the heading names one: numbers are then in the engine's unit.
@@ -29,7 +29,7 @@ pub(in crate::formats) struct Column<'a> {
 }
 
 impl<'a> Column<'a> {
-    pub(super) fn new(table: &'a Table, index: usize, field: &Field, options: &Options) -> Self {
+    pub fn new(table: &'a Table, index: usize, field: &Field, options: &Options) -> Self {
         let (heading, quantity) = (&table.headings[index], field.quantity());
         let chosen = options.units.get(field.name).and_then(|unit| quantity.unit_in(&words(unit)));
         let in_percent =
@@ -100,9 +100,7 @@ impl<'a> Column<'a> {
         let fits = |cell: &&'a str| match holds {
             Holds::Text => true,
             // Counts of seconds or days are times only under a heading that says so.
-            Holds::Date if counted(cell).is_some() => {
-                ["time", "date"].iter().any(|word| self.heading.key.contains(word))
-            }
+            Holds::Date if counted(cell).is_some() => self.heading.mentions("time date unix epoch"),
             Holds::Date => stamp(cell).is_some_and(|stamp| stamp.date.is_some()),
             Holds::Clock => stamp(cell).is_some_and(|stamp| stamp.date.is_none()),
             Holds::Amount(Quantity::Duration) if parse_duration(cell).is_some() => true,
@@ -145,6 +143,23 @@ impl<'a> Column<'a> {
         self.quantity == Quantity::Metered && self.unit.or_else(in_cells).is_some_and(|unit| unit.label.ends_with("Wh"))
     }
 
+    /// Whether its cells are written as `50%`.
+    pub fn holds_percentages(&self) -> bool {
+        self.sample().any(|cell| cell.ends_with('%'))
+    }
+
+    /// The least and the greatest, if its cells are nearly all whole numbers.
+    pub fn whole_range(&self) -> Option<(u16, u16)> {
+        let whole = || self.cells().filter_map(|cell| cell.trim_end_matches(".0").parse::<u16>().ok());
+        (20 * whole().count() >= 19 * self.cells().count()).then(|| whole().min().zip(whole().max()))?
+    }
+
+    /// A whole number, such as that of a month.
+    pub fn whole(&self, row: &Row) -> Result<i64> {
+        let number = row.cell(self.index).trim_end_matches(".0").parse::<u16>();
+        number.map(i64::from).map_err(|_| self.refuse(row, "a whole number"))
+    }
+
     /// Whether it holds durations such as `1:30:00`, which need no unit.
     pub fn holds_spelled_durations(&self) -> bool {
         self.sample().any(|cell| parse_duration(cell).is_some())
@@ -152,8 +167,7 @@ impl<'a> Column<'a> {
 
     /// Whether it holds only the hours of a day, as whole numbers.
     pub fn holds_hours(&self) -> bool {
-        let is_hour = |cell: &str| cell.trim_end_matches(".0").parse().is_ok_and(|hour: u8| hour <= 24);
-        self.cells().next().is_some() && self.cells().all(is_hour)
+        self.whole_range().is_some_and(|(_, most)| most <= 24)
     }
 
     /// Whether its dates come with times of day.

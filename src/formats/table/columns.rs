@@ -37,7 +37,7 @@ impl Field {
 
     /// Whether no part of the heading rules it out.
     pub fn allows(&self, heading: &Heading) -> bool {
-        !self.unless.split_ascii_whitespace().any(|part| heading.key.contains(part))
+        !heading.mentions(self.unless)
     }
 
     pub(super) fn quantity(&self) -> Quantity {
@@ -93,6 +93,11 @@ impl<'a> Columns<'a> {
         if let Some(column) = self.assign(field, fits) {
             notes.warn(format!("{} was taken for the {} by its content", quoted(&column.heading.text), field.name));
         }
+    }
+
+    /// Gives a field a column that another has too.
+    pub fn give(&mut self, field: &Field, index: usize) {
+        self.slot(field).into_iter().for_each(|slot| self.found[slot] = Some(index));
     }
 
     /// Opens a field again, unless the user chose its column.

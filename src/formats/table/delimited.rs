@@ -1,16 +1,16 @@
 //! Text to rows of cells.
 
-use super::{HEADER_WITHIN, Heading, MAX_COLUMNS, MAX_ROWS, Row, Rows, is_value};
+use super::{Grid, HEADER_WITHIN, Heading, MAX_COLUMNS, MAX_ROWS, Row, Rows, is_value};
 use crate::error::ensure;
-use crate::formats::{line, text, vocabulary};
+use crate::formats::{Decimal, line, text, vocabulary};
 use crate::{Error, Result};
 
 const MAX_LINE_BYTES: usize = 1 << 20;
 /// Where two split a file equally well, the later wins.
 const SEPARATORS: [u8; 4] = *b"|,;\t";
 
-/// The rows, and the separator that was found.
-pub(super) fn split(text: &str) -> Result<(Vec<Row>, u8)> {
+/// Reads comma-, semicolon-, tab- or bar-separated text.
+pub(in crate::formats) fn split(text: &str) -> Result<Grid> {
     let text = text::tidy(text);
     check_lines(&text)?;
     let separator = declared_separator(&text).unwrap_or_else(|| likeliest_separator(&text));
@@ -25,7 +25,8 @@ pub(super) fn split(text: &str) -> Result<(Vec<Row>, u8)> {
         }
         rows.push(row)?;
     }
-    Ok((rows.rows, separator))
+    let usual_decimal = if separator == b';' { Decimal::Comma } else { Decimal::Point };
+    Ok(Grid { rows: rows.rows, usual_decimal, is_delimited: true })
 }
 
 /// Refuses at once what would be slow to refuse row by row. Blank lines are not rows, so there may be more lines.

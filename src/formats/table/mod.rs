@@ -4,6 +4,7 @@ mod calendar;
 mod column;
 mod columns;
 mod delimited;
+mod html;
 mod number;
 mod stamp;
 mod unit;
@@ -16,9 +17,11 @@ use csv::StringRecord;
 pub(super) use calendar::{Calendar, Moment, TimeColumn};
 pub(super) use column::{Column, optional, optional_name};
 pub(super) use columns::{Columns, Field, Holds};
+pub(super) use delimited::split as rows_of_text;
+pub(super) use html::rows as rows_of_html;
 pub(super) use stamp::{Stamp, split_range};
 pub(super) use unit::Quantity;
-pub(super) use workbook::read_workbook;
+pub(super) use workbook::sheets;
 
 use super::spelling::{among, words};
 use super::{Decimal, MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Notes, vocabulary};
@@ -26,7 +29,7 @@ use crate::error::ensure;
 use crate::{Error, Result};
 
 /// The header is looked for among this many rows.
-const HEADER_WITHIN: usize = 60;
+pub(super) const HEADER_WITHIN: usize = 60;
 
 /// Headings, and rows of text under them.
 #[derive(Debug)]
@@ -35,6 +38,10 @@ pub(super) struct Table {
     pub rows: Vec<Row>,
     /// The words above the header, which may name a unit or a publisher.
     pub title: Vec<String>,
+    /// The zone that its publisher keeps without saying so.
+    pub usual_zone: Option<&'static str>,
+    /// Whether a zone that the file names holds against one that was given for all files.
+    pub keeps_own_zone: bool,
     /// The line from which there are only totals and notes.
     footer: Option<usize>,
     /// Whether it was text, in which a stray separator shifts the cells after it.
@@ -53,7 +60,7 @@ pub(super) struct Heading {
     pub key: String,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Row {
     pub line: usize,
     /// Which of the rows of data this is, counted from 1.
@@ -63,12 +70,35 @@ pub(super) struct Row {
     typed_numbers: Vec<u16>,
 }
 
+/// The rows of a file or a sheet, before it is known which is the header.
+pub(super) struct Grid {
+    pub rows: Vec<Row>,
+    usual_decimal: Decimal,
+    is_delimited: bool,
+}
+
+impl Grid {
+    /// Cells that no separator can have shifted.
+    pub fn new(rows: Vec<Row>) -> Self {
+        Self { rows, usual_decimal: Decimal::Point, is_delimited: false }
+    }
+
+    /// A table made anew from these rows, whose numbers are written as theirs are.
+    pub fn recast(&self, header: &[String], rows: Vec<Row>) -> Table {
+        Table { usual_decimal: self.usual_decimal, ..Table::with_header(header, rows) }
+    }
+}
+
 impl Table {
-    /// Reads comma-, semicolon-, tab- or bar-separated text.
-    pub fn from_text(text: &str) -> Result<Self> {
-        let (rows, separator) = delimited::split(text)?;
-        let table = Self::from_rows(rows, if separator == b';' { Decimal::Comma } else { Decimal::Point })?;
-        Ok(Self { is_delimited: true, ..table })
+    /// Reads a header and rows with commas between their cells, and no quotes.
+    pub fn from_plain(csv: &str) -> Self {
+        let mut lines = csv.lines();
+        let headings = lines.next().unwrap_or("").split(',').map(Heading::new).collect();
+        Self::new(
+            headings,
+            lines.zip(2..).map(|(text, line)| Row::new(line, text.split(','))).collect(),
+            Decimal::Point,
+        )
     }
 
     /// A table whose header is known.
@@ -82,6 +112,8 @@ impl Table {
             headings,
             rows,
             title: Vec::new(),
+            usual_zone: None,
+            keeps_own_zone: false,
             footer: None,
             is_delimited: false,
             usual_decimal,
@@ -89,7 +121,8 @@ impl Table {
         }
     }
 
-    fn from_rows(mut rows: Vec<Row>, usual_decimal: Decimal) -> Result<Self> {
+    /// Finds the header among rows as they stand in a file.
+    pub fn from_rows(Grid { mut rows, usual_decimal, is_delimited }: Grid) -> Result<Self> {
         ensure!(!rows.is_empty(), "the file is empty");
         let first_wide = rows.iter().position(|row| row.width() > 1);
         let first_wide = first_wide.ok_or_else(|| {
@@ -113,7 +146,22 @@ impl Table {
             }
         };
         let title = title.iter().flat_map(Row::filled).flat_map(words).collect();
-        Ok(Self { title, footer, ..Self::new((0..width).map(heading).collect(), rows, usual_decimal) })
+        Ok(Self { title, footer, is_delimited, ..Self::new((0..width).map(heading).collect(), rows, usual_decimal) })
+    }
+
+    /// A copy with `added` columns after its own, and with the cells that `changed` gives each row by their column.
+    /// Numbers among those have a decimal point.
+    pub fn rewritten(&self, added: &[&str], changed: impl Fn(&Row) -> Result<Vec<(usize, String)>>) -> Result<Self> {
+        let headings: Vec<_> =
+            self.headings.iter().cloned().chain(added.iter().map(|text| Heading::new(text))).collect();
+        let rewrite = |row: &Row| {
+            let changed = self.check_width(row).and_then(|()| changed(row)).map_err(|error| error.at(row.place()))?;
+            let cell = |k| changed.iter().find(|(column, _)| *column == k).map_or(row.cell(k), |(_, text)| text);
+            let numbers = row.typed_numbers.iter().copied().chain(changed.iter().map(|(column, _)| *column as u16));
+            Ok(Row::new(row.line, (0..headings.len()).map(cell)).with_numbers(numbers.collect()))
+        };
+        let rows = self.rows.iter().map(rewrite).collect::<Result<_>>()?;
+        Ok(Self { footer: self.footer, ..Self::new(headings, rows, self.usual_decimal) })
     }
 
     /// Applies `read` to each row. The first row that fails stops the reading, and is named.
@@ -131,14 +179,14 @@ impl Table {
         self.rows.iter().filter_map(usable).collect()
     }
 
-    fn count_rows(&self, notes: &mut Notes) {
+    pub fn count_rows(&self, notes: &mut Notes) {
         notes.rows = self.rows.len();
         if let Some(line) = self.footer {
             notes.warn(format!("the totals or notes from line {line} on were left out"));
         }
     }
 
-    fn check_width(&self, row: &Row) -> Result<()> {
+    pub fn check_width(&self, row: &Row) -> Result<()> {
         let (cells, headings) = (row.width(), self.headings.len());
         ensure!(
             cells <= headings || !self.is_delimited,
@@ -165,7 +213,7 @@ fn find_header(rows: &[Row]) -> Option<usize> {
     candidates.min().map(|(_, k)| k)
 }
 
-fn is_value(cell: &str) -> bool {
+pub(super) fn is_value(cell: &str) -> bool {
     number::Written::parse(cell).is_some() || Stamp::parse(split_range(cell).0).is_some()
 }
 
@@ -173,6 +221,21 @@ impl Heading {
     pub fn new(text: &str) -> Self {
         let words = words(text);
         Self { text: text.split_whitespace().collect::<Vec<_>>().join(" "), key: words.concat(), words }
+    }
+
+    /// Has it read as if it said `meaning`. The user still sees its own text.
+    pub fn gloss(&mut self, meaning: &str) {
+        *self = Self { text: std::mem::take(&mut self.text), ..Self::new(meaning) };
+    }
+
+    /// Whether it holds one of a list of parts, with spaces between.
+    pub fn mentions(&self, parts: &str) -> bool {
+        parts.split_ascii_whitespace().any(|part| self.key.contains(part))
+    }
+
+    /// Whether one of its words is in a list.
+    pub fn has_word(&self, list: &str) -> bool {
+        self.words.iter().any(|word| among(list, word))
     }
 }
 
@@ -196,20 +259,24 @@ impl Row {
         self.cells.get(column).unwrap_or("")
     }
 
+    pub fn set(&mut self, column: usize, text: &str) {
+        self.cells = self.cells.iter().enumerate().map(|(k, cell)| if k == column { text } else { cell }).collect();
+    }
+
     pub fn place(&self) -> String {
         super::line(self.line)
     }
 
-    fn is_typed_number(&self, column: usize) -> bool {
+    pub fn is_typed_number(&self, column: usize) -> bool {
         self.typed_numbers.iter().any(|&typed| usize::from(typed) == column)
     }
 
-    fn filled(&self) -> impl Iterator<Item = &str> {
+    pub fn filled(&self) -> impl Iterator<Item = &str> {
         self.cells.iter().filter(|cell| !cell.is_empty())
     }
 
     /// The number of cells up to the last that is filled.
-    fn width(&self) -> usize {
+    pub fn width(&self) -> usize {
         self.cells.len() - self.cells.iter().rev().take_while(|cell| cell.is_empty()).count()
     }
 
@@ -223,7 +290,8 @@ impl Row {
     }
 
     fn is_note(&self) -> bool {
-        self.width() == 1 && !is_value(self.cell(0))
+        let is_prose = self.cell(0).split(' ').count() > 3 && !self.filled().any(is_value);
+        is_prose || (self.width() == 1 && !is_value(self.cell(0)))
     }
 
     fn is_totals(&self) -> bool {
@@ -235,13 +303,13 @@ impl Row {
 
 /// Collects the rows that are not blank, within the limits of size.
 #[derive(Default)]
-struct Rows {
-    rows: Vec<Row>,
+pub(super) struct Rows {
+    pub rows: Vec<Row>,
     cells: usize,
 }
 
 impl Rows {
-    fn push(&mut self, row: Row) -> Result<()> {
+    pub fn push(&mut self, row: Row) -> Result<()> {
         if row.width() > 0 {
             self.cells += row.cells.len();
             ensure!(

@@ -19,7 +19,8 @@ pub(in crate::formats) struct Stamp {
 /// A year, and the other two numbers of a date in the order written.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::formats) struct WrittenDate {
-    pub year: i16,
+    /// Unset where the date has none.
+    pub year: Option<i16>,
     pub first: i8,
     pub second: i8,
     pub spelling: Spelling,
@@ -117,13 +118,16 @@ fn tokens(text: &str) -> Option<Vec<Token<'_>>> {
 }
 
 fn date<'t, 'a>(tokens: &'t [Token<'a>]) -> Option<(WrittenDate, &'t [Token<'a>])> {
-    let written = |year: i64, first: i64, second: i64, spelling| {
-        let year = if year < 100 { year + 2000 } else { year };
-        let fits = (1970..2200).contains(&year) && (1..=31).contains(&first) && (1..=31).contains(&second);
-        fits.then_some(WrittenDate { year: year as i16, first: first as i8, second: second as i8, spelling })
-    };
+    let written = |year, first, second, spelling| WrittenDate::new(Some(year), first, second, spelling);
+    let after_colon = |rest: &'t [Token<'a>]| rest.strip_prefix(&[Mark(':')]).unwrap_or(rest);
+    if let Some(found) = date_without_year(tokens) {
+        return Some(found);
+    }
     if let [Number(digits @ 19_700_000.., 8), rest @ ..] = tokens {
-        return Some((written(digits / 10_000, digits / 100 % 100, digits % 100, Spelling::Certain)?, rest));
+        return Some((
+            written(digits / 10_000, digits / 100 % 100, digits % 100, Spelling::Certain)?,
+            after_colon(rest),
+        ));
     }
     let mut parts = tokens.iter().enumerate().filter(|(_, token)| !matches!(token, Mark('-' | '/' | '.')));
     let ((0, a), (_, b), (last, c)) = (parts.next()?, parts.next()?, parts.next()?) else { return None };
@@ -135,13 +139,40 @@ fn date<'t, 'a>(tokens: &'t [Token<'a>]) -> Option<(WrittenDate, &'t [Token<'a>]
         (Number(year, 4), Word(name), Number(day, ..=2))
         | (Number(day, ..=2), Word(name), Number(year, 2 | 4))
         | (Word(name), Number(day, ..=2), Number(year, 2 | 4)) => {
-            let month = MONTHS.iter().position(|starts| starts.split(' ').any(|start| name.starts_with(start)))?;
-            written(year, month as i64 + 1, day, Spelling::Certain)
+            written(year, month_named(name)?, day, Spelling::Certain)
         }
         _ => None,
     };
-    let rest = &tokens[last + 1..];
-    Some((date?, rest.strip_prefix(&[Mark(':')]).unwrap_or(rest)))
+    Some((date?, after_colon(&tokens[last + 1..])))
+}
+
+/// A day and a month, directly before a time of day.
+fn date_without_year<'t, 'a>(tokens: &'t [Token<'a>]) -> Option<(WrittenDate, &'t [Token<'a>])> {
+    let clock = tokens.iter().position(|token| *token == Mark(':'))?.checked_sub(1)?;
+    let (first, second, spelling) = match tokens[..clock] {
+        [Number(first, ..=2), Mark('/' | '-'), Number(second, ..=2)] => (first, second, Spelling::Open),
+        [Number(day, ..=2), Mark('.'), Number(month, ..=2)]
+        | [Number(day, ..=2), Mark('.'), Number(month, ..=2), Mark('.')] => (day, month, Spelling::Dotted),
+        [Word(name), Number(day, ..=2)]
+        | [Number(day, ..=2), Word(name)]
+        | [Number(day, ..=2), Mark('-' | '.'), Word(name)] => (month_named(name)?, day, Spelling::Certain),
+        _ => return None,
+    };
+    Some((WrittenDate::new(None, first, second, spelling)?, &tokens[clock..]))
+}
+
+/// The number of a month, from its folded name.
+pub(super) fn month_named(name: &str) -> Option<i64> {
+    MONTHS.iter().position(|starts| starts.split(' ').any(|start| name.starts_with(start))).map(|k| k as i64 + 1)
+}
+
+impl WrittenDate {
+    pub(super) fn new(year: Option<i64>, first: i64, second: i64, spelling: Spelling) -> Option<Self> {
+        let year = year.map(|year| if year < 100 { year + 2000 } else { year });
+        let fits = year.is_none_or(|year| (1970..2200).contains(&year))
+            && [first, second].iter().all(|part| (1..=31).contains(part));
+        fits.then(|| Self { year: year.map(|year| year as i16), first: first as i8, second: second as i8, spelling })
+    }
 }
 
 /// Seconds since midnight, to the nearest; with no time of day, none.
@@ -230,7 +261,13 @@ mod tests {
     fn parts(cell: &str) -> (i16, i8, i8, i64, Option<i32>) {
         let stamp = Stamp::parse(cell).unwrap_or_else(|| panic!("{cell} was refused"));
         let date = stamp.date.unwrap();
-        (date.year, date.first, date.second, stamp.seconds / 60, stamp.offset.map(|offset| offset.seconds() / 60))
+        (
+            date.year.unwrap(),
+            date.first,
+            date.second,
+            stamp.seconds / 60,
+            stamp.offset.map(|offset| offset.seconds() / 60),
+        )
     }
 
     #[test]
@@ -245,6 +282,7 @@ mod tests {
             "25. März 2019, 16:24 Uhr",
             "20190325T1624",
             "201903251624",
+            "20190325:1624",
             "2019年3月25日 16:24",
         ] {
             assert_eq!(parts(cell), (2019, 3, 25, 984, None), "{cell}");

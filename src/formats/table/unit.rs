@@ -134,8 +134,8 @@ impl Quantity {
         let end =
             cell.rfind(|c: char| c.is_numeric()).map(|at| at + cell[at..].chars().next().map_or(0, char::len_utf8))?;
         let (number, rest) = cell.split_at(end);
-        if self == Self::Share && rest.trim() == "%" {
-            return Some((number, self.units().last().copied()));
+        if matches!(self, Self::Share | Self::Plain | Self::Metered) && rest.trim() == "%" {
+            return Some((number, Self::Share.units().last().copied()));
         }
         let words = words(rest);
         let is_known = |word: &String| {

@@ -1,48 +1,35 @@
-//! The table in an xlsx workbook.
+//! The sheets of an xlsx workbook.
 
 use std::io::{self, Cursor, Read};
 
 use calamine::{DataRef, ExcelDateTime, Reader, Xlsx};
 
-use super::{Row, Rows, Table};
+use super::{Grid, Row, Rows, unit};
 use crate::error::ensure;
 use crate::formats::spelling::{listed, quoted};
-use crate::formats::{Decimal, MAX_CELLS, MAX_COLUMNS, MAX_UNPACKED_BYTES, Notes, Options, vocabulary};
-use crate::{Error, Result, Setting};
+use crate::formats::{MAX_CELLS, MAX_COLUMNS, MAX_UNPACKED_BYTES};
+use crate::{Error, Result};
 
 const MAX_SHEETS: usize = 100;
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 
-/// Reads the sheet that the user named, or else the one with the most headings that are known.
-pub(in crate::formats) fn read_workbook(bytes: &[u8], options: &Options, notes: &mut Notes) -> Result<Table> {
+/// The name and rows of each sheet.
+pub(in crate::formats) fn sheets(bytes: &[u8], chosen: Option<&String>) -> Result<Vec<(String, Grid)>> {
     check_unpacked_size(bytes)?;
     let mut workbook = Workbook::new(Cursor::new(bytes)).map_err(damaged)?;
     let mut names = workbook.sheet_names();
     ensure!(names.len() <= MAX_SHEETS, "the workbook has {} sheets; the limit is {MAX_SHEETS}", names.len());
-    if let Some(chosen) = &options.sheet {
+    if let Some(chosen) = chosen {
         ensure!(names.contains(chosen), "there is no sheet {}; the sheets are {}", quoted(chosen), listed(&names));
         names = vec![chosen.clone()];
     }
     let mut allowance = Allowance { cells: MAX_CELLS, bytes: MAX_UNPACKED_BYTES };
-    let mut tables = Vec::new();
-    for name in &names {
-        let rows = rows_of(&mut workbook, name, &mut allowance).map_err(|error| error.at(format!("sheet {name}")))?;
-        if let Ok(table) = Table::from_rows(rows, Decimal::Point) {
-            tables.push((table.headings.iter().filter(|heading| vocabulary::is_known(heading)).count(), name, table));
-        }
-    }
-    tables.sort_by_key(|(known, _, table)| std::cmp::Reverse((*known, table.rows.len() > 1)));
-    ensure!(!tables.is_empty(), "no sheet of the workbook holds a table");
-    let (_, name, table) = tables.remove(0);
-    let others: Vec<_> = tables.iter().filter(|(known, ..)| *known > 1).map(|(_, name, _)| name).collect();
-    if !others.is_empty() {
-        notes.ask(
-            Setting::Sheet,
-            format!("sheet {name} was read, and not {}; to read another, set the sheet", listed(others)),
-        );
-    }
-    Ok(table)
+    let sheet = |name: String| {
+        let rows = rows_of(&mut workbook, &name, &mut allowance).map_err(|error| error.at(format!("sheet {name}")))?;
+        Ok((name, Grid::new(rows)))
+    };
+    names.into_iter().map(sheet).collect()
 }
 
 fn damaged(error: impl std::fmt::Display) -> Error {
@@ -78,9 +65,11 @@ fn rows_of(workbook: &mut Workbook, sheet: &str, allowance: &mut Allowance) -> R
         reader => reader.map_err(damaged)?,
     };
     let (mut rows, mut line, mut cells, mut numbers) = (Rows::default(), 0, Vec::new(), Vec::new());
-    while let Some(cell) = reader.next_cell().map_err(damaged)? {
+    while let Some((cell, style)) = reader.next_cell_with_style_id().map_err(damaged)? {
+        let format = reader.styles().get(style).and_then(|style| style.number_format.as_ref());
+        let text = text_of(cell.get_value(), format.map_or("", |format| &format.format_code));
         let (row, column) = cell.get_position();
-        let (row, column, text) = ((row as usize).saturating_add(1), column as usize, text_of(cell.get_value()));
+        let (row, column) = ((row as usize).saturating_add(1), column as usize);
         if text.is_empty() {
             continue;
         }
@@ -104,16 +93,30 @@ fn rows_of(workbook: &mut Workbook, sheet: &str, allowance: &mut Allowance) -> R
     Ok(rows.rows)
 }
 
-fn text_of(value: &DataRef) -> String {
+fn text_of(value: &DataRef, format: &str) -> String {
     match value {
         DataRef::Empty => String::new(),
         DataRef::Int(number) => number.to_string(),
-        DataRef::Float(number) => number.to_string(),
+        DataRef::Float(number) => number_text(*number, format),
         DataRef::Bool(truth) => truth.to_string(),
         DataRef::SharedString(text) => (*text).to_owned(),
         DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text.clone(),
         DataRef::DateTime(time) => time_text(time),
         DataRef::Error(error) => error.to_string(),
+    }
+}
+
+/// A number with what its format shows of its unit: `0%` makes 0.2 `20%`, and `0 "kWh"` makes 5 `5 kWh`.
+fn number_text(number: f64, format: &str) -> String {
+    // No format that people write is longer, and each cell pays for its length.
+    let format = format.split(';').next().filter(|format| format.len() < 100).unwrap_or("");
+    let (mut codes, mut literals) = (format.split('"').step_by(2), format.split('"').skip(1).step_by(2));
+    if codes.any(|code| code.contains('%') && !code.contains("\\%")) {
+        return format!("{}%", (number * 1e14).round() / 1e12);
+    }
+    match literals.find(|text| text.trim() == "%" || (text.contains('W') && unit::is_unit(text))) {
+        Some(unit) => format!("{number} {}", unit.trim()),
+        None => number.to_string(),
     }
 }
 

@@ -2,6 +2,8 @@
 
 mod feeders;
 mod fuzz;
+mod layouts;
+mod meters;
 mod saving;
 mod series;
 mod sessions;

@@ -13,7 +13,7 @@ use super::{Handler, Study, Worker};
 use crate::day_ahead::KnownCar;
 use crate::formats::{Kind, Notes, Options, Reader, read_cars};
 use crate::scenario::{Content, Details, Document, Scenario, examples};
-use crate::{Error, Progress, Result};
+use crate::{Error, ErrorKind, Progress, Result, Setting};
 pub use model::{ExportModel, ModelFormat};
 pub use results::{ExportDocumentResults, ExportResults, Results, RunDocument, RunScenario};
 
@@ -49,7 +49,8 @@ impl Bytes {
 pub struct ReadFile {
     pub name: String,
     pub bytes: Bytes,
-    /// What it may be read as. If it looks like none of them, it is read as the first.
+    /// What it may be read as. If it looks like none of them, it is read as the first, or a series as the first
+    /// kind of series.
     pub kinds: Vec<Kind>,
     pub options: Options,
 }
@@ -59,6 +60,9 @@ pub struct ReadFile {
 #[non_exhaustive]
 pub struct Reading {
     pub kind: Kind,
+    /// Why it was taken for that, if the file itself says so.
+    #[serde(default)]
+    pub reason: Option<String>,
     /// Empty unless the file is a table.
     pub headings: Vec<String>,
     pub first_rows: Vec<Vec<String>>,
@@ -88,8 +92,7 @@ impl Study for ReadFile {
         progress.report(0.0, "opening the file");
         let in_file = |error: Error| error.at(&self.name);
         let mut reader = Reader::open(&self.bytes.to_vec()?, &self.options).map_err(in_file)?;
-        let found = reader.kind().ok().filter(|kind| self.kinds.contains(kind) || *kind == Kind::Scenario);
-        let kind = found.or(self.kinds.first().copied()).ok_or_else(|| Error::new("no kind of file was asked for"))?;
+        let (kind, reason) = self.kind_of(&mut reader).map_err(in_file)?;
         progress.report(0.5, "reading its rows");
         let mut saved_details = Details::default();
         let content = match kind {
@@ -111,11 +114,30 @@ impl Study for ReadFile {
             _ => None,
         };
         let (headings, first_rows) = reader.preview(PREVIEW_ROWS);
-        Ok(Reading { kind, headings, first_rows, notes: reader.notes, day, content, saved_details })
+        Ok(Reading { kind, reason, headings, first_rows, notes: reader.notes, day, content, saved_details })
     }
 }
 
 impl ReadFile {
+    fn kind_of(&self, reader: &mut Reader) -> Result<(Kind, Option<String>)> {
+        let series = self.kinds.iter().find(|kind| kind.series().is_some()).filter(|_| self.kinds.len() > 1);
+        let first = self.kinds.first().ok_or_else(|| Error::new("no kind of file was asked for"));
+        match (reader.claim(), series) {
+            (Ok(claim), _) if self.kinds.contains(&claim.kind) || claim.kind == Kind::Scenario => {
+                Ok((claim.kind, Some(claim.reason)))
+            }
+            (Err(error), _) if reader.utility_rate().is_some() => Err(error),
+            (Err(error), Some(kind)) if error.kind() == ErrorKind::Unsettled(Setting::Kind) => {
+                reader.notes.ask(
+                    Setting::Kind,
+                    format!("nothing in the file says what it holds, so check that it is {}", kind.description()),
+                );
+                Ok((*kind, None))
+            }
+            _ => Ok((*first?, None)),
+        }
+    }
+
     fn keep_busiest_day<T>(
         &self,
         records: &mut Vec<T>,

@@ -120,7 +120,7 @@ pub fn Spelling(options: RwSignal<Options>) -> impl IntoView {
             <Select label="A series’ times mark the" value=option(options, |options| &mut options.stamps) options=ends />
             <TextField label="The file’s own zone" value=text(|options| &mut options.file_zone) help="Such as UTC or +10:00." />
             <TextField label="Encoding" value=text(|options| &mut options.encoding) help="Such as windows-1250." />
-            <TextField label="Sheet" value=text(|options| &mut options.sheet) help="Its name in the workbook." />
+            <TextField label="Sheet" value=text(|options| &mut options.sheet) help="Its name in the workbook, or that of a list in JSON." />
         </div>
     }
 }

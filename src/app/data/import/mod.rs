@@ -8,7 +8,7 @@ use leptos::prelude::*;
 use steadycharge::formats::{Kind, Notes, Options};
 use steadycharge::scenario::{Content, Placement, Planner, give_least_rates, usual_least_kw};
 use steadycharge::study::files::{Bytes, ReadFile, Reading};
-use steadycharge::{Error, Result};
+use steadycharge::{Error, ErrorKind, Result, Setting};
 use wasm_bindgen_futures::spawn_local;
 use web_sys::{File, FileList};
 
@@ -144,15 +144,21 @@ impl Intake {
         run_study(&request, move |reading| self.settle(reading, Some(file)));
     }
 
-    /// Sessions and series go to the mapping step, and so do bookings of many days. The rest go straight in.
+    /// Sessions and series go to the mapping step, and so do bookings of many days and feeders in per unit.
+    /// The rest go straight in.
     fn settle(self, reading: Result<Reading>, file: Option<Picked>) {
         self.being_read.try_update(|count| *count -= 1);
         let needs_review = |reading: &Reading| {
-            reading.kind == Kind::Sessions || reading.kind.series().is_some() || reading.day.is_some()
+            reading.kind == Kind::Sessions
+                || reading.kind.series().is_some()
+                || reading.day.is_some()
+                || asks_for_base(reading)
         };
         let refusal = match (reading, file) {
             (Ok(reading), Some(file)) if needs_review(&reading) => {
-                self.waiting.try_update(|waiting| waiting.push(Picked { kind: Some(reading.kind), ..file }));
+                // A guess stays one, so that the mapping step says so.
+                let kind = Some(reading.kind).filter(|kind| reading.reason.is_some() || kind.series().is_none());
+                self.waiting.try_update(|waiting| waiting.push(Picked { kind, ..file }));
                 return;
             }
             (Ok(reading), Some(file)) => {
@@ -188,6 +194,10 @@ impl Intake {
         self.receipts.try_update(|receipts| receipts.push(Receipt::Taken(text, Box::new(notes))));
         Ok(())
     }
+}
+
+fn asks_for_base(reading: &Reading) -> bool {
+    reading.content.as_ref().is_err_and(|error| error.kind() == ErrorKind::Unsettled(Setting::Base))
 }
 
 #[component]

@@ -8,12 +8,15 @@ use steadycharge::study::files::{ReadFile, Reading};
 
 use super::findings::{Remarks, summary};
 use super::mapping::{Columns, Spelling, option};
-use super::{Intake, Picked, Target};
+use super::{Intake, Picked, Target, asks_for_base};
 use crate::data::screen::ZoneField;
 use crate::kit::format::{count, sentence};
 use crate::kit::{
     Bound, Fold, Latest, Notice, OptionalNumberField, Outcome, Select, TextField, Toggle, Tone, problem_view, use_study,
 };
+
+/// The field whose unit is the base of a feeder in per unit.
+const BASE: &str = "base_mva";
 
 /// The user's answers so far.
 #[derive(Clone, Copy)]
@@ -87,7 +90,9 @@ fn verdict(reading: &Reading, intake: Intake) -> AnyView {
         Ok(content) => (Tone::Good, sentence(&summary(content, intake.store))),
         Err(error) => (Tone::Bad, format!("{error}.")),
     };
-    view! { <Notice tone>{text}</Notice> }.into_any()
+    let reason =
+        reading.reason.as_ref().map(|reason| format!("Taken for {} since {reason}.", reading.kind.description()));
+    view! { <Notice tone>{text}</Notice> {reason.map(|reason| view! { <small>{reason}</small> })} }.into_any()
 }
 
 /// What the file cannot say: what it is for, which day, and what it lacks.
@@ -119,7 +124,11 @@ fn Questions(intake: Intake, answers: Answers, result: Latest<ReadFile>) -> impl
         all.into_iter().chain(reading.notes.days.iter().map(named)).collect::<Vec<_>>()
     });
     let areas = result.map(|_, reading| {
-        reading.notes.areas.iter().map(|area| (Some(area.clone()), area.clone())).collect::<Vec<_>>()
+        let unchosen = (!reading.notes.areas.is_empty()).then(|| (None, "Not chosen".to_owned()));
+        unchosen
+            .into_iter()
+            .chain(reading.notes.areas.iter().map(|area| (Some(area.clone()), area.clone())))
+            .collect::<Vec<_>>()
     });
     let has_series = move || result.with(|_, reading| matches!(reading.content, Ok(Content::Series(..))));
     let lacks_least_rate = move || {
@@ -132,6 +141,13 @@ fn Questions(intake: Intake, answers: Answers, result: Latest<ReadFile>) -> impl
         .convert(|day| day.map(|day| day.to_string()).unwrap_or_default(), |text| text.parse().ok());
     let bus = option(options, |options| &mut options.bus)
         .convert(Option::unwrap_or_default, |bus| Some(bus).filter(|bus| !bus.is_empty()));
+    let mva = Signal::derive(move || options.read().units.get(BASE).and_then(|mva| mva.parse::<f64>().ok()));
+    let base = Bound::new(mva, move |mva: Option<f64>| {
+        let units = &mut options.write().units;
+        units.remove(BASE);
+        units.extend(mva.map(|mva| (BASE.into(), mva.to_string())));
+    });
+    let takes_base = move || base.get().is_some() || result.with(|_, reading| asks_for_base(reading));
     view! {
         <div class="fields wide">
             {(kinds.len() > 1).then(|| view! { <Select label="Read as" value=kind options=kinds /> })}
@@ -143,6 +159,9 @@ fn Questions(intake: Intake, answers: Answers, result: Latest<ReadFile>) -> impl
             </Show>
             <Show when=move || !areas.read().is_empty()>
                 <Select label="Area" value=option(options, |options| &mut options.area) options=areas />
+            </Show>
+            <Show when=takes_base>
+                <OptionalNumberField label="Base power" unit="MVA" empty="not given" min=0.001 value=base />
             </Show>
             <Show when=has_series>
                 <TextField label="Take the values of" kind="date" value=series_day help="Empty: the day that is planned." />
