@@ -47,7 +47,8 @@ impl Register {
             return false;
         }
         let highest = self.readings.iter().map(|(_, total)| *total).fold(0.0, f64::max);
-        let is_large = highest > LONG_RUNNING * quantile(rises, 0.5);
+        // A day at a steady power rises by little too, and then falls to zero.
+        let is_large = highest > LONG_RUNNING * quantile(rises, 0.5) * if resets > 0 { 4.0 } else { 1.0 };
         let is_named = column.heading.mentions(HINTS) || column.heading.text.contains(".8.");
         let is_long = count >= MANY_RISES && 6 * resets <= count;
         if self.has_intervals {

@@ -32,6 +32,7 @@ fn a_running_total_outlives_dropouts_and_a_new_meter() {
 fn the_user_has_the_last_word_on_a_running_total() {
     let with =
         |column: &str| Options { columns: [("running_total".into(), column.into())].into(), ..Options::default() };
+    assert_eq!(solar("0 3 3.1 3.15 3.2 0").0, [0.0, 3.0, 3.1, 3.15, 3.2, 0.0]);
     assert_eq!(solar("0 1 3 2 1 0").0, [0.0, 1.0, 3.0, 2.0, 1.0, 0.0]);
     assert_eq!(read(&hourly("PV (kWh)", "900 901 903"), Solar, &with("")).unwrap().0, [900.0, 901.0, 903.0]);
     assert_eq!(read(&hourly("E", "1 2 5"), Solar, &with("E")).unwrap().0, [1.0, 3.0]);
