@@ -14,6 +14,8 @@ pub mod car;
 
 pub mod grid;
 
+mod circuit;
+
 pub mod dynamics;
 
 pub mod fast_charge;

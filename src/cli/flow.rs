@@ -8,10 +8,11 @@ use steadycharge::{Progress, Result};
 
 use crate::input::Files;
 use crate::output::{Output, table};
+use crate::{phases, script};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The feeder
+    /// The feeder, which may be an OpenDSS script, or a folder or zip that holds one
     #[arg(long, value_name = "FILE")]
     feeder: PathBuf,
     #[command(flatten)]
@@ -20,6 +21,9 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self, output: Output) -> Result<()> {
+        if let Some(script) = script::read(&self.feeder)? {
+            return phases::run(script, &self.feeder, output);
+        }
         let mut details = self.files.details();
         let feeder = self.files.detailed_feeder(&self.feeder, &mut details)?;
         let study = Detailed::new(PowerFlow::new(feeder), details);

@@ -217,13 +217,13 @@ pub fn document(path: &Path) -> Result<Document> {
 }
 
 /// Splits `study.xlsx#Lines`, unless that is the name of a file.
-fn file_and_sheet(path: &Path) -> (&Path, Option<&str>) {
+pub fn file_and_sheet(path: &Path) -> (&Path, Option<&str>) {
     let text = path.to_str().filter(|_| !path.exists()).unwrap_or("");
     let mut splits = text.match_indices('#').map(|(at, _)| (Path::new(&text[..at]), Some(&text[at + 1..])));
     splits.find(|(file, _)| file.is_file()).unwrap_or((path, None))
 }
 
-fn warn_of(path: &Path, warnings: &[String]) {
+pub fn warn_of(path: &Path, warnings: &[String]) {
     warnings.iter().for_each(|warning| complain("warning", format_args!("{}: {warning}", path.display())));
 }
 
@@ -249,7 +249,7 @@ pub fn flag_for(setting: Setting) -> &'static str {
 }
 
 /// Reads one byte past the limit and no more, so that a huge or endless file is refused quickly.
-fn bytes_of(path: &Path) -> Result<Vec<u8>> {
+pub fn bytes_of(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let read = File::open(path).and_then(|file| file.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes));
     read.map(|_| bytes).map_err(|error| Error::new(format!("the file cannot be read: {error}")))

@@ -6,16 +6,19 @@ mod example;
 mod export;
 mod flow;
 mod homes;
+mod hosting;
 mod input;
 mod inspect;
 mod modes;
 mod ocpp;
 mod optimize;
 mod output;
+mod phases;
 mod plan;
 mod planning;
 mod reading;
 mod run;
+mod script;
 mod simulate;
 mod site;
 mod slots;
@@ -41,6 +44,8 @@ struct Cli {
 enum Command {
     /// Solve a feeder's AC power flow
     Flow(flow::Args),
+    /// Find the hosting capacity of each bus: the load that it can still take
+    Hosting(hosting::Args),
     /// Find fast-charging rates, the LQR gain and each driver's offer
     Optimize(optimize::Args),
     /// Simulate the stations as every car plugs in
@@ -72,6 +77,7 @@ fn main() -> ExitCode {
     let output = Output { json: cli.json };
     let result = match &cli.command {
         Command::Flow(args) => args.run(output),
+        Command::Hosting(args) => args.run(output),
         Command::Optimize(args) => args.run(output),
         Command::Simulate(args) => args.run(output),
         Command::Modes(args) => args.run(output),

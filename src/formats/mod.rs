@@ -16,6 +16,7 @@ mod layouts;
 mod matpower;
 pub(crate) mod matrices;
 pub mod ocpp;
+pub mod opendss;
 mod options;
 mod pandapower;
 mod per_unit;

@@ -1,5 +1,6 @@
 //! Opens a file of any supported format, and hands it to the reader of what is wanted from it.
 
+use super::opendss::Script;
 use super::spelling::quoted;
 use super::table::{Table, rows_of_html, rows_of_text, sheets};
 use super::{
@@ -41,6 +42,10 @@ impl<'a> Reader<'a> {
         {
             return Err(Error::new(format!("{} is not a field; inspecting a file lists its fields", quoted(field))));
         }
+        ensure!(
+            !Script::is_one(bytes) && !Script::is_in_zip(bytes),
+            "this is an OpenDSS script, which only the commands flow and hosting take"
+        );
         let mut notes = Notes::default();
         Ok(Self { source: Source::of(bytes, options, &mut notes)?, options, notes })
     }

@@ -10,6 +10,7 @@ mod modal;
 mod polyline;
 mod sampled;
 mod sign;
+pub mod sparse_lu;
 pub mod stiff;
 #[cfg(test)]
 mod testing;

@@ -13,7 +13,9 @@ pub mod fast_charge;
 pub mod feeder;
 pub mod files;
 pub mod homes;
+pub mod hosting;
 pub mod ocpp;
+pub mod phases;
 pub mod planner_examples;
 pub mod site;
 

@@ -15,6 +15,7 @@ mod flow;
 mod homes;
 mod manual;
 mod ocpp;
+mod opendss;
 mod optimum;
 mod plans;
 mod promises;

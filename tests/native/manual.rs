@@ -60,7 +60,10 @@ fn every_command_shown_runs() {
             shown.extend(args.into_iter().next());
         }
     }
-    for command in ["flow", "optimize", "simulate", "slots", "homes", "site", "district", "inspect", "run", "example"] {
+    for command in [
+        "flow", "hosting", "optimize", "simulate", "modes", "slots", "homes", "site", "district", "inspect", "run",
+        "example",
+    ] {
         assert!(shown.iter().any(|shown| shown == command), "no page shows {command}");
     }
 }

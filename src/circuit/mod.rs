@@ -1,0 +1,89 @@
+//! A feeder conductor by conductor, and its unbalanced power flow. Everything is in volts, amperes and siemens.
+//!
+//! A node is one conductor at a bus. Every [`Element`] is an admittance matrix between nodes, and every
+//! [`Load`] a current on top. One factorization of their sum then serves many flows.
+
+mod balanced;
+mod conductors;
+mod controls;
+mod element;
+mod flow;
+mod hosting;
+mod islands;
+mod load;
+mod transformer;
+mod watch;
+
+pub use conductors::{Conductor, Earth, Screen, Wire, kron, line_constants};
+pub use controls::{CapacitorControl, Measure, Phase, Regulator};
+pub use element::{Device, Element, Rating};
+pub use flow::Flow;
+pub use hosting::Hosting;
+pub use load::{Law, Load, Response};
+pub use transformer::{Connection, Transformer, Winding};
+pub use watch::Limit;
+
+pub type Complex = nalgebra::Complex<f64>;
+pub type Matrix = nalgebra::DMatrix<Complex>;
+
+/// The first node, whose voltage is zero.
+pub const GROUND: usize = 0;
+pub const MAX_NODES: usize = 200_000;
+
+#[derive(Clone, Debug)]
+pub struct Circuit {
+    pub buses: Vec<Bus>,
+    pub nodes: Vec<Node>,
+    pub elements: Vec<Element>,
+    /// Generators too.
+    pub loads: Vec<Load>,
+    pub regulators: Vec<Regulator>,
+    pub capacitor_controls: Vec<CapacitorControl>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Bus {
+    pub name: String,
+    pub nodes: Vec<usize>,
+    /// From a phase to neutral.
+    pub base_volts: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Node {
+    pub bus: usize,
+    pub conductor: u16,
+}
+
+impl Default for Circuit {
+    fn default() -> Self {
+        let (buses, elements, loads, regulators, capacitor_controls) = Default::default();
+        Self { buses, nodes: vec![Node { bus: 0, conductor: 0 }], elements, loads, regulators, capacitor_controls }
+    }
+}
+
+impl Circuit {
+    pub fn add_bus(&mut self, name: &str, base_volts: f64) -> usize {
+        self.buses.push(Bus { name: name.into(), nodes: Vec::new(), base_volts });
+        self.buses.len() - 1
+    }
+
+    /// It is added if it is new. Conductor 0 is the ground.
+    pub fn node(&mut self, bus: usize, conductor: u16) -> usize {
+        let mut known = [GROUND].into_iter().chain(self.buses[bus].nodes.iter().copied());
+        known.find(|&node| self.nodes[node].conductor == conductor).unwrap_or_else(|| {
+            self.buses[bus].nodes.push(self.nodes.len());
+            self.nodes.push(Node { bus, conductor });
+            self.nodes.len() - 1
+        })
+    }
+
+    pub fn bus_of(&self, node: usize) -> &Bus {
+        &self.buses[self.nodes[node].bus]
+    }
+
+    /// Such as `671.2`.
+    pub fn node_name(&self, node: usize) -> String {
+        format!("{}.{}", self.bus_of(node).name, self.nodes[node].conductor)
+    }
+}
