@@ -116,16 +116,24 @@ impl Problem<'_> {
         if is_concave || precision != Precision::Full {
             return Ok(by_lines);
         }
-        let (restart, relaxed) = (by_lines.restart.take(), solve(Car::beneath_envelope, None)?);
-        if self.cars.iter().zip(&relaxed.cars).all(|(car, powers)| car.keeps_curve(powers, self.hours)) {
-            return Ok(Solution { restart, ..relaxed });
-        }
+        let restart = by_lines.restart.take();
+        // Where cars have been made to run, the plan is judged against an earlier solve, and needs no bound of its own.
+        let is_free = self.cars.iter().flat_map(|car| &car.terms).all(|terms| terms.kw.excess(0.0) <= 0.0);
+        let relaxed = is_free.then(|| solve(Car::beneath_envelope, None)).transpose()?;
+        let keeps_curves = |solution: &Solution| {
+            self.cars.iter().zip(&solution.cars).all(|(car, powers)| car.keeps_curve(powers, self.hours))
+        };
+        let bound = match relaxed {
+            Some(relaxed) if keeps_curves(&relaxed) => return Ok(Solution { restart, ..relaxed }),
+            relaxed => relaxed.map(|relaxed| self.objective(&relaxed.cars)),
+        };
         // Lines give up power where the curve has a hollow, and stairs where a car charges late.
         let by_stairs = solve(Car::on_stairs, None)?;
-        let [bound, lines, stairs] = [&relaxed, &by_lines, &by_stairs].map(|solution| self.objective(&solution.cars));
-        let iterations = [&relaxed, &by_lines, &by_stairs].map(|solution| solution.convergence.iterations).iter().sum();
+        let [lines, stairs] = [&by_lines, &by_stairs].map(|solution| self.objective(&solution.cars));
+        let iterations = by_lines.convergence.iterations + by_stairs.convergence.iterations;
         let (Solution { cars, convergence, .. }, objective) =
             if lines < stairs { (by_lines, lines) } else { (by_stairs, stairs) };
+        let bound = bound.unwrap_or(objective);
         let lost = (objective - bound).max(0.0) / objective.abs().max(bound.abs()).max(1e-3);
         let (status, gap) = (convergence.status.max(Status::NearlySolved), (convergence.gap + lost).min(1.0));
         Ok(Solution { cars, convergence: Convergence { status, gap, iterations }, restart })
