@@ -16,6 +16,9 @@ pub struct FeederDetails {
     /// For each bus that has any, how much of its `generation_kw` is PV.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub pv_kw: BTreeMap<String, f64>,
+    /// A solution that came with the feeder, in pu and degrees. The power flow starts there if its usual first guess fails.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub stored_voltages: BTreeMap<String, [f64; 2]>,
 }
 
 impl FeederDetails {

@@ -32,6 +32,8 @@ pub(crate) struct Network {
     pub feeding: Vec<Option<usize>>,
     /// Below this voltage, loads and generators are constant impedances. It is 0 except in a simulation.
     pub(super) yielding_pu: f64,
+    /// One for each bus, or none.
+    pub(super) stored_voltages: Vec<Complex>,
     index: HashMap<String, usize>,
     pub(super) pattern: Arc<Pattern>,
 }
@@ -83,16 +85,21 @@ impl Network {
             order,
             feeding,
             yielding_pu: 0.0,
+            stored_voltages: Vec::new(),
             index,
         })
     }
 
-    /// The same network, with the ratings that are currents marked as such.
+    /// The same network, with the ratings that are currents marked as such, and with any stored voltages.
     pub fn with_details(mut self, details: &FeederDetails) -> Self {
         for line in self.lines.iter_mut().filter(|_| !details.rated_by_current.is_empty()) {
             let ends = (self.ids[line.from].clone(), self.ids[line.to].clone());
             line.rated_by_current = details.rated_by_current.contains(&ends);
         }
+        let stored = |id| {
+            details.stored_voltages.get(id).map(|&[v_pu, degrees]| Complex::from_polar(v_pu, degrees.to_radians()))
+        };
+        self.stored_voltages = self.ids.iter().map(stored).collect::<Option<_>>().unwrap_or_default();
         self
     }
 

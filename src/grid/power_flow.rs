@@ -11,7 +11,8 @@
 //! rounding error of a near-zero impedance cancels between its two ends.
 //!
 //! That suits feeders, whose angles are small. Where it fails, Newton's method on the balance of
-//! power, V·conj F = 0, in polar coordinates is tried before the voltage is said to collapse.
+//! power, V·conj F = 0, in polar coordinates is tried, from any stored voltages and then from flat
+//! ones, before the voltage is said to collapse.
 
 use nalgebra::{Matrix2, Vector2};
 
@@ -68,11 +69,20 @@ impl Network {
     }
 
     fn solve(&self, draws: &[Draw]) -> Option<Vec<Complex>> {
-        self.flow_from(self.unloaded_voltages(), draws).or_else(|| {
+        self.flow_from(self.unloaded_voltages(), draws).or_else(|| self.flow_from_stored(draws)).or_else(|| {
             let flat = self.flat_voltages();
             let start = self.angles_at(&flat, draws).unwrap_or(flat);
             POLAR_STEPS.into_iter().find_map(|longest| self.polar_flow(start.clone(), longest, draws))
         })
+    }
+
+    pub(super) fn flow_from_stored(&self, draws: &[Draw]) -> Option<Vec<Complex>> {
+        self.stored_voltages.first()?;
+        let mut start = self.unloaded_voltages();
+        for ((voltage, stored), role) in start.iter_mut().zip(&self.stored_voltages).zip(&self.roles) {
+            *voltage = if matches!(role, Role::Source { .. }) { *voltage } else { *stored };
+        }
+        self.polar_flow(start, POLAR_STEPS[0], draws)
     }
 
     /// Every voltage at 1 pu, or at what is held there. Only the shifts of windings are carried from the

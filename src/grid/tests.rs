@@ -183,3 +183,18 @@ fn no_branch_of_a_layout_runs_through_another_bus_or_branch() {
         }
     }
 }
+
+/// A line carries the same power with 75° across it as with 105°.
+#[test]
+fn stored_voltages_lead_to_the_solution_that_they_are_near() {
+    let turn = 75_f64.to_radians();
+    let bus = |k: u8| Bus { role: Role::Controlled { v_pu: 1.0 }, ..Bus::new(k.to_string(), 1.0) };
+    let mut feeder = Feeder { name: String::new(), buses: (0..8).map(bus).collect(), branches: Vec::new() };
+    feeder.buses[0].role = Role::Source { v_pu: 1.0, angle_deg: 0.0 };
+    feeder.buses[7].load_kw = 1e3 * turn.sin();
+    feeder.branches = (0..7).map(|k: u8| Branch::new(k.to_string(), (k + 1).to_string(), 0.0, 1.0)).collect();
+    let stored_voltages = (0..8).map(|k| (k.to_string(), [1.0, -105.0 * f64::from(k)])).collect();
+    let network = Network::new(&feeder).unwrap().with_details(&FeederDetails { stored_voltages, ..Default::default() });
+    let voltages = network.flow_from_stored(&[]).unwrap();
+    assert!(((voltages[6] / voltages[7]).arg().to_degrees() - 105.0).abs() < 1e-6);
+}

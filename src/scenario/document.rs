@@ -45,7 +45,9 @@ impl Details {
     /// Whether they hold anything that scenario format 2 has no place for.
     pub(super) fn need_format_3(&self) -> bool {
         let has_cars = Planner::ALL.into_iter().any(|planner| !self.of(planner).cars.is_empty());
-        has_cars || !self.charging.is_empty() || !self.day_ahead.is_empty()
+        let mut feeders = Planner::ALL.into_iter().map(|planner| &self.of(planner).feeder).chain([&self.feeder]);
+        let has_voltages = feeders.any(|feeder| !feeder.stored_voltages.is_empty());
+        has_cars || has_voltages || !self.charging.is_empty() || !self.day_ahead.is_empty()
     }
 
     fn of(&self, planner: Planner) -> &PlanDetails {

@@ -17,6 +17,9 @@ pub(super) fn feeder(details: &mut FeederDetails, before: &Feeder, after: &Feede
     if before == after {
         return;
     }
+    if before.buses.len() != after.buses.len() {
+        details.stored_voltages.clear();
+    }
     let ends = |branch: &Branch| (branch.from.clone(), branch.to.clone());
     let mut ratings: BTreeMap<_, _> = before.branches.iter().map(|branch| (ends(branch), branch.rating_kva)).collect();
     if let Some((old, new)) = edited(&before.branches, &after.branches)

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Detailed, Handler, Study, TakesDetails, Worker};
+use super::{Detailed, Handler, Study, TakesDetails, Worker, doubts};
 use crate::grid::Feeder;
 use crate::schedule::district::{self, DistrictReport};
 use crate::schedule::{District, PlanDetails};
@@ -34,6 +34,9 @@ impl TakesDetails for PlanDistrict {
     const DETAILED_NAME: &'static str = "detailed-district";
 
     fn run_with(&self, details: &PlanDetails, progress: Progress) -> Result<DistrictReport> {
-        district::plan(&self.feeder, &self.district, details, self.compare, progress)
+        let doubts =
+            doubts::of_feeder(self.district.feeder.as_ref().unwrap_or(&self.feeder), &self.district.sessions, None);
+        let report = district::plan(&self.feeder, &self.district, details, self.compare, progress);
+        doubts::beside(report, doubts, |report| &mut report.plan)
     }
 }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Detailed, Handler, Study, TakesDetails, Worker};
+use super::{Detailed, Handler, Study, TakesDetails, Worker, doubts};
 use crate::grid::Feeder;
 use crate::schedule::homes::{self, HomesReport, RecedingReport, TonightReport};
 use crate::schedule::{Homes, PlanDetails, Series, Session};
@@ -56,7 +56,11 @@ impl TakesDetails for PlanHomes {
     const DETAILED_NAME: &'static str = "detailed-homes";
 
     fn run_with(&self, details: &PlanDetails, progress: Progress) -> Result<HomesReport> {
-        homes::plan(&self.feeder, &self.homes, details, self.compare, progress)
+        let Homes { feeder, sessions, solar_kw, .. } = &self.homes;
+        let doubts = doubts::of_feeder(feeder.as_ref().unwrap_or(&self.feeder), sessions, solar_kw.as_ref());
+        doubts::beside(homes::plan(&self.feeder, &self.homes, details, self.compare, progress), doubts, |report| {
+            &mut report.plan
+        })
     }
 }
 

@@ -240,3 +240,34 @@ fn odd_networks_solve_as_in_their_own_tools() {
     }
     assert_near(&json(&["flow", "--feeder", &field("series-capacitor.csv")])["buses"][2]["v_pu"], 1.0, 1e-9);
 }
+
+#[test]
+fn a_feeder_far_too_small_for_its_cars_or_solar_power_is_doubted() {
+    let shape = file("doubted-load.csv", "time,factor\n2025-03-04 00:00,1\n2025-03-04 12:00,1\n");
+    let sessions =
+        file("doubted-car.csv", "bus,arrival,departure,max_kw,energy_kwh\n2,2025-03-04 10:00,2025-03-04 14:00,11,9\n");
+    let said = |command, load_kw: f64, more: &[&str]| {
+        let feeder =
+            file("doubted-feeder.csv", format!("from,to,r_ohm,x_ohm,p_kw,q_kvar,kv\n1,2,0.1,0.1,{load_kw},0,11\n"));
+        let inputs = [
+            command,
+            "--feeder",
+            &feeder,
+            "--sessions",
+            &sessions,
+            "--load-shape",
+            &shape,
+            "--tariff",
+            &field("tou.csv"),
+        ];
+        json(&[&inputs, more].concat())["warnings"].to_string()
+    };
+    for command in ["homes", "district"] {
+        assert_eq!([0.05, 50.0].map(|load_kw| said(command, load_kw, &[]).contains("the loads in MW")), [true, false]);
+    }
+    let solar = |unit| {
+        said("homes", 50.0, &["--solar", &field("pv-nan-at-night.csv"), "--unit", unit])
+            .contains("far above the feeder")
+    };
+    assert_eq!(["solar=kW", "solar=W"].map(solar), [true, false]);
+}

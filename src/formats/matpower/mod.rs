@@ -9,7 +9,7 @@ use std::collections::{HashMap, HashSet};
 use super::spelling::{among, listed, quoted};
 use super::{Notes, line};
 use crate::error::ensure;
-use crate::grid::{Branch, Bus, Feeder, MAX_BUSES, Role};
+use crate::grid::{Branch, Bus, Feeder, MAX_BUSES, Network, Role};
 use crate::{Error, Result};
 use matrix::Matrix;
 use script::Workspace;
@@ -52,7 +52,15 @@ pub(super) fn read(text: &str, notes: &mut Notes) -> Result<Feeder> {
         }
         Ok(())
     })?;
-    Ok(Feeder { name: case.workspace.name.into(), buses: buses.all, branches })
+    let feeder = Feeder { name: case.workspace.name.into(), buses: buses.all, branches };
+    let needs_them = |network: Network| network.flow_from(network.unloaded_voltages(), &[]).is_none();
+    let is_solution = buses.stored.iter().any(|&[_, degrees]| degrees != 0.0)
+        && buses.stored.as_flattened().iter().all(|x| x.is_finite());
+    if is_solution && Network::new(&feeder).is_ok_and(needs_them) {
+        notes.details.feeder.stored_voltages =
+            feeder.buses.iter().map(|bus| bus.id.clone()).zip(buses.stored).collect();
+    }
+    Ok(feeder)
 }
 
 struct Case<'a> {
@@ -100,6 +108,8 @@ struct Buses {
     all: Vec<Bus>,
     /// What each bus would hold if a generator were there.
     held: Vec<Role>,
+    /// Each voltage in the file, in pu and degrees.
+    stored: Vec<[f64; 2]>,
     positions: HashMap<String, usize>,
     isolated: HashSet<String>,
 }
@@ -137,6 +147,7 @@ impl Buses {
         self.positions.insert(id, self.all.len());
         self.all.push(bus);
         self.held.push(held);
+        self.stored.push([v_pu, angle_deg]);
         Ok(())
     }
 
