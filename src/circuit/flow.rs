@@ -137,6 +137,15 @@ impl Flow {
         Ok(())
     }
 
+    /// Whether the iteration comes back to this flow from a little way off, as it must to find others near it.
+    pub fn is_attractive(&self, circuit: &Circuit) -> bool {
+        let mut volts: Vec<Complex> = self.volts.iter().map(|volts| volts * Complex::new(0.99, 0.01)).collect();
+        let is_back = |volts: &[Complex]| {
+            (0..volts.len()).all(|node| (volts[node] - self.volts[node]).norm_sqr() * self.scales[node] < 1e-6)
+        };
+        self.settle(circuit, &[], &mut volts, 1e-7) && is_back(&volts)
+    }
+
     /// Iterates from `volts` with `more` loads, and tells whether that converged.
     pub(super) fn settle(
         &self,

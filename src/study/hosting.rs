@@ -142,6 +142,11 @@ impl Study for HostingCapacity {
             "the voltage limits must rise from 0.5 pu at least to 2 at most, and are {least} and {most}"
         );
         let (circuit, flow, mut warnings) = self.solved()?;
+        ensure!(
+            flow.is_attractive(&circuit),
+            "the power flow does not converge with the controls held, so no capacity can be found: the network is \
+             at the edge of collapse, or rests on generators that hold their voltage"
+        );
         let (hosting, chosen) = (Hosting::new(&circuit, &flow, [least, most]), self.chosen(&circuit)?);
         warnings.extend(self.warnings(&hosting, &circuit));
         let capacity = |(k, bus): (usize, &&Bus)| {
