@@ -51,7 +51,7 @@ impl Circuit {
             circuit.loads.push(Load { nodes: [node, GROUND], volts: VOLTS, volt_amps, response });
         }
         let volts = [Complex::ZERO].into_iter().chain(voltages.iter().map(|pu| VOLTS * pu));
-        Flow::near(&circuit, volts.collect()).map(|flow| (circuit, flow))
+        Flow::with_volts(&circuit, volts.collect()).map(|flow| (circuit, flow))
     }
 }
 

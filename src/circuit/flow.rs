@@ -105,10 +105,9 @@ impl Flow {
         flow.converge(circuit, TOLERANCE).map(|()| flow)
     }
 
-    /// The same from voltages that are near.
-    pub(super) fn near(circuit: &Circuit, volts: Vec<Complex>) -> Result<Self> {
-        let mut flow = Self { volts, ..Self::unsolved(circuit)? };
-        flow.converge(circuit, 1e3 * TOLERANCE).map(|()| flow)
+    /// One whose voltages are known.
+    pub(super) fn with_volts(circuit: &Circuit, volts: Vec<Complex>) -> Result<Self> {
+        Ok(Self { volts, ..Self::unsolved(circuit)? })
     }
 
     pub(super) fn unsolved(circuit: &Circuit) -> Result<Self> {
@@ -139,9 +138,12 @@ impl Flow {
 
     /// Whether the iteration comes back to this flow from a little way off, as it must to find others near it.
     pub fn is_attractive(&self, circuit: &Circuit) -> bool {
-        let mut volts: Vec<Complex> = self.volts.iter().map(|volts| volts * Complex::new(0.99, 0.01)).collect();
+        const PUSH: Complex = Complex::new(-0.01, 0.01);
+        let mut volts: Vec<Complex> = self.volts.iter().map(|volts| volts * (1.0 + PUSH)).collect();
+        // A load whose law jumps may stay on the other side, so half the way is enough.
         let is_back = |volts: &[Complex]| {
-            (0..volts.len()).all(|node| (volts[node] - self.volts[node]).norm_sqr() * self.scales[node] < 1e-6)
+            (0..volts.len())
+                .all(|node| (volts[node] - self.volts[node]).norm_sqr() * self.scales[node] < PUSH.norm_sqr() / 4.0)
         };
         self.settle(circuit, &[], &mut volts, 1e-7) && is_back(&volts)
     }

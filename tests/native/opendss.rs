@@ -245,7 +245,11 @@ fn a_balanced_feeders_capacity_brings_its_own_flow_to_the_limit() {
 #[test]
 #[ignore = "needs the public files"]
 fn a_network_that_rests_on_its_generators_gets_no_capacities_and_a_heavy_feeder_does() {
-    assert_refused(&["hosting", "--feeder", &public("feeders/case300.m")], &["with the controls held"]);
-    let report = json(&["hosting", "--feeder", &public("opendss/8500-Node"), "--only", "m1009763"]);
-    assert!(number(&report["buses"][0]["kw"]) > 0.0 && report["buses"][0]["limit"] != "collapse", "{report}");
+    for case in ["feeders/case59.m", "feeders/case300.m"] {
+        assert_refused(&["hosting", "--feeder", &public(case)], &["with the controls held"]);
+    }
+    for (name, bus) in [("8500-Node", "m1009763"), ("ckt5", "mdv201"), ("J1", "feederhead")] {
+        let report = json(&["hosting", "--feeder", &public(&format!("opendss/{name}")), "--only", bus]);
+        assert!(number(&report["buses"][0]["kw"]) > 0.0 && report["buses"][0]["limit"] != "collapse", "{report}");
+    }
 }
