@@ -72,7 +72,10 @@ describe("Chromium", () => {
     for (const screen of ["fast-charging", "day-ahead"]) {
       const tab = await open(screen, { width: 360 });
       const edges = await tab.page.$$eval(".offers .actions button", (buttons) => buttons.map((button) => button.getBoundingClientRect().right));
-      assert.ok(edges.length >= 30 && Math.max(...edges) <= 360, `${screen}: ${Math.max(...edges)} px`);
+      // A car whose wait would be under a minute has no offer, and so no buttons.
+      const offered = (await tab.page.$$(".offers tbody tr")).length - ((await tab.text(".offers")).match(/no offer/g)?.length ?? 0);
+      assert.ok(offered >= 5 && edges.length >= 3 * offered, `${screen}: ${edges.length} buttons for ${offered} offers`);
+      assert.ok(Math.max(...edges) <= 360, `${screen}: ${Math.max(...edges)} px`);
     }
   });
 

@@ -58,7 +58,7 @@ test("an imported car gets no limit below 6 A, until that is turned off", async 
   await tab.click("Data");
   await tab.select("Table", "Site: sessions");
   await tab.fill("id, row 1", "B");
-  assert.match((await tab.download("CSV", ".grid button")).text, /,charger\r\nB,.*,North\r\n/);
+  assert.match((await tab.download("CSV", ".grid button")).text, /,charger,curve,battery_kwh,start_percent\r\nB,.*,North,,,\r\n/);
 });
 
 test("a queued car's window is shown, and the settings reach the requests", async (open) => {
