@@ -11,7 +11,7 @@ const VOLT_AMPS: f64 = 1e3 * BASE_KVA;
 const STIFF: Complex = Complex::new(0.0, -1e9);
 
 impl Circuit {
-    /// With its flow. A generator that holds its bus's voltage keeps the reactive power that it has now.
+    /// With its flow, and its buses in the same order. A generator that holds its bus's voltage keeps the reactive power that it has now.
     pub fn of_balanced(network: &Network) -> Result<(Self, Flow)> {
         let mut circuit = Self::default();
         let node_of = |id: &String| {
@@ -33,7 +33,7 @@ impl Circuit {
                 }
             };
             let (name, ends) = (network.branch_label(line), vec![nodes[line.from], nodes[line.to]]);
-            circuit.elements.push(Element::new(name, two_port(line), ends, line.rating.map(rating)));
+            circuit.elements.push(Element::new(name, two_port(line), ends, line.rating.map(rating)).into());
         }
         for (bus, &node) in nodes.iter().enumerate() {
             let (shunt, mut drawn) = (network.shunt[bus], network.load[bus] - network.generation[bus]);
@@ -45,10 +45,9 @@ impl Circuit {
                 Role::Controlled { .. } => drawn = -outflows[bus] - shunt.conj() * voltages[bus].norm_sqr(),
                 Role::Load => {}
             }
-            let element = |device| Element::new(network.ids[bus].clone(), device, vec![node, GROUND], None);
+            let element = |device| Element::new(network.ids[bus].clone(), device, vec![node, GROUND], None).into();
             circuit.elements.extend(devices.into_iter().map(element));
-            let (volt_amps, response) = (VOLT_AMPS * drawn, Response::CONSTANT_POWER);
-            circuit.loads.push(Load { nodes: [node, GROUND], volts: VOLTS, volt_amps, response });
+            circuit.loads.push(Load::new([node, GROUND], VOLTS, VOLT_AMPS * drawn, Response::CONSTANT_POWER));
         }
         let volts = [Complex::ZERO].into_iter().chain(voltages.iter().map(|pu| VOLTS * pu));
         Flow::with_volts(&circuit, volts.collect()).map(|flow| (circuit, flow))

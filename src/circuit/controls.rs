@@ -1,5 +1,7 @@
 //! Regulators and switched capacitors. After each flow, those with the shortest delay act.
 
+use std::rc::Rc;
+
 use super::flow::TOLERANCE;
 use super::{Circuit, Complex, Device, Element, Flow, Winding};
 use crate::Result;
@@ -190,6 +192,24 @@ impl Circuit {
         flow.converge(self, TOLERANCE).map(|()| (flow, false))
     }
 
+    /// Whether no control would act at these voltages.
+    pub(super) fn is_content(&self, volts: &[Complex]) -> bool {
+        self.due(volts, &vec![false; self.capacitor_controls.len()]).is_empty()
+    }
+
+    /// The tap of each regulated transformer, by its name.
+    pub fn taps(&self) -> impl Iterator<Item = (&str, f64)> {
+        self.regulators.iter().filter_map(|own| Some((&*self.elements[own.transformer].name, own.tapped(self)?.tap)))
+    }
+
+    /// Which steps of each switched capacitor are in.
+    pub fn steps(&self) -> impl Iterator<Item = (&str, &[bool])> {
+        self.capacitor_controls.iter().map(|own| &self.elements[own.capacitor]).filter_map(|element| {
+            let Device::Capacitor { closed, .. } = &element.device else { return None };
+            Some((&*element.name, &closed[..]))
+        })
+    }
+
     fn due(&self, volts: &[Complex], has_opened: &[bool]) -> Vec<Action> {
         let taps = self.regulators.iter().enumerate().filter_map(|(regulator, own)| {
             Some((own.delay, Action::Tap { regulator, to: own.next_tap(self, volts)? }))
@@ -205,10 +225,11 @@ impl Circuit {
     }
 
     fn act(&mut self, action: Action, has_opened: &mut [bool]) {
-        let element = &mut self.elements[match action {
+        let element = match action {
             Action::Tap { regulator, .. } => self.regulators[regulator].transformer,
             Action::Step { control, .. } => self.capacitor_controls[control].capacitor,
-        }];
+        };
+        let element = Rc::make_mut(&mut self.elements[element]);
         match (action, &mut element.device) {
             (Action::Tap { regulator, to }, Device::Transformer(transformer)) => {
                 transformer.windings[self.regulators[regulator].tap_winding].tap = to;

@@ -14,6 +14,8 @@ pub struct Element {
     /// Those conductors that are cut off from their nodes.
     pub(super) open: Vec<usize>,
     pub rating: Option<Rating>,
+    /// That of a line which is no switch.
+    pub length: Option<Length>,
     /// The currents into its conductors are this times their voltages.
     y: Matrix,
 }
@@ -43,6 +45,13 @@ pub enum Device {
     TwoPort(Matrix),
 }
 
+#[derive(Clone, Copy, Debug)]
+pub enum Length {
+    Metres(f64),
+    /// In a unit that is not named.
+    Bare(f64),
+}
+
 /// For each phase.
 #[derive(Clone, Copy, Debug)]
 pub enum Rating {
@@ -52,7 +61,7 @@ pub enum Rating {
 
 impl Element {
     pub fn new(name: String, device: Device, nodes: Vec<usize>, rating: Option<Rating>) -> Self {
-        let mut element = Self { name, device, nodes, open: Vec::new(), rating, y: Matrix::zeros(0, 0) };
+        let mut element = Self { name, device, nodes, open: Vec::new(), rating, length: None, y: Matrix::zeros(0, 0) };
         element.update();
         element
     }
@@ -164,13 +173,20 @@ impl Element {
 
     /// Of its most loaded phase, as a share of its rating.
     pub fn loading(&self, volts: &[Complex]) -> Option<f64> {
-        let loading = |(conductor, rating)| match rating {
-            Rating::Amps(amps) => self.amps(conductor, volts).norm() / amps,
-            Rating::VoltAmps(volt_amps) => {
-                (self.amps(conductor, volts) * volts[self.nodes[conductor]]).norm() / volt_amps
-            }
-        };
+        let loading = |(conductor, _)| self.amps(conductor, volts).norm() / self.most_amps(conductor, volts);
         self.ratings().map(loading).reduce(f64::max)
+    }
+
+    /// What its rating allows in one conductor at these voltages.
+    pub(super) fn most_amps(&self, conductor: usize, volts: &[Complex]) -> f64 {
+        self.rating.map_or(f64::INFINITY, |rating| match rating {
+            Rating::Amps(amps) => amps,
+            Rating::VoltAmps(volt_amps) => volt_amps / volts[self.nodes[conductor]].norm(),
+        })
+    }
+
+    pub fn is_source(&self) -> bool {
+        matches!(self.device, Device::Source { .. })
     }
 }
 

@@ -3,7 +3,8 @@
 //! Y holds the elements and each load's rated admittance. I holds the sources, and whatever the loads draw beyond that.
 
 use super::islands::{Grounding, Islands};
-use super::{Circuit, Complex, Element, GROUND, Matrix};
+use super::load::draw;
+use super::{Circuit, Complex, GROUND, Load, Matrix};
 use crate::error::ensure;
 use crate::numerics::sparse_lu::{Columns, SparseLu, Unfactored};
 use crate::{Error, Result};
@@ -34,7 +35,7 @@ pub struct Flow {
 impl Circuit {
     /// With no loads and no charging currents, from which the buses' bases follow.
     pub fn idle_volts(&self) -> Result<Vec<Complex>> {
-        let series: Vec<Matrix> = self.elements.iter().map(Element::series_admittance).collect();
+        let series: Vec<Matrix> = self.elements.iter().map(|element| element.series_admittance()).collect();
         let mut entries = self.entries(series.iter());
         entries.extend((1..self.nodes.len()).map(|node| (node, node, 1e-3 * LEAK)));
         let matrix = Columns::new(self.nodes.len(), &entries);
@@ -51,7 +52,7 @@ impl Circuit {
     }
 
     fn matrix(&self, islands: &Islands) -> Columns {
-        let mut entries = self.entries(self.elements.iter().map(Element::admittance));
+        let mut entries = self.entries(self.elements.iter().map(|element| element.admittance()));
         for load in &self.loads {
             let ([a, b], y) = (load.nodes, load.fixed_admittance());
             let own = [(a, a, y), (b, b, y), (a, b, -y), (b, a, -y)];
@@ -130,7 +131,7 @@ impl Flow {
 
     pub(super) fn converge(&mut self, circuit: &Circuit, tolerance: f64) -> Result<()> {
         let mut volts = self.volts.clone();
-        let has_converged = self.settle(circuit, &[], &mut volts, tolerance);
+        let has_converged = self.settle([&circuit.loads, &[]], &mut volts, tolerance);
         ensure!(has_converged, "the power flow does not converge: the loads are more than the feeder can carry");
         self.volts = volts;
         Ok(())
@@ -145,38 +146,38 @@ impl Flow {
             (0..volts.len())
                 .all(|node| (volts[node] - self.volts[node]).norm_sqr() * self.scales[node] < PUSH.norm_sqr() / 4.0)
         };
-        self.settle(circuit, &[], &mut volts, 1e-7) && is_back(&volts)
+        self.settle([&circuit.loads, &[]], &mut volts, 1e-7) && is_back(&volts)
     }
 
-    /// Iterates from `volts` with `more` loads, and tells whether that converged.
-    pub(super) fn settle(
-        &self,
-        circuit: &Circuit,
-        more: &[super::Load],
-        volts: &mut Vec<Complex>,
-        tolerance: f64,
-    ) -> bool {
-        let mut change = f64::INFINITY;
+    /// Iterates from `volts` under these `loads`, and tells whether that converged.
+    pub(super) fn settle(&self, loads: [&[Load]; 2], volts: &mut Vec<Complex>, tolerance: f64) -> bool {
+        let mut changes = [f64::INFINITY; 4];
         for _ in 0..MAX_ITERATIONS {
-            change = self.iterate(circuit, more, volts);
-            if change <= tolerance || !change.is_finite() {
+            changes.rotate_right(1);
+            changes[0] = self.iterate(loads, volts);
+            let is_swinging = changes[0] <= SWING && changes[0] >= changes[3].max(changes[2]);
+            if changes[0] <= tolerance || is_swinging || !changes[0].is_finite() {
                 break;
             }
         }
-        change <= SWING
+        changes[0] <= SWING
+    }
+
+    /// The voltages that these currents cause when they are drawn between their nodes.
+    pub(super) fn response(&self, drawn: impl Iterator<Item = ([usize; 2], Complex)>) -> Vec<Complex> {
+        let mut injected = vec![Complex::ZERO; self.volts.len()];
+        drawn.for_each(|(nodes, amps)| draw(&mut injected, nodes, amps));
+        injected[GROUND] = Complex::ZERO;
+        self.lu.solve(&mut injected);
+        injected
     }
 
     /// One iteration. Returns the largest change in pu, which is infinite if a voltage is no number.
-    pub(super) fn iterate(&self, circuit: &Circuit, more: &[super::Load], volts: &mut Vec<Complex>) -> f64 {
-        let mut next = vec![Complex::ZERO; volts.len()];
-        for load in self.live_loads(circuit).chain(more) {
+    pub(super) fn iterate(&self, loads: [&[Load]; 2], volts: &mut Vec<Complex>) -> f64 {
+        let mut next = self.response(loads.into_iter().flatten().filter(|load| self.feeds(load)).map(|load| {
             let across = load.across(volts);
-            let amps = (load.admittance_at(across) - load.fixed_admittance()) * across;
-            next[load.nodes[0]] -= amps;
-            next[load.nodes[1]] += amps;
-        }
-        next[GROUND] = Complex::ZERO;
-        self.lu.solve(&mut next);
+            (load.nodes, load.spare_admittance(across) * across)
+        }));
         let (mut largest, mut sum) = (0.0, 0.0);
         for ((next, rated), (old, scale)) in next.iter_mut().zip(&self.rated_volts).zip(volts.iter().zip(&self.scales))
         {
@@ -189,8 +190,12 @@ impl Flow {
     }
 
     /// The others draw nothing, whatever their neighbours induce in them.
-    pub fn live_loads<'a>(&self, circuit: &'a Circuit) -> impl Iterator<Item = &'a super::Load> {
-        circuit.loads.iter().filter(|load| load.nodes.iter().any(|&node| self.islands.is_fed[node]))
+    pub fn live_loads<'a>(&self, circuit: &'a Circuit) -> impl Iterator<Item = &'a Load> {
+        circuit.loads.iter().filter(|load| self.feeds(load))
+    }
+
+    pub fn feeds(&self, load: &Load) -> bool {
+        load.nodes.iter().any(|&node| self.islands.is_fed[node])
     }
 
     pub fn v_pu(&self, node: usize) -> f64 {
@@ -205,9 +210,9 @@ impl Flow {
         (phases, neutrals.first().copied().unwrap_or(GROUND))
     }
 
-    /// The negative sequence over the positive one, at a bus with three live phases.
-    pub fn unbalance(&self, bus: &super::Bus) -> Option<f64> {
-        let [a, b, c] = <[usize; 3]>::try_from(self.phases_and_neutral(bus).0).ok()?.map(|node| self.volts[node]);
+    /// The negative sequence over the positive one, at a bus with three live phases, under its own `volts` or others.
+    pub fn unbalance_under(&self, bus: &super::Bus, volts: &[Complex]) -> Option<f64> {
+        let [a, b, c] = <[usize; 3]>::try_from(self.phases_and_neutral(bus).0).ok()?.map(|node| volts[node]);
         let turn = Complex::from_polar(1.0, std::f64::consts::TAU / 3.0);
         let [one, other] = [turn, turn.conj()].map(|turn| (a + turn * b + turn * turn * c).norm());
         Some(one.min(other) / one.max(other))

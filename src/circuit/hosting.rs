@@ -3,9 +3,8 @@
 //! The load and the flow are found together. Each iteration of the flow is followed by a step of
 //! the load, along the feeder's linear response, to the nearest limit. Bisection takes over where that fails.
 
-use super::islands::Grounding;
 use super::watch::Watch;
-use super::{Bus, Circuit, Complex, Flow, GROUND, Limit, Load, Response};
+use super::{Bus, Circuit, Complex, Flow, Limit, Load, Outlet};
 
 /// Of the capacity, as a share of it.
 const TOLERANCE: f64 = 1e-3;
@@ -39,7 +38,7 @@ impl<'a> Hosting<'a> {
     pub fn new(circuit: &'a Circuit, flow: &'a Flow, [least_pu, most_pu]: [f64; 2]) -> Self {
         let mut hosting = Self { circuit, flow, watches: Vec::new(), broken: Vec::new() };
         for bus in &circuit.buses {
-            let (legs, base) = hosting.legs(bus);
+            let Outlet { legs, volts: base } = Outlet::whole(bus, flow);
             for nodes in legs {
                 let pu = (flow.volts[nodes[0]] - flow.volts[nodes[1]]).norm() / base;
                 hosting.broken.extend((pu < least_pu).then_some(Limit::LowVoltage(nodes[0])));
@@ -59,34 +58,10 @@ impl<'a> Hosting<'a> {
         hosting
     }
 
-    /// The pairs of nodes that a load at the bus lies between, and their rated voltage: from each phase
-    /// to neutral, or between phases where the bus is not grounded.
-    fn legs(&self, bus: &Bus) -> (Vec<[usize; 2]>, f64) {
-        let (phases, neutral) = self.flow.phases_and_neutral(bus);
-        match phases[..] {
-            [a, b] if self.flow.islands.grounding[a] != Grounding::Solid => {
-                (vec![[a, b]], 3_f64.sqrt() * bus.base_volts)
-            }
-            [a, b, c] if self.flow.islands.grounding[a] != Grounding::Solid => {
-                (vec![[a, b], [b, c], [c, a]], 3_f64.sqrt() * bus.base_volts)
-            }
-            _ => (phases.into_iter().map(|phase| [phase, neutral]).collect(), bus.base_volts),
-        }
-    }
-
     /// `None` for a bus that no source feeds.
     pub fn at(&self, bus: &Bus) -> Option<Capacity> {
-        let (legs, volts) = self.legs(bus);
-        let loads = |kw: f64| {
-            let volt_amps = Complex::from(1e3 * kw / legs.len() as f64);
-            Vec::from_iter(legs.iter().map(|&nodes| Load {
-                nodes,
-                volts,
-                volt_amps,
-                response: Response::CONSTANT_POWER,
-            }))
-        };
-        legs.first()?;
+        let outlet = Some(Outlet::whole(bus, self.flow)).filter(|outlet| !outlet.legs.is_empty())?;
+        let loads = |kw: f64| Vec::from_iter(outlet.loads(kw.into()));
         let slopes = self.slopes(&loads(1.0), &self.flow.volts);
         let stopped = self.overload_on_the_way(&slopes).map(|limit| Capacity { kw: 0.0, limit });
         Some(stopped.or_else(|| self.by_steps(&loads, slopes)).unwrap_or_else(|| self.by_bisection(&loads)))
@@ -94,15 +69,7 @@ impl<'a> Hosting<'a> {
 
     /// How every voltage moves for the currents that these loads would draw at `volts`.
     fn slopes(&self, loads: &[Load], volts: &[Complex]) -> Vec<Complex> {
-        let mut slopes = vec![Complex::ZERO; volts.len()];
-        for load in loads {
-            let amps = (load.volt_amps / load.across(volts)).conj();
-            slopes[load.nodes[0]] -= amps;
-            slopes[load.nodes[1]] += amps;
-        }
-        slopes[GROUND] = Complex::ZERO;
-        self.flow.lu.solve(&mut slopes);
-        slopes
+        self.flow.response(loads.iter().map(|load| (load.nodes, (load.volt_amps / load.across(volts)).conj())))
     }
 
     fn overload_on_the_way(&self, slopes: &[Complex]) -> Option<Limit> {
@@ -135,7 +102,7 @@ impl<'a> Hosting<'a> {
             if count % 6 == 5 {
                 slopes = self.slopes(&loads(1.0), &volts);
             }
-            self.flow.iterate(self.circuit, &loads(kw), &mut volts);
+            self.flow.iterate([&self.circuit.loads, &loads(kw)], &mut volts);
         }
         None
     }
@@ -154,7 +121,7 @@ impl<'a> Hosting<'a> {
         let mut failed = Capacity { kw: MOST_KW, limit: Limit::None };
         while failed.kw - held > TOLERANCE * held + LEAST_KW {
             let (kw, mut tried) = (held.midpoint(failed.kw).min(8.0 * held + 1.0), volts.clone());
-            let has_solution = self.flow.settle(self.circuit, &loads(kw), &mut tried, 1e-7);
+            let has_solution = self.flow.settle([&self.circuit.loads, &loads(kw)], &mut tried, 1e-7);
             match if has_solution {
                 self.watches.iter().find_map(|watch| watch.broken(&tried))
             } else {

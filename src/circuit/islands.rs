@@ -51,7 +51,7 @@ impl Sets {
 
 impl Element {
     /// The pairs of nodes that one of its phases runs between: one, or a transformer's one for each winding.
-    fn paths(&self, phase: usize) -> impl Iterator<Item = [usize; 2]> + Clone {
+    pub(super) fn paths(&self, phase: usize) -> impl Iterator<Item = [usize; 2]> + Clone {
         let count = if let Device::Transformer(transformer) = &self.device { transformer.windings.len() } else { 1 };
         let ends = move |winding| match &self.device {
             Device::Transformer(transformer) => transformer.coil(winding, phase),
@@ -86,7 +86,7 @@ impl Islands {
                 for ends in paths {
                     metal.join(ends);
                     raise(ends, if ends.contains(&GROUND) { to_ground } else { otherwise });
-                    is_fed[ends[0]] |= matches!(element.device, Device::Source { .. });
+                    is_fed[ends[0]] |= element.is_source();
                 }
             }
             if let Device::Transformer(transformer) = &element.device {

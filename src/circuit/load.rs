@@ -10,6 +10,8 @@ pub struct Load {
     pub volts: f64,
     pub volt_amps: Complex,
     pub response: Response,
+    /// The shares of its rated active and reactive power that are switched on.
+    pub shares: [f64; 2],
 }
 
 /// Its law holds from `least_pu` to `most_pu`. Above, it is the impedance that it has there.
@@ -74,6 +76,10 @@ impl Law {
 }
 
 impl Load {
+    pub fn new(nodes: [usize; 2], volts: f64, volt_amps: Complex, response: Response) -> Self {
+        Self { nodes, volts, volt_amps, response, shares: [1.0; 2] }
+    }
+
     fn rated_admittance(&self) -> Complex {
         self.volt_amps.conj() / (self.volts * self.volts)
     }
@@ -90,11 +96,22 @@ impl Load {
     pub(super) fn admittance_at(&self, across: Complex) -> Complex {
         let ([active, reactive], rated) =
             (self.response.factors(across.norm_sqr().sqrt() / self.volts), self.rated_admittance());
-        Complex::new(active * rated.re, reactive * rated.im)
+        Complex::new(self.shares[0] * active * rated.re, self.shares[1] * reactive * rated.im)
+    }
+
+    /// What it draws beyond its part of the factored matrix.
+    pub(super) fn spare_admittance(&self, across: Complex) -> Complex {
+        self.admittance_at(across) - self.fixed_admittance()
     }
 
     pub fn drawn_volt_amps(&self, volts: &[Complex]) -> Complex {
         let across = self.across(volts);
         self.admittance_at(across).conj() * across.norm_sqr()
     }
+}
+
+/// Takes `amps` out of the first of the nodes, and puts them into the second.
+pub(super) fn draw(injected: &mut [Complex], [from, to]: [usize; 2], amps: Complex) {
+    injected[from] -= amps;
+    injected[to] += amps;
 }

@@ -6,20 +6,33 @@
 mod balanced;
 mod conductors;
 mod controls;
+mod customer;
 mod element;
+mod equivalent;
 mod flow;
+mod gauge;
 mod hosting;
 mod islands;
 mod load;
+mod operating;
+mod outlet;
+mod routes;
 mod transformer;
 mod watch;
 
+use std::rc::Rc;
+
 pub use conductors::{Conductor, Earth, Screen, Wire, kron, line_constants};
 pub use controls::{CapacitorControl, Measure, Phase, Regulator};
-pub use element::{Device, Element, Rating};
+pub use customer::{Customer, Role, Shape, Times};
+pub use element::{Device, Element, Length, Rating};
 pub use flow::Flow;
+pub use gauge::Gauge;
 pub use hosting::Hosting;
 pub use load::{Law, Load, Response};
+pub use operating::{Operating, Operator, Tangent};
+pub use outlet::{Outlet, Outlets};
+pub use routes::Routes;
 pub use transformer::{Connection, Transformer, Winding};
 pub use watch::Limit;
 
@@ -34,9 +47,11 @@ pub const MAX_NODES: usize = 200_000;
 pub struct Circuit {
     pub buses: Vec<Bus>,
     pub nodes: Vec<Node>,
-    pub elements: Vec<Element>,
+    /// Copies of a circuit share those that no control has changed.
+    pub elements: Vec<Rc<Element>>,
     /// Generators too.
     pub loads: Vec<Load>,
+    pub customers: Vec<Customer>,
     pub regulators: Vec<Regulator>,
     pub capacitor_controls: Vec<CapacitorControl>,
 }
@@ -47,6 +62,8 @@ pub struct Bus {
     pub nodes: Vec<usize>,
     /// From a phase to neutral.
     pub base_volts: f64,
+    /// East and north, in any unit.
+    pub place: Option<[f64; 2]>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -57,14 +74,15 @@ pub struct Node {
 
 impl Default for Circuit {
     fn default() -> Self {
-        let (buses, elements, loads, regulators, capacitor_controls) = Default::default();
-        Self { buses, nodes: vec![Node { bus: 0, conductor: 0 }], elements, loads, regulators, capacitor_controls }
+        let (buses, elements, loads, customers, regulators, capacitor_controls) = Default::default();
+        let nodes = vec![Node { bus: 0, conductor: 0 }];
+        Self { buses, nodes, elements, loads, customers, regulators, capacitor_controls }
     }
 }
 
 impl Circuit {
     pub fn add_bus(&mut self, name: &str, base_volts: f64) -> usize {
-        self.buses.push(Bus { name: name.into(), nodes: Vec::new(), base_volts });
+        self.buses.push(Bus { name: name.into(), nodes: Vec::new(), base_volts, place: None });
         self.buses.len() - 1
     }
 

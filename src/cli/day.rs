@@ -1,6 +1,6 @@
 //! The files and flags that `homes` and `district` share.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use steadycharge::formats::SeriesKind;
 use steadycharge::grid::Feeder;
@@ -13,15 +13,15 @@ use crate::planning::{Generation, LeastRate};
 
 #[derive(clap::Args)]
 pub struct Day {
-    /// A radial feeder
+    /// The feeder, which may be an OpenDSS script, or a folder or zip that holds one
     #[arg(long, value_name = "FILE")]
     feeder: PathBuf,
     /// The cars' buses, stays and what each asks for
     #[arg(long, value_name = "FILE")]
     sessions: PathBuf,
-    /// The factor on every bus's load over time
+    /// The factor on every bus's load over time [default: the shapes in a script]
     #[arg(long, value_name = "FILE")]
-    load_shape: PathBuf,
+    load_shape: Option<PathBuf>,
     /// The price of energy; its periods are the plan's slots
     #[arg(long, value_name = "FILE")]
     tariff: PathBuf,
@@ -55,14 +55,31 @@ impl Day {
     pub fn read(&self, files: &Files, ocpp: &Ocpp) -> Result<Inputs> {
         let mut details = files.details();
         details.generation_is_pv = self.generation == Generation::Pv;
-        let feeder = files.detailed_feeder(&self.feeder, &mut details)?;
+        let feeder = files.feeder(&self.feeder, &mut details)?;
         let mut sessions = files.sessions(&self.sessions, Some(&feeder), &mut details)?;
         self.least_rate.apply(&mut sessions, ocpp)?;
         let tariff = files.tariff(&self.tariff, &sessions)?;
-        let load_shape = files.series(&self.load_shape, SeriesKind::Load, &tariff, &sessions)?;
+        let load_shape = load_shape(self.load_shape.as_deref(), files, &details, &tariff, &sessions)?;
         let slots =
             self.slot_minutes.map(|minutes| divided(Slots::of_plan(None, &tariff, &sessions)?, minutes, &tariff));
         Ok(Inputs { slots: slots.transpose()?, feeder, sessions, tariff, load_shape, details })
+    }
+}
+
+/// With no file, it is empty, which leaves a script's loads to their own shapes.
+pub fn load_shape(
+    path: Option<&Path>,
+    files: &Files,
+    details: &PlanDetails,
+    tariff: &Series,
+    sessions: &[Session],
+) -> Result<Series> {
+    match path {
+        Some(path) => files.series(path, SeriesKind::Load, tariff, sessions),
+        None if details.feeder.phases.is_some() => Ok(Series::default()),
+        None => {
+            Err(Error::new("it is required, since only an OpenDSS script has shapes of its own").at("--load-shape"))
+        }
     }
 }
 

@@ -12,7 +12,7 @@ use crate::output::Output;
 #[derive(clap::Args)]
 pub struct Args {
     /// Which example
-    #[arg(value_parser = PossibleValuesParser::new(examples::TITLES.map(|(name, title)| PossibleValue::new(name).help(title))))]
+    #[arg(value_parser = PossibleValuesParser::new(examples::titles().map(|(name, title)| PossibleValue::new(name).help(title))))]
     name: String,
     /// Write to this file rather than to standard output
     #[arg(long, short, value_name = "FILE")]
@@ -21,7 +21,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self, _: Output) -> Result<()> {
-        let json = examples::named(&self.name)?.to_json();
+        let json = examples::document(&self.name)?.to_json();
         match &self.output {
             Some(path) => write_file(path, json.as_bytes()),
             // It is JSON already, whichever was asked for.

@@ -6,9 +6,9 @@ use steadycharge::study::feeder::{FlowReport, PowerFlow};
 use steadycharge::study::{Detailed, Study};
 use steadycharge::{Progress, Result};
 
-use crate::input::Files;
+use crate::input::{AnyFeeder, Files};
 use crate::output::{Output, table};
-use crate::{phases, script};
+use crate::phases;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -21,11 +21,14 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self, output: Output) -> Result<()> {
-        if let Some(script) = script::read(&self.feeder)? {
-            return phases::run(script, &self.feeder, output);
-        }
-        let mut details = self.files.details();
-        let feeder = self.files.detailed_feeder(&self.feeder, &mut details)?;
+        let (feeder, mut details) = (self.files.any_feeder(&self.feeder)?, self.files.details());
+        let feeder = match feeder {
+            AnyFeeder::Script(script) => return phases::run(script, &self.feeder, output),
+            AnyFeeder::Balanced(feeder, own) => {
+                details.feeder = own;
+                feeder
+            }
+        };
         let study = Detailed::new(PowerFlow::new(feeder), details);
         let report = study.run(Progress::SILENT).map_err(|error| error.at(self.feeder.display().to_string()))?;
         output.print(&report, text)

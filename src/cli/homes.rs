@@ -1,4 +1,4 @@
-//! `homes`: overnight charging on a radial feeder.
+//! `homes`: overnight charging on a feeder.
 
 use std::path::PathBuf;
 

@@ -6,9 +6,8 @@ use steadycharge::study::Study;
 use steadycharge::study::hosting::{BusCapacity, HostingCapacity, HostingLimit, HostingReport};
 use steadycharge::{Progress, Result};
 
-use crate::input::{Files, warn_of};
+use crate::input::{AnyFeeder, Files, warn_of};
 use crate::output::{Output, table};
-use crate::script;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -30,12 +29,9 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self, output: Output) -> Result<()> {
-        let mut details = self.files.details();
-        let mut study = match script::read(&self.feeder)? {
-            Some(script) => HostingCapacity::of_script(script),
-            None => {
-                HostingCapacity::of_balanced(self.files.detailed_feeder(&self.feeder, &mut details)?, details.feeder)
-            }
+        let mut study = match self.files.any_feeder(&self.feeder)? {
+            AnyFeeder::Script(script) => HostingCapacity::of_script(script),
+            AnyFeeder::Balanced(feeder, details) => HostingCapacity::of_balanced(feeder, details),
         };
         (study.v_min_pu, study.v_max_pu, study.buses) = (self.v_min, self.v_max, self.only.clone());
         let report = study.run(Progress::SILENT)?;

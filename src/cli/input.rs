@@ -10,14 +10,16 @@ use jiff::tz::TimeZone;
 use serde::de::{DeserializeOwned, IntoDeserializer};
 use steadycharge::day_ahead::{BookableStation, Booking};
 use steadycharge::fast_charge::FastCharging;
+use steadycharge::formats::opendss::Script;
 use steadycharge::formats::{Kind, MAX_FILE_BYTES, Notes, Options, Reader, SeriesKind};
-use steadycharge::grid::Feeder;
+use steadycharge::grid::{Feeder, FeederDetails};
 use steadycharge::scenario::{self, Document, Horizon};
 use steadycharge::schedule::{PlanDetails, Series, Session, Slots};
 use steadycharge::{Error, ErrorKind, Result, Setting};
 
 use crate::output::complain;
 use crate::reading::Reading;
+use crate::script;
 
 /// The flags that say how files are read.
 #[derive(clap::Args)]
@@ -63,34 +65,44 @@ impl Files {
         details
     }
 
-    /// A feeder in any format, or that of a saved scenario.
-    pub fn feeder(&self, path: &Path) -> Result<Feeder> {
-        self.detailed_feeder(path, &mut self.details())
+    /// A feeder in any format, or that of a saved scenario. One with phases comes as its balanced equivalent.
+    pub fn feeder(&self, path: &Path, details: &mut PlanDetails) -> Result<Feeder> {
+        let feeder;
+        (feeder, details.feeder) = self.read("feeder", path, |reader| feeder_in(reader, path))?;
+        Ok(feeder)
     }
 
-    pub fn detailed_feeder(&self, path: &Path, details: &mut PlanDetails) -> Result<Feeder> {
+    /// The same for a study that needs no equivalent, and so takes a script of any size.
+    pub fn any_feeder(&self, path: &Path) -> Result<AnyFeeder> {
         self.read("feeder", path, |reader| {
-            if reader.kind() == Ok(Kind::Scenario) {
-                let document = Document::read(reader)?;
-                details.feeder = document.feeder_details(None).clone();
-                return Ok(document.scenario().feeder.clone());
+            if let Some(script) = reader.script() {
+                return Ok(AnyFeeder::Script(script.clone()));
             }
-            let feeder = reader.feeder(&path.file_stem().unwrap_or_default().to_string_lossy())?;
-            details.feeder = take(&mut reader.notes.details.feeder);
-            Ok(feeder)
+            let (feeder, details) = feeder_in(reader, path)?;
+            let script = details.phases.as_ref().map(|phases| AnyFeeder::Script(phases.script.clone()));
+            Ok(script.unwrap_or(AnyFeeder::Balanced(feeder, details)))
         })
     }
 
     pub fn stations(&self, path: &Path, details: &mut PlanDetails) -> Result<FastCharging> {
         self.read("stations", path, |reader| {
-            reader.stations().inspect(|_| details.charging = take(&mut reader.notes.details.charging))
+            let mut charging = reader.stations()?;
+            details.charging = take(&mut reader.notes.details.charging);
+            charging.stations.iter_mut().try_for_each(|station| on_three_phases(&mut station.bus, details))?;
+            Ok(charging)
         })
     }
 
     pub fn bookable_stations(&self, path: &Path, details: &mut PlanDetails) -> Result<Vec<BookableStation>> {
-        let floors = &mut details.day_ahead.station_floors;
         self.read("stations", path, |reader| {
-            reader.bookable_stations().inspect(|_| *floors = take(&mut reader.notes.details.day_ahead.station_floors))
+            let mut stations = reader.bookable_stations()?;
+            details.day_ahead.station_floors = take(&mut reader.notes.details.day_ahead.station_floors);
+            for station in stations.iter_mut().filter(|_| details.feeder.phases.is_some()) {
+                // Bookings may know it by its bus as that was written.
+                station.name.get_or_insert_with(|| station.bus.clone());
+                on_three_phases(&mut station.bus, details)?;
+            }
+            Ok(stations)
         })
     }
 
@@ -105,7 +117,8 @@ impl Files {
     pub fn sessions(&self, path: &Path, feeder: Option<&Feeder>, details: &mut PlanDetails) -> Result<Vec<Session>> {
         self.read("sessions", path, |reader| {
             let mut sessions = reader.sessions()?;
-            reader.notes.warnings.extend(feeder.and_then(|feeder| scenario::spread_over_loads(&mut sessions, feeder)));
+            let homes = feeder.map(|feeder| details.feeder.homes(feeder));
+            reader.notes.warnings.extend(homes.and_then(|homes| scenario::spread_over_loads(&mut sessions, &homes)));
             details.chargers = take(&mut reader.notes.details.chargers);
             details.cars = take(&mut reader.notes.details.cars);
             Ok(sessions)
@@ -180,8 +193,7 @@ impl Files {
     ) -> Result<(T, Notes)> {
         let (file, sheet) = file_and_sheet(path);
         let options = self.options(option, sheet);
-        let outcome = bytes_of(file).and_then(|bytes| {
-            let mut reader = Reader::open(&bytes, &options)?;
+        let outcome = open(file, &options).and_then(|mut reader| {
             if !self.reading.has_own_zone(option) {
                 reader.keep_own_zone();
             }
@@ -210,17 +222,49 @@ impl Files {
     }
 }
 
+/// A feeder with phases as its script alone, and any other with its details.
+pub enum AnyFeeder {
+    Script(Script),
+    Balanced(Feeder, FeederDetails),
+}
+
+/// A folder holds a script. So may a file, whose other files then lie beside it, unless it is a pipe.
+fn open<'a>(path: &Path, options: &'a Options) -> Result<Reader<'a>> {
+    if path.is_dir() {
+        return Ok(Reader::of_script(script::in_folder(path, options.sheet.as_deref())?, options));
+    }
+    let bytes = bytes_of(path)?;
+    if path.is_file() && Script::is_one(&bytes) {
+        return Ok(Reader::of_script(script::at(path)?, options));
+    }
+    Reader::open(&bytes, options)
+}
+
+fn feeder_in(reader: &mut Reader, path: &Path) -> Result<(Feeder, FeederDetails)> {
+    if reader.kind() == Ok(Kind::Scenario) {
+        let document = Document::read(reader)?;
+        return Ok((document.scenario().feeder.clone(), document.feeder_details(None).clone()));
+    }
+    let feeder = reader.feeder(&path.file_stem().unwrap_or_default().to_string_lossy())?;
+    Ok((feeder, take(&mut reader.notes.details.feeder)))
+}
+
 /// A saved scenario, which needs no flags.
 pub fn document(path: &Path) -> Result<Document> {
     let read = |bytes: Vec<u8>| Document::read(&Reader::open(&bytes, &Options::default())?);
     bytes_of(path).and_then(read).map_err(|error| error.at(path.display().to_string()))
 }
 
+/// On a feeder with phases, checks a station's bus and writes it as the equivalent does.
+fn on_three_phases(bus: &mut String, details: &PlanDetails) -> Result<()> {
+    details.feeder.phases.iter().try_for_each(|phases| phases.station_bus(bus).map(|name| *bus = name))
+}
+
 /// Splits `study.xlsx#Lines`, unless that is the name of a file.
 pub fn file_and_sheet(path: &Path) -> (&Path, Option<&str>) {
     let text = path.to_str().filter(|_| !path.exists()).unwrap_or("");
     let mut splits = text.match_indices('#').map(|(at, _)| (Path::new(&text[..at]), Some(&text[at + 1..])));
-    splits.find(|(file, _)| file.is_file()).unwrap_or((path, None))
+    splits.find(|(file, _)| file.exists()).unwrap_or((path, None))
 }
 
 pub fn warn_of(path: &Path, warnings: &[String]) {

@@ -22,6 +22,7 @@ mod script;
 mod simulate;
 mod site;
 mod slots;
+mod uptake;
 
 use std::process::ExitCode;
 
@@ -56,6 +57,8 @@ enum Command {
     Slots(slots::Args),
     /// Plan charging at homes on a feeder
     Homes(homes::Args),
+    /// Find how many of a feeder's homes can have a car, uncoordinated and planned
+    Uptake(uptake::Args),
     /// Plan a site with solar and a battery
     Site(site::Args),
     /// Coordinate the streets and stations of a district
@@ -83,6 +86,7 @@ fn main() -> ExitCode {
         Command::Modes(args) => args.run(output),
         Command::Slots(args) => args.run(output),
         Command::Homes(args) => args.run(output),
+        Command::Uptake(args) => args.run(output),
         Command::Site(args) => args.run(output),
         Command::District(args) => args.run(output),
         Command::Inspect(args) => args.run(output),

@@ -15,6 +15,7 @@ use crate::export::Model;
 use crate::input::{Files, pair};
 use crate::ocpp::Ocpp;
 use crate::output::{Output, complain, table};
+use crate::phases;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -76,7 +77,8 @@ fn bus_weight(text: &str) -> Result<(String, f64), &'static str> {
 impl Stations {
     pub fn read(&self, files: &Files) -> Result<Detailed<Optimize>> {
         let mut details = files.details();
-        let mut study = Optimize::new(files.feeder(&self.feeder)?, files.stations(&self.stations, &mut details)?);
+        let mut study =
+            Optimize::new(files.feeder(&self.feeder, &mut details)?, files.stations(&self.stations, &mut details)?);
         if let Some(hertz) = &self.hertz {
             study.charging.design.frequency = if hertz == "50" { Frequency::Hz50 } else { Frequency::Hz60 };
         }
@@ -137,11 +139,12 @@ pub fn text(plan: &Plan) -> String {
     let algorithm = if plan.algorithm == Algorithm::One { 1 } else { 2 };
     let ending = if plan.converged { "" } else { " The search stopped before it converged." };
     let budget = if plan.budget_binds { ", the whole budget" } else { "" };
+    let phases = plan.phases.as_ref().map_or(String::new(), |extremes| format!("\n{}", phases::extremes(extremes)));
     let under_pi = plan.h2_pi_demand.map_or("unbounded (unstable)".into(), |h2| format!("{h2:.3}"));
     format!(
         "{}\n\nAlgorithm {algorithm}: objective {objective:.5}. Incentives add up to {incentive:.2}{budget}.{ending}\n\
          H2 is {under_pi} under PI, {h2_lqr_demand:.3} under LQR, and {h2_lqr_optimal:.3} under LQR at these rates.\n\
-         The lowest VSI is {vsi_min_demand:.5} at demand, and {vsi_min:.5} at these rates, at bus {vsi_min_bus}.",
+         The lowest VSI is {vsi_min_demand:.5} at demand, and {vsi_min:.5} at these rates, at bus {vsi_min_bus}.{phases}",
         table(["station", "bus", "demand kW", "offered kW", "takes min", "wait min", "incentive", "driver"], rows),
     )
 }

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use steadycharge::formats::opendss::Script;
+use steadycharge::grid::Extremes;
 use steadycharge::study::Study;
 use steadycharge::study::phases::{RegulatorState, UnbalancedFlow, UnbalancedReport};
 use steadycharge::{Progress, Result};
@@ -16,7 +17,7 @@ pub fn run(script: Script, path: &Path, output: Output) -> Result<()> {
     output.print(&report, text)
 }
 
-fn text(report: &UnbalancedReport) -> String {
+pub fn text(report: &UnbalancedReport) -> String {
     let UnbalancedReport {
         source_kw, load_kw, generation_kw, loss_kw, v_min_pu, v_min_node, v_max_pu, v_max_node, ..
     } = report;
@@ -51,4 +52,14 @@ fn text(report: &UnbalancedReport) -> String {
 
 fn greatest<'a>(figures: impl Iterator<Item = (Option<f64>, &'a String)>) -> Option<(f64, &'a String)> {
     figures.filter_map(|(figure, name)| Some((figure?, name))).max_by(|a, b| a.0.total_cmp(&b.0))
+}
+
+/// A sentence on what the unbalanced flow found.
+pub fn extremes(Extremes { v_min_pu, v_min_node, unbalance, loading, .. }: &Extremes) -> String {
+    let loading =
+        loading.as_ref().map(|(share, element)| format!(", and {element} carries {:.1}% of its rating", 100.0 * share));
+    let (unbalance, loading) = (100.0 * unbalance, loading.unwrap_or_default());
+    format!(
+        "By the unbalanced flow, node {v_min_node} is lowest at {v_min_pu:.4} pu, unbalance reaches {unbalance:.2}%{loading}."
+    )
 }

@@ -12,7 +12,7 @@ use steadycharge::{Progress, Result};
 use crate::ocpp::{Ocpp, add_verdict};
 use crate::output::Output;
 use crate::planning::LeastRate;
-use crate::{district, flow, homes, input, optimize, site, slots};
+use crate::{district, flow, homes, input, optimize, phases, site, slots};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -38,6 +38,7 @@ impl Args {
         let exports = self.ocpp.write(|| studies)?;
         let parts = [
             results.flow.map(|report| ("flow", json!(report), flow::text(&report))),
+            results.unbalanced_flow.map(|report| ("unbalanced_flow", json!(report), phases::text(&report))),
             results.optimize.map(|plan| ("optimize", json!(plan), optimize::text(&plan))),
             results.slots.map(|report| ("slots", json!(report), slots::text(&report, &zone))),
             results.homes.map(|report| ("homes", homes::json(&report, &zone), homes::text(&report))),

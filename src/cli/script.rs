@@ -1,32 +1,26 @@
-//! Finds an OpenDSS script on disk: as its master file, a folder or a zip.
+//! Finds an OpenDSS script on disk: by its master file or its folder.
 
 use std::path::{Path, PathBuf};
 
 use steadycharge::formats::opendss::Script;
 use steadycharge::{Error, Result};
 
-use crate::input::{bytes_of, file_and_sheet};
+use crate::input::bytes_of;
 
-/// `None` if the path holds something else.
-pub fn read(path: &Path) -> Result<Option<Script>> {
-    let (file, master) = file_and_sheet(path);
-    let script = if file.is_dir() {
-        let scripts = entries(file).filter(|path| path.extension().is_some_and(|end| end.eq_ignore_ascii_case("dss")));
-        let files: Result<Vec<_>> =
-            scripts.filter(|path| path.is_file()).map(|path| Ok((name_of(&path), bytes_of(&path)?))).collect();
-        files.and_then(|files| Script::master_among(&files)).and_then(|master| gather(file, &master))
-    } else {
-        // A pipe can be read only once, and has no files beside it.
-        let Some(bytes) = file.is_file().then(|| bytes_of(file).ok()).flatten() else { return Ok(None) };
-        if Script::is_in_zip(&bytes) {
-            Script::of_zip(&bytes, master)
-        } else if Script::is_one(&bytes) {
-            return gather(file.parent().unwrap_or(file), &name_of(file)).map(Some);
-        } else {
-            return Ok(None);
-        }
+/// The script in a folder. `master` names its first file, where that could be any of several.
+pub fn in_folder(folder: &Path, master: Option<&str>) -> Result<Script> {
+    let found = || {
+        let scripts =
+            entries(folder).filter(|path| path.extension().is_some_and(|end| end.eq_ignore_ascii_case("dss")));
+        let files = scripts.filter(|path| path.is_file()).map(|path| Ok((name_of(&path), bytes_of(&path)?)));
+        Script::master_among(&files.collect::<Result<Vec<_>>>()?)
     };
-    script.map(Some).map_err(|error| error.at(path.display().to_string()))
+    gather(folder, &master.map_or_else(found, |master| Ok(master.into()))?)
+}
+
+/// The script that begins with this file.
+pub fn at(master: &Path) -> Result<Script> {
+    gather(master.parent().unwrap_or(master), &name_of(master))
 }
 
 fn gather(folder: &Path, master: &str) -> Result<Script> {

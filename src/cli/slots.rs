@@ -11,6 +11,7 @@ use steadycharge::{Progress, Result};
 
 use crate::input::Files;
 use crate::output::{Output, table};
+use crate::phases;
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
@@ -70,9 +71,10 @@ impl Args {
         };
         let (files, zone) = (&self.files, self.files.zone()?);
         let mut details = files.details();
+        let feeder = files.feeder(&self.feeder, &mut details)?;
         let stations = files.bookable_stations(&self.stations, &mut details)?;
         let day = DayAhead::new(stations, files.bookings(&self.bookings, &mut details)?);
-        let slots = Slots::new(files.feeder(&self.feeder)?, DayAhead { settings, ..day });
+        let slots = Slots::new(feeder, DayAhead { settings, ..day });
         let time_zone = zone.iana_name().unwrap_or("UTC").to_owned();
         let report = Detailed::new(Slots { time_zone, gains: self.gains, ..slots }, details).run(Progress::SILENT)?;
         output.print(&report, |report| text(report, &zone))
@@ -101,13 +103,19 @@ pub fn text(report: &SlotsReport, zone: &TimeZone) -> String {
     };
     let timetables = report.timetables().map(|(choice, day)| (name(choice), day));
     let timetables = timetables.chain(report.chosen.iter().map(|day| ("as chosen".into(), day)));
+    let checked = report.timetables().flat_map(|(_, day)| &day.slots).filter_map(|slot| slot.phases.as_ref());
+    let worst = checked.min_by(|a, b| a.v_min_pu.total_cmp(&b.v_min_pu));
     format!(
-        "{}\n\n{}\n\n{}",
+        "{}\n\n{}\n\n{}{}",
         table(["option", "objective", "worst H2", "worst VSI", "payout", "cars moved"], timetables.map(summary)),
         table(
             ["booking", "option", "station", "start", "kW", "minutes", "incentive", "price"],
             report.offers.iter().flat_map(|offer| &offer.options).map(option)
         ),
         report.unplaced.iter().map(refusal).collect::<String>(),
+        worst.map_or(String::new(), |worst| format!(
+            "{} That is the worst slot of any option.",
+            phases::extremes(worst)
+        )),
     )
 }

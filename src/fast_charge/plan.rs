@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::problem::Problem;
 use super::search::Iteration;
 use super::{Algorithm, FastCharging, Offer};
-use crate::grid::least;
+use crate::grid::{Extremes, least};
 use crate::{Progress, Result};
 
 /// The result of Algorithm 1 or 2. H2 values are squared norms: the cost of every car plugging in.
@@ -37,6 +37,9 @@ pub struct Plan {
     pub v_min_pu: f64,
     /// In the feeder's order.
     pub buses: Vec<PlannedBus>,
+    /// On a feeder with phases, by its unbalanced flow at these rates. Every voltage above is then that of the lowest phase.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub phases: Option<Extremes>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -99,6 +102,7 @@ impl Plan {
             v_min_pu: solution.regulated.point.v_min_pu(),
             buses: buses.collect(),
             history: solution.history,
+            phases: None,
         })
     }
 

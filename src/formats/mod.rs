@@ -50,6 +50,15 @@ const MAX_ROWS: usize = 500_000;
 const MAX_COLUMNS: usize = 500;
 const MAX_CELLS: usize = 10_000_000;
 
+fn check_size(file: &[u8]) -> crate::Result<()> {
+    crate::error::ensure!(
+        file.len() <= MAX_FILE_BYTES,
+        "the file is larger than the limit of {} MB",
+        MAX_FILE_BYTES >> 20
+    );
+    Ok(())
+}
+
 /// The place of an error.
 fn line(number: usize) -> String {
     format!("line {number}")

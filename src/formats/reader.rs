@@ -4,7 +4,7 @@ use super::opendss::Script;
 use super::spelling::quoted;
 use super::table::{Table, rows_of_html, rows_of_text, sheets};
 use super::{
-    Claim, Kind, MAX_FILE_BYTES, Notes, Options, SeriesKind, bookings, feeder_sheets, feeder_table, layouts, matpower,
+    Claim, Kind, Notes, Options, SeriesKind, bookings, check_size, feeder_sheets, feeder_table, layouts, matpower,
     pandapower, per_unit, records, series, sessions, stations, text, vocabulary,
 };
 use crate::day_ahead::{BookableStation, Booking};
@@ -13,6 +13,9 @@ use crate::fast_charge::FastCharging;
 use crate::grid::Feeder;
 use crate::schedule::{Series, Session};
 use crate::{Error, Result};
+
+/// What errors call a script that comes with no other file.
+const LONE_SCRIPT: &str = "script";
 
 /// An opened file. Its format is told by its content, never by its name.
 ///
@@ -30,6 +33,7 @@ enum Source {
     Sheets(Table, Box<Table>),
     Matpower(String),
     Pandapower(String),
+    Script(Script),
     Scenario(String),
     /// Its name.
     UtilityRate(String),
@@ -37,17 +41,23 @@ enum Source {
 
 impl<'a> Reader<'a> {
     pub fn open(bytes: &[u8], options: &'a Options) -> Result<Self> {
-        ensure!(bytes.len() <= MAX_FILE_BYTES, "the file is larger than the limit of {} MB", MAX_FILE_BYTES >> 20);
+        check_size(bytes)?;
         if let Some(field) = options.columns.keys().chain(options.units.keys()).find(|name| !vocabulary::is_field(name))
         {
             return Err(Error::new(format!("{} is not a field; inspecting a file lists its fields", quoted(field))));
         }
-        ensure!(
-            !Script::is_one(bytes) && !Script::is_in_zip(bytes),
-            "this is an OpenDSS script, which only the commands flow and hosting take"
-        );
         let mut notes = Notes::default();
         Ok(Self { source: Source::of(bytes, options, &mut notes)?, options, notes })
+    }
+
+    /// A script whose files have been gathered already.
+    pub fn of_script(script: Script, options: &'a Options) -> Self {
+        Self { source: Source::Script(script), options, notes: Notes::default() }
+    }
+
+    /// The script, if the file is one.
+    pub fn script(&self) -> Option<&Script> {
+        if let Source::Script(script) = &self.source { Some(script) } else { None }
     }
 
     /// Lets a zone that the file names hold against [`Options::file_zone`], as is right where that was given for many files.
@@ -69,6 +79,7 @@ impl<'a> Reader<'a> {
             Source::Sheets(..) => (Kind::Feeder, "it has a sheet of lines and a sheet of buses"),
             Source::Matpower(_) => (Kind::Feeder, "it is a MATPOWER case"),
             Source::Pandapower(_) => (Kind::Feeder, "it is a pandapower network"),
+            Source::Script(_) => (Kind::Feeder, "it is an OpenDSS script"),
             Source::Scenario(_) => (Kind::Scenario, "it was saved as one"),
             Source::UtilityRate(name) => {
                 return Err(Error::new(format!(
@@ -106,9 +117,11 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// A checked feeder. It gets `name` unless the file names it.
+    /// A checked feeder. It gets `name` unless the file names it. Of a script it is the balanced equivalent, and
+    /// the notes' details hold the script.
     pub fn feeder(&mut self, name: &str) -> Result<Feeder> {
         let mut feeder = match &self.source {
+            Source::Script(script) => return self.notes.take_script(script.clone(), name),
             Source::Matpower(text) => matpower::read(text, &mut self.notes)?,
             Source::Pandapower(text) => pandapower::read(text, &mut self.notes)?,
             Source::Sheets(lines, buses) => feeder_sheets::read(lines, buses, self.options, &mut self.notes)?,
@@ -153,8 +166,25 @@ impl<'a> Reader<'a> {
     }
 }
 
+impl Notes {
+    /// Keeps a script in the details, and gives its balanced equivalent.
+    pub(super) fn take_script(&mut self, script: Script, name: &str) -> Result<Feeder> {
+        let (feeder, details, warnings) = script.into_feeder(name)?;
+        self.warnings.extend(warnings);
+        (self.rows, self.details.feeder) = (feeder.buses.len() + feeder.branches.len(), details);
+        Ok(feeder)
+    }
+}
+
 impl Source {
     fn of(bytes: &[u8], options: &Options, notes: &mut Notes) -> Result<Self> {
+        if Script::is_in_zip(bytes) {
+            return Script::of_zip(bytes, options.sheet.as_deref()).map(Self::Script);
+        }
+        if Script::is_one(bytes) {
+            return Script::gather(LONE_SCRIPT, |path| Ok((path == LONE_SCRIPT).then(|| bytes.to_vec())))
+                .map(Self::Script);
+        }
         if bytes.starts_with(b"PK\x03\x04") {
             return Ok(match layouts::choose_sheet(sheets(bytes, options.sheet.as_ref())?, options, notes)? {
                 (lines, Some(buses)) => Self::Sheets(lines, Box::new(buses)),

@@ -8,6 +8,7 @@ mod feeder;
 mod layout;
 mod measures;
 mod network;
+mod phases;
 mod power_flow;
 mod sparse;
 mod sweep;
@@ -22,6 +23,9 @@ pub(crate) use feeder::{MAX_BRANCHES, MAX_BUSES};
 pub use layout::Layout;
 pub(crate) use measures::least;
 pub(crate) use network::{BASE_KVA, Line, Network};
+#[doc(hidden)]
+pub use phases::Script;
+pub use phases::{Extremes, Phases};
 pub(crate) use power_flow::{Draw, Sensitivity};
 pub(crate) use sweep::Sweep;
 

@@ -73,6 +73,10 @@ impl Columns {
         &self.entries[self.starts[column]..self.starts[column + 1]]
     }
 
+    fn dot(&self, column: usize, x: &[Number]) -> Number {
+        self.column(column).iter().map(|&(row, value)| value * x[row as usize]).sum()
+    }
+
     /// x −= `times` the column.
     fn subtract(&self, column: usize, times: Number, x: &mut [Number]) {
         self.column(column).iter().for_each(|&(row, value)| x[row as usize] -= value * times);
@@ -156,6 +160,18 @@ impl SparseLu {
             self.upper.subtract(step, b[column], &mut x);
         }
     }
+
+    /// Replaces b by A⁻ᵀ·b.
+    pub fn solve_transposed(&self, b: &mut [Number]) {
+        let mut x: Vec<Number> = self.columns.iter().map(|&column| b[column]).collect();
+        for (step, inverse) in self.inverse_pivots.iter().enumerate() {
+            x[step] = (x[step] - self.upper.dot(step, &x)) * inverse;
+        }
+        for (step, &row) in self.rows.iter().enumerate().rev() {
+            b[row] = x[step] - self.lower.dot(step, &x);
+            x[step] = b[row];
+        }
+    }
 }
 
 fn pivot_among(rows: &[usize], diagonal: usize, x: &[Number]) -> Option<usize> {
@@ -180,9 +196,14 @@ mod tests {
             let mut number = || Number::from_polar(0.5 + rng.f64(), 6.3 * rng.f64());
             let entries = Vec::from_iter(places.into_iter().map(|(row, column)| (row, column, number())));
             let (matrix, mut residual) = (Columns::new(size, &entries), Vec::from_iter((0..size).map(|_| number())));
-            let mut x = residual.clone();
-            SparseLu::new(&matrix, &matrix.ordering()).unwrap().solve(&mut x);
-            entries.iter().for_each(|&(row, column, value)| residual[row] -= value * x[column]);
+            let (lu, mut x) = (SparseLu::new(&matrix, &matrix.ordering()).unwrap(), residual.clone());
+            if seed % 2 == 0 {
+                lu.solve(&mut x);
+                entries.iter().for_each(|&(row, column, value)| residual[row] -= value * x[column]);
+            } else {
+                lu.solve_transposed(&mut x);
+                entries.iter().for_each(|&(row, column, value)| residual[column] -= value * x[row]);
+            }
             let largest = |values: &[Number]| values.iter().fold(0.0, |most, value| value.norm().max(most));
             assert!(largest(&residual) < 1e-10 * largest(&x), "seed {seed}");
         }

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Content, Placement, Planner, Scenario, follow};
+use super::import::SPREAD;
+use super::{Content, Placement, Planner, Scenario, follow, spread_over_loads};
 use crate::Result;
 use crate::day_ahead::BookingDetails;
 use crate::fast_charge::{ChargingDetails, RequestDetails};
@@ -48,6 +49,12 @@ impl Details {
         let mut feeders = Planner::ALL.into_iter().map(|planner| &self.of(planner).feeder).chain([&self.feeder]);
         let has_voltages = feeders.any(|feeder| !feeder.stored_voltages.is_empty());
         has_cars || has_voltages || !self.charging.is_empty() || !self.day_ahead.is_empty()
+    }
+
+    /// The same for format 3.
+    pub(super) fn need_format_4(&self) -> bool {
+        let has_phases = |own: &PlanDetails| own.feeder.phases.is_some() || own.own_shapes;
+        self.feeder.phases.is_some() || Planner::ALL.into_iter().any(|planner| has_phases(self.of(planner)))
     }
 
     fn of(&self, planner: Planner) -> &PlanDetails {
@@ -165,8 +172,16 @@ impl Document {
     }
 
     /// As [`Scenario::import`], with the details that the reader's notes hold.
-    pub fn import(&mut self, content: Content, details: &PlanDetails, placement: &Placement) -> Result<Vec<String>> {
+    pub fn import(
+        &mut self,
+        mut content: Content,
+        details: &PlanDetails,
+        placement: &Placement,
+    ) -> Result<Vec<String>> {
         let kind = content.kind();
+        if let Some(phases) = &self.details.feeder.phases {
+            content.name_buses_as(phases);
+        }
         let notes = self.edit(|scenario| scenario.import(content, placement))?;
         match (kind, placement.planner) {
             (Kind::Scenario, _) => self.details = Details::default(),
@@ -174,7 +189,10 @@ impl Document {
                 *self.feeder_details_mut(owner) = details.feeder.clone();
                 for planner in Planner::ALL {
                     if self.owner(Some(planner)) == owner {
-                        self.details.of_mut(planner).generation_is_pv = false;
+                        let has_shapes = details.feeder.phases.as_ref().is_some_and(|phases| phases.has_shapes);
+                        let own_shapes = has_shapes && !self.scenario.has_load_file(planner);
+                        let own = self.details.of_mut(planner);
+                        (own.generation_is_pv, own.own_shapes) = (false, own_shapes && planner != Planner::Site);
                     }
                 }
             }
@@ -183,6 +201,7 @@ impl Document {
                 (own.chargers, own.cars) = (details.chargers.clone(), details.cars.clone());
                 follow::keep_sessions(own, self.scenario.sessions(planner));
             }
+            (Kind::Load, Some(planner)) => self.details.of_mut(planner).own_shapes = false,
             (Kind::Stations, _) => {
                 let bus_weights = std::mem::take(&mut self.details.charging.bus_weights);
                 self.details.charging = ChargingDetails { bus_weights, ..details.charging.clone() };
@@ -197,7 +216,19 @@ impl Document {
             }
             _ => {}
         }
+        if let Some(planner) = placement.planner.filter(|_| notes.iter().any(|note| note == SPREAD)) {
+            self.spread_over_phases(planner);
+        }
         Ok(notes)
+    }
+
+    /// Cars that were spread over an equivalent's buses go to its homes' own phases instead.
+    fn spread_over_phases(&mut self, planner: Planner) {
+        if let Some(homes) = self.feeder_details(Some(planner)).phases.as_ref().map(|phases| phases.homes()) {
+            let sessions = self.scenario.shared(planner).sessions;
+            sessions.iter_mut().for_each(|session| session.bus = None);
+            spread_over_loads(sessions, &homes);
+        }
     }
 
     /// The planner, if it has a feeder of its own.

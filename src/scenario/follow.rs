@@ -17,6 +17,9 @@ pub(super) fn feeder(details: &mut FeederDetails, before: &Feeder, after: &Feede
     if before == after {
         return;
     }
+    if (&before.buses, &before.branches) != (&after.buses, &after.branches) {
+        details.phases = None;
+    }
     if before.buses.len() != after.buses.len() {
         details.stored_voltages.clear();
     }

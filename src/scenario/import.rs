@@ -10,9 +10,12 @@ use crate::day_ahead::{BookableStation, Booking, Negotiation};
 use crate::error::ensure;
 use crate::fast_charge::{Algorithm, FastCharging};
 use crate::formats::{Kind, Reader, SeriesKind};
-use crate::grid::Feeder;
+use crate::grid::{Feeder, Phases};
 use crate::schedule::{Series, Session};
 use crate::{Error, Result};
+
+pub(super) const SPREAD: &str =
+    "the sessions name no bus, so they were spread over the feeder in proportion to its loads";
 
 /// What was read from a file.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -38,6 +41,22 @@ impl Content {
             Self::Series(SeriesKind::Load, _) => Kind::Load,
             Self::Series(SeriesKind::Solar, _) => Kind::Solar,
             Self::Scenario(_) => Kind::Scenario,
+        }
+    }
+
+    /// Writes the buses of stations as a script's equivalent does. One that cannot take a station stays, for a study to name.
+    pub(super) fn name_buses_as(&mut self, phases: &Phases) {
+        let rename = |bus: &mut String| *bus = phases.station_bus(bus).unwrap_or_else(|_| bus.clone());
+        match self {
+            Self::Stations(charging) => charging.stations.iter_mut().for_each(|station| rename(&mut station.bus)),
+            Self::BookableStations(stations) => {
+                for station in stations {
+                    // Bookings may know it by its bus as that was written.
+                    station.name.get_or_insert_with(|| station.bus.clone());
+                    rename(&mut station.bus);
+                }
+            }
+            _ => {}
         }
     }
 
@@ -146,10 +165,13 @@ impl Scenario {
     }
 }
 
-/// Whether at least half the sessions name a bus of this feeder.
+/// Whether at least half the sessions name a bus of this feeder, or phases of one as a script's sessions do.
 fn mostly_on(sessions: &[Session], feeder: &Feeder) -> bool {
     let buses: HashSet<&String> = feeder.buses.iter().map(|bus| &bus.id).collect();
-    let known = sessions.iter().filter(|session| session.bus.as_ref().is_some_and(|bus| buses.contains(bus)));
+    let is_known = |bus: &String| {
+        buses.contains(bus) || bus.split('.').next().is_some_and(|bus| buses.contains(&bus.to_lowercase()))
+    };
+    let known = sessions.iter().filter(|session| session.bus.as_ref().is_some_and(is_known));
     2 * known.count() >= sessions.len()
 }
 
@@ -172,5 +194,5 @@ pub fn spread_over_loads(sessions: &mut [Session], feeder: &Feeder) -> Option<St
         let bus = reach.partition_point(|(reached, _)| *reached < share).min(reach.len() - 1);
         session.bus = Some(reach[bus].1.clone());
     }
-    Some("the sessions name no bus, so they were spread over the feeder in proportion to its loads".into())
+    Some(SPREAD.into())
 }

@@ -13,6 +13,7 @@ use crate::schedule::{MAX_SLOTS, Series, Session, Slots};
 
 const MADE_UP_PRICES: &str = "made-up time-of-use prices";
 const FLAT_LOAD: &str = "the feeder's own load all day";
+const EARLIER: &str = "the earlier inputs";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -175,6 +176,12 @@ impl Scenario {
         source.values.over(&horizon).is_ok_and(|(fitted, _)| fitted == *series).then_some(source)
     }
 
+    /// Whether a planner's load shape is one that the user brought.
+    pub(super) fn has_load_file(&self, planner: Planner) -> bool {
+        self.source(planner, SeriesKind::Load)
+            .is_some_and(|source| ![FLAT_LOAD, EARLIER].contains(&source.name.as_str()))
+    }
+
     /// Gives a planner a series, fitted to its sessions. Returns what the user should know of the fit.
     pub fn set_source(&mut self, source: Source) -> Result<Vec<String>> {
         let planner = source.planner;
@@ -245,7 +252,7 @@ impl Scenario {
         let daily = |windows| Values::TimeOfUse(TimeOfUse { other_price: 1.0, windows });
         let (name, values) = match (self.source(planner, kind), self.series(planner, kind), kind) {
             (Some(source), ..) => return Some(source.clone()),
-            (_, Some(series), _) => ("the earlier inputs", Values::Recorded { series: series.clone(), day: None }),
+            (_, Some(series), _) => (EARLIER, Values::Recorded { series: series.clone(), day: None }),
             (_, _, SeriesKind::Prices) => (MADE_UP_PRICES, Values::TimeOfUse(TimeOfUse::default())),
             (_, _, SeriesKind::Load) => (FLAT_LOAD, daily(Vec::new())),
             (_, _, SeriesKind::Solar) => return None,

@@ -1,11 +1,12 @@
-//! A day on a radial feeder, as the homes and district planners both see it: the checked inputs,
+//! A day on a feeder, as the homes and district planners both see it: the checked inputs,
 //! and the way from a schedule to a checked [`Plan`] and its [`Outcome`].
 
 use std::borrow::Cow;
 
-use super::engine::{Bounds, Clock, Limits, Radial, Stay, Tariff};
+use super::conductors::Conductors;
+use super::engine::{Bounds, Clock, Radial, Stay, Tariff};
+use super::ground::{Ground, collapse, load};
 use super::plan::{outside_warning, rounded, total};
-use super::sunshine::Sunshine;
 use super::{
     CarPlan, Convergence, Outcome, Plan, PlanDetails, Series, Session, SlotFlow, Slots, Step, VoltageBand, check,
 };
@@ -23,10 +24,12 @@ const MAX_BUS_INSTANTS: usize = 30_000_000;
 const NOTICEABLE: f64 = 1e-6;
 
 pub(super) struct Day<'a> {
-    /// Without its PV, which is in `solar_kw`.
+    /// Balanced, with its loops opened, and without its PV, which is in `solar_kw`.
     pub feeder: Cow<'a, Feeder>,
     pub details: &'a PlanDetails,
     pub radial: Radial,
+    /// What the feeder truly is, if it has phases or loops.
+    pub conductors: Option<Conductors>,
     pub sessions: &'a [Session],
     /// For each session.
     pub stays: Vec<Stay>,
@@ -38,7 +41,7 @@ pub(super) struct Day<'a> {
     pub load_factor: Vec<Vec<f64>>,
     pub solar_kw: Vec<Vec<f64>>,
     /// What was assumed.
-    warnings: Vec<String>,
+    pub warnings: Vec<String>,
     network: Network,
 }
 
@@ -49,6 +52,7 @@ pub(super) struct DayInputs<'a> {
     pub sessions: &'a [Session],
     pub slots: Option<Slots>,
     pub tariff: &'a Series,
+    /// On a script, one with no values leaves each load to its own shape.
     pub load_shape: &'a Series,
     pub solar_kw: Option<&'a Series>,
 }
@@ -63,15 +67,25 @@ impl<'a> Day<'a> {
             let (slots, most) = (slots.count, most / slots.count);
             ensure!(count <= most, "{count} {what} are too many for a plan of {slots} slots; the limit is {most}");
         }
-        let Sunshine { feeder, solar_kw, mut warnings } = Sunshine::new(feeder, details, inputs.solar_kw, &slots)?;
-        let (radial, clock) = (Radial::new(&feeder, &details.feeder)?, slots.clock());
-        let fills = details.fills(sessions)?;
-        let stay = |(session, fill): (&Session, &Option<Fill>)| {
-            let node =
-                session.bus.as_deref().ok_or_else(|| Error::new("it has no bus")).and_then(|id| radial.node_named(id));
+        let mut ground = match &details.feeder.phases {
+            Some(phases) => Ground::of_script(&phases.script, &inputs, &slots)?,
+            None => Ground::balanced(&inputs, &slots)?,
+        };
+        let network = Network::new(&ground.feeder)?.with_details(&details.feeder);
+        if !network.is_radial() {
+            ground.open_loops(&network, sessions, &slots)?;
+        }
+        let Ground { feeder, conductors, load_factor, solar_kw, mut warnings } = ground;
+        let (radial, clock, fills) = (Radial::new(&feeder, &details.feeder)?, slots.clock(), details.fills(sessions)?);
+        let stay = |(car, (session, fill)): (usize, (&Session, &Option<Fill>))| {
+            let node = match (&conductors, &session.bus) {
+                (Some(conductors), _) => Ok(radial.node(conductors.places[car].1)),
+                (None, Some(id)) => radial.node_named(id),
+                (None, None) => Err(Error::new("it has no bus")),
+            };
             Ok(session.stay(&slots, node.map_err(|error| error.at(session.label()))?).along(fill.as_ref()))
         };
-        let stays: Vec<Stay> = sessions.iter().zip(&fills).map(stay).collect::<Result<_>>()?;
+        let stays: Vec<Stay> = sessions.iter().zip(&fills).enumerate().map(stay).collect::<Result<_>>()?;
         let (instants, buses) =
             (clock.cut(stays.iter().flat_map(|stay| [stay.from, stay.until])).len(), feeder.buses.len());
         ensure!(
@@ -79,15 +93,15 @@ impl<'a> Day<'a> {
             "cars come and go at {instants} different times, and the limit for {buses} buses is {}: round the times to whole minutes, or plan fewer days",
             MAX_BUS_INSTANTS / buses
         );
-        let factors = inputs.load_shape.resample(&slots).map_err(|error| error.at("load shape"))?;
         warnings.extend(outside_warning(sessions, &slots));
         Ok(Self {
             tariff: Tariff::net_metered(inputs.tariff.resample(&slots).map_err(|error| error.at("tariff"))?),
-            load_factor: factors.into_iter().map(|factor| vec![factor; buses]).collect(),
-            network: Network::new(&feeder)?.with_details(&details.feeder),
+            load_factor,
+            network,
             feeder,
             details,
             radial,
+            conductors,
             sessions,
             stays,
             fills,
@@ -100,30 +114,23 @@ impl<'a> Day<'a> {
 
     /// The feeder as the checker sees it.
     pub fn grid(&self) -> check::Grid<'_> {
-        check::Grid::new(&self.network, &self.load_factor, &self.solar_kw)
+        match self.conductors.as_ref().filter(|conductors| conductors.is_unbalanced) {
+            Some(conductors) => check::Grid::unbalanced(conductors),
+            None => check::Grid::new(&self.network, &self.load_factor, &self.solar_kw),
+        }
+    }
+
+    pub fn has_phases(&self) -> bool {
+        self.details.feeder.phases.is_some()
     }
 
     /// Everything but the cars, in kW and kvar at each bus, with these factors on the load.
     pub fn load(&self, slot: usize, factors: &[f64]) -> Vec<Complex> {
-        let solar_kw = |bus: usize| self.solar_kw.get(slot).map_or(0.0, |kw| kw[bus]);
-        let loads = self.feeder.buses.iter().zip(factors).enumerate();
-        loads.map(|(k, (bus, factor))| Complex::new(bus.load_kw, bus.load_kvar) * factor - solar_kw(k)).collect()
-    }
-
-    /// The limits of every slot.
-    pub fn limits(&self, bounds: &Bounds) -> Result<Vec<Limits<'_>>> {
-        let limits = |(slot, factors): (usize, &Vec<f64>)| {
-            let limits = Limits::new(&self.radial, self.load(slot, factors), 1.0, bounds.clone());
-            limits.ok_or_else(|| self.collapse(slot))
-        };
-        self.load_factor.iter().enumerate().map(limits).collect()
+        load(&self.feeder, factors, self.solar_kw.get(slot))
     }
 
     pub fn collapse(&self, slot: usize) -> Error {
-        Error::new(
-            "voltage collapse: the power flow has no solution even with no cars. Check the loads and the load shape",
-        )
-        .at(format!("slot {}", self.slots.start_of(slot)))
+        collapse(&self.slots, slot)
     }
 
     /// The outcome with no cars, and a sentence for each kind of limit that is broken even then.
@@ -163,7 +170,7 @@ impl<'a> Day<'a> {
     }
 
     fn measure(&self, name: &str, cars: &[CarPlan], commands: &[Vec<Step>], bands: &[VoltageBand]) -> Result<Outcome> {
-        let flows = self.grid().flows(self.sessions, &self.slots, commands)?;
+        let flows = self.grid().flows(self.sessions, &self.slots, commands, bands)?;
         let solved = || flows.iter().flatten();
         let lowest = solved().min_by(|a, b| a.v_min_pu.total_cmp(&b.v_min_pu));
         let within_band = solved().filter(|flow| worst_voltage(flow, bands).1 <= NOTICEABLE).count();
@@ -210,7 +217,18 @@ impl<'a> Day<'a> {
         self.details.name_chargers(self.sessions, &mut cars);
         let &Outcome { cost, bill, wear, peak_kw, v_min_pu, loss_kwh, .. } = outcome;
         let (v_min_pu, loss_kwh) = (Some(v_min_pu), Some(loss_kwh));
-        Plan { bill, wear, v_min_pu, loss_kwh, solver, warnings, ..Plan::new(self.slots, cars, cost, peak_kw) }
+        let (taps, capacitors) = self.conductors.as_ref().map(|own| (own.taps(), own.capacitors())).unwrap_or_default();
+        Plan {
+            bill,
+            wear,
+            v_min_pu,
+            loss_kwh,
+            solver,
+            warnings,
+            taps,
+            capacitors,
+            ..Plan::new(self.slots, cars, cost, peak_kw)
+        }
     }
 }
 

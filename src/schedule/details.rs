@@ -26,7 +26,10 @@ pub struct PlanDetails {
     /// Whether the feeder's generation is all PV, also where its file does not say so.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub generation_is_pv: bool,
-    /// The IANA zone by whose clock the sun of a clear day rises and sets. Unset: UTC.
+    /// Whether a script's loads follow their own shapes, in place of the load shape that is given.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub own_shapes: bool,
+    /// The IANA zone by whose clock the sun of a clear day rises and sets, and a script's shapes run. Unset: UTC.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub time_zone: Option<String>,
     /// The sessions whose cars follow a charging curve.

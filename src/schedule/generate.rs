@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use fastrand::Rng;
 use jiff::tz::TimeZone;
 use jiff::{SignedDuration, Timestamp};
+use serde::{Deserialize, Serialize};
 
 use super::{Battery, MAX_SESSIONS, Need, Period, Series, Session, Slots};
 use crate::error::ensure;
@@ -16,7 +17,7 @@ const MAX_HOMES: usize = 500_000;
 /// Cars that come home in the evening and leave in the morning.
 ///
 /// Each home keeps its car whatever the shares are, so raising `car_share` only adds cars.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct HomesFleet {
     pub seed: u64,
     /// The share of homes that have a car.
@@ -56,6 +57,13 @@ impl HomesFleet {
 
     /// The cars of the first night within `slots`, with clock times in `zone`.
     pub fn sessions(&self, feeder: &Feeder, slots: &Slots, zone: &TimeZone) -> Result<Vec<Session>> {
+        let mut queue = self.queue(feeder, slots, zone)?;
+        queue.sort_unstable_by_key(|(home, _)| *home);
+        Ok(queue.into_iter().map(|(_, session)| session).collect())
+    }
+
+    /// The same in the order in which homes get their cars, each with the number of its home.
+    pub(super) fn queue(&self, feeder: &Feeder, slots: &Slots, zone: &TimeZone) -> Result<Vec<(usize, Session)>> {
         slots.validate()?;
         within("the share of homes with a car", self.car_share, 0.0, 1.0)?;
         within("the share of cars with V2G", self.v2g_share, 0.0, 1.0)?;
@@ -74,11 +82,10 @@ impl HomesFleet {
             buses.enumerate().map(|(home, bus)| (rng.u64(..), home, bus)).collect();
         owners.sort_unstable_by_key(|owner| owner.0);
         owners.truncate(cars);
-        owners.sort_unstable_by_key(|owner| owner.1);
         let midnight = first_night(slots, zone)?;
         let session = |(seed, home, bus): (u64, usize, &Bus)| {
             let car = self.car(format!("home{}", home + 1), Rng::with_seed(seed), midnight, slots);
-            Session { bus: Some(bus.id.clone()), ..car }
+            (home, Session { bus: Some(bus.id.clone()), ..car })
         };
         Ok(owners.into_iter().map(session).collect())
     }

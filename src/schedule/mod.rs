@@ -6,12 +6,15 @@
 
 mod car_plan;
 mod check;
+mod conductors;
 mod day;
+mod day_limits;
 mod details;
 pub mod district;
 mod edge;
 mod engine;
 pub mod generate;
+mod ground;
 pub mod homes;
 mod outcome;
 mod plan;

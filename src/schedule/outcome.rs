@@ -58,6 +58,11 @@ pub struct SlotFlow {
     pub v_max_pu: f64,
     /// Of the busiest branch that has a rating, as a share of it.
     pub loading: Option<f64>,
+    /// On a feeder with phases, the lowest voltage on each of the three that it has.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub v_min_by_phase_pu: Vec<Option<f64>>,
     /// The farthest from 1 at each bus in the feeder's order, to four decimals. Empty where a report leaves it out.
+    ///
+    /// Of a bus's phases it is the lowest, unless another lies farther outside the band.
     pub v_pu: Vec<f64>,
 }

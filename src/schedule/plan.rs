@@ -1,5 +1,6 @@
 //! What every planner returns: each car's power in each slot, and the headline figures.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
@@ -30,6 +31,11 @@ pub struct Plan {
     /// On a feeder, at any instant, by AC power flow.
     pub v_min_pu: Option<f64>,
     pub loss_kwh: Option<f64>,
+    /// On a script: each regulated transformer's tap in each slot, and which steps of each switched capacitor are in.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub taps: BTreeMap<String, Vec<f64>>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub capacitors: BTreeMap<String, Vec<Vec<bool>>>,
     /// How the optimization ended, if there was one.
     pub solver: Option<Convergence>,
     /// Sentences the reader should see, such as a limit that the base load breaks.
@@ -71,6 +77,8 @@ impl Plan {
             peak_kw,
             v_min_pu: None,
             loss_kwh: None,
+            taps: BTreeMap::new(),
+            capacitors: BTreeMap::new(),
             solver: None,
             warnings: Vec::new(),
         }

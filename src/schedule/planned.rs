@@ -3,7 +3,8 @@
 use super::car_plan::tidy;
 use super::check::{self, Replay};
 use super::day::Day;
-use super::engine::{Bounds, Interval, Limits, Stay, fit};
+use super::day_limits::{Supply, truly};
+use super::engine::{Bounds, Clock, Interval, Limiting, Limits, Stay, fit};
 use super::homes::Method;
 use super::site::{self, Site, SitePlan};
 use super::{District, Homes, Plan, PlanDetails, Session, Step, district, homes};
@@ -51,31 +52,41 @@ impl<'a> Planned<'a> {
         let Some(most) = most_steps.filter(|&most| commands.iter().any(|steps| steps.len() > most)) else {
             return Ok(commands);
         };
-        self.with_setting(details, |setting| {
-            let (mut stays, clock, limits) = match setting {
-                Setting::Feeder(day, bounds) => {
-                    (day.stays.clone(), &day.clock, bounds.map_or(Ok(Vec::new()), |bounds| day.limits(bounds))?)
-                }
-                Setting::Site(day, plan) => {
-                    // The panels give as much as is needed and allowed, so they only widen the limit.
-                    let [battery, _] = plan.battery_and_solar();
-                    commands.push(battery);
-                    let kw = day.connection_kw;
-                    let limit =
-                        |solar_kw: &f64| Limits::connection(&day.radial, Interval { low: -kw, high: kw + solar_kw });
-                    let stays = day.stays.iter().chain([&day.battery]).cloned();
-                    (stays.collect(), &day.clock, day.solar_kw.iter().filter(|_| kw.is_finite()).map(limit).collect())
-                }
-            };
-            stays.iter_mut().for_each(|stay: &mut Stay| stay.pack.leaves_with.low = stay.pack.levels.low);
-            let mut fitted = fit(&stays, clock, &commands, &limits, most);
-            fitted.truncate(self.sessions().len());
-            for (stay, steps) in stays.iter().zip(&mut fitted) {
-                steps.iter_mut().for_each(|step| step.kw = tidy(stay, step.kw));
-                Step::join(steps);
+        self.with_setting(details, |setting| match setting {
+            Setting::Feeder(day, bounds) => truly!(day, |supply| {
+                let limits = bounds.map_or(Ok(Vec::new()), |bounds| supply.limits(bounds))?;
+                Ok(self.fitted(supply.placed(day.stays.clone()), &day.clock, &commands, &limits, most))
+            }),
+            Setting::Site(day, plan) => {
+                // The panels give as much as is needed and allowed, so they only widen the limit.
+                let [battery, _] = plan.battery_and_solar();
+                commands.push(battery);
+                let kw = day.connection_kw;
+                let limit =
+                    |solar_kw: &f64| Limits::connection(&day.radial, Interval { low: -kw, high: kw + solar_kw });
+                let limits = Vec::from_iter(day.solar_kw.iter().filter(|_| kw.is_finite()).map(limit));
+                let stays = day.stays.iter().chain([&day.battery]).cloned().collect();
+                Ok(self.fitted(stays, &day.clock, &commands, &limits, most))
             }
-            Ok(fitted)
         })
+    }
+
+    fn fitted(
+        self,
+        mut stays: Vec<Stay>,
+        clock: &Clock,
+        commands: &[Vec<Step>],
+        limits: &[impl Limiting],
+        most: usize,
+    ) -> Vec<Vec<Step>> {
+        stays.iter_mut().for_each(|stay| stay.pack.leaves_with.low = stay.pack.levels.low);
+        let mut fitted = fit(&stays, clock, commands, limits, most);
+        fitted.truncate(self.sessions().len());
+        for (stay, steps) in stays.iter().zip(&mut fitted) {
+            steps.iter_mut().for_each(|step| step.kw = tidy(stay, step.kw));
+            Step::join(steps);
+        }
+        fitted
     }
 
     /// Follows each car's `commands` while it is plugged in. Where it has none, its charger runs at

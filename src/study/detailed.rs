@@ -20,6 +20,7 @@ pub struct Detailed<S> {
 #[doc(hidden)]
 pub trait TakesDetails: Study {
     const DETAILED_NAME: &'static str;
+    const DETAILED_WORKER: Worker = Self::WORKER;
 
     fn run_with(&self, details: &PlanDetails, progress: Progress) -> Result<Self::Output>;
 }
@@ -47,7 +48,7 @@ impl<S> Deref for Detailed<S> {
 impl<S: TakesDetails> Study for Detailed<S> {
     type Output = S::Output;
     const NAME: &'static str = S::DETAILED_NAME;
-    const WORKER: Worker = S::WORKER;
+    const WORKER: Worker = S::DETAILED_WORKER;
 
     fn run(&self, progress: Progress) -> Result<S::Output> {
         self.study.run_with(&self.details, progress)

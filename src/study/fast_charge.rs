@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 
+use super::on_phases::Check;
 use super::{Detailed, Handler, Study, TakesDetails, Worker};
 use crate::dynamics::{INPUTS, Plant, STATES, Variable};
 use crate::fast_charge::{ChargingDetails, FastCharging, Plan, Problem, RateBounds};
@@ -13,8 +14,7 @@ use crate::numerics::rows;
 use crate::schedule::PlanDetails;
 use crate::{Progress, Result};
 
-pub(super) const HANDLERS: &[Handler] =
-    &[Handler::of::<Optimize>(), Handler::of::<Detailed<Optimize>>(), Handler::of::<Reoptimize>()];
+pub(super) const HANDLERS: &[Handler] = &[Handler::of::<Optimize>(), Handler::of::<Reoptimize>()];
 
 /// Algorithm 1 or 2.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -37,6 +37,11 @@ impl Optimize {
     pub(super) fn problem(&self, details: &ChargingDetails) -> Result<Problem> {
         Problem::new(&self.feeder, &self.charging, details, &self.bounds)
     }
+
+    fn plan(&self, details: &ChargingDetails, progress: Progress) -> Result<Plan> {
+        progress.report(0.0, "Designing the controller");
+        Plan::find(&self.problem(details)?, &self.charging, &self.start_kw, progress.part(0.3, 1.0))
+    }
 }
 
 impl Study for Optimize {
@@ -45,16 +50,21 @@ impl Study for Optimize {
     const WORKER: Worker = Worker::Grid;
 
     fn run(&self, progress: Progress) -> Result<Plan> {
-        self.run_with(&PlanDetails::default(), progress)
+        self.plan(&ChargingDetails::default(), progress)
     }
 }
 
 impl TakesDetails for Optimize {
     const DETAILED_NAME: &'static str = "detailed-optimize";
+    /// The small engine reads no script.
+    const DETAILED_WORKER: Worker = Worker::Planner;
 
     fn run_with(&self, details: &PlanDetails, progress: Progress) -> Result<Plan> {
-        progress.report(0.0, "Designing the controller");
-        Plan::find(&self.problem(&details.charging)?, &self.charging, &self.start_kw, progress.part(0.3, 1.0))
+        let plan = self.plan(&details.charging, progress)?;
+        match &details.feeder.phases {
+            Some(phases) => Check::new(phases)?.plan(plan),
+            None => Ok(plan),
+        }
     }
 }
 

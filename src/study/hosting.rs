@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Study, Worker, phases};
+use super::{Study, Worker};
 use crate::circuit::{Bus, Circuit, Flow, Hosting, Limit};
 use crate::error::ensure;
 use crate::formats::opendss::Script;
@@ -81,9 +81,7 @@ impl HostingCapacity {
         match &self.feeder {
             Host::Balanced(feeder, details) => Circuit::of_balanced(&Network::new(feeder)?.with_details(details))
                 .map(|(circuit, flow)| (circuit, flow, Vec::new())),
-            Host::Unbalanced(script) => {
-                phases::solved(script).map(|(model, flow)| (model.circuit, flow, model.warnings))
-            }
+            Host::Unbalanced(script) => script.solved().map(|(model, flow)| (model.circuit, flow, model.warnings)),
         }
     }
 

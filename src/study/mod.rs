@@ -15,9 +15,11 @@ pub mod files;
 pub mod homes;
 pub mod hosting;
 pub mod ocpp;
+mod on_phases;
 pub mod phases;
 pub mod planner_examples;
 pub mod site;
+pub mod uptake;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -66,6 +68,7 @@ pub fn serve_planner(name: &str, request: &str, progress: Progress) -> Result<St
         planner_examples::HANDLERS,
         files::HANDLERS,
         ocpp::HANDLERS,
+        phases::HANDLERS,
     ];
     serve(&handlers, name, request, progress)
 }

@@ -52,6 +52,7 @@ impl<'a> Coupled<'a> {
             h2: lqr.as_ref().map_or(0.0, |lqr| lqr.h2),
             vsi_min: plant.vsi_min(&point),
             vsi_idle: plant.vsi_min(plant.idle()),
+            phases: None,
             gain: lqr.filter(|_| booked.inputs.gains).map(|lqr| rows(&lqr.gain)),
         };
         self.solved.insert(key, state.clone());

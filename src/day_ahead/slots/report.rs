@@ -4,6 +4,7 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use crate::day_ahead::{Booking, Choice, DayAhead, Terms};
+use crate::grid::Extremes;
 
 /// The options of one round.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -65,6 +66,9 @@ pub struct SlotState {
     pub vsi_min: f64,
     /// The least VSI with no cars.
     pub vsi_idle: f64,
+    /// On a feeder with phases, by its unbalanced flow with these cars.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub phases: Option<Extremes>,
     /// The rows of K in u = −K·x, if they were asked for.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub gain: Option<Vec<Vec<f64>>>,

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::controls::{self, Switch};
+use super::lines::Line;
 use super::objects::{Object, Objects};
 use super::settings::Settings;
 use super::value::{Terminal, not_modelled};
@@ -54,9 +55,7 @@ impl<'a> Assembly<'a> {
                 object.spec.assemble(object, &mut assembly).map_err(|error| blame(object, error))?;
             }
         }
-        let has_source =
-            assembly.circuit.elements.iter().any(|element| matches!(element.device, Device::Source { .. }));
-        ensure!(has_source, "every source is disabled");
+        ensure!(assembly.circuit.elements.iter().any(|element| element.is_source()), "every source is disabled");
         assembly.each(controls::assemble).map(|()| assembly)
     }
 
@@ -100,7 +99,8 @@ impl<'a> Assembly<'a> {
         let is_sound = element.admittance().iter().all(|y| y.l1_norm() < 1e30);
         ensure!(is_sound, "its impedance is zero, or its values are out of range");
         self.elements[position] = Some(self.circuit.elements.len());
-        self.circuit.elements.push(element);
+        element.length = object.spec::<Line>().and_then(Line::length);
+        self.circuit.elements.push(element.into());
         Ok(())
     }
 

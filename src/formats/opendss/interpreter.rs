@@ -3,13 +3,16 @@
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
+use super::Model;
 use super::assembly::Assembly;
 use super::controls::Regulation;
+use super::coordinates::Coordinates;
 use super::loads::Load;
 use super::objects::{Class, Objects, Place};
-use super::properties::{COMMANDS, OPTIONS};
+use super::properties::{COMMANDS, CURVE, OPTIONS};
 use super::script::{Fetch, MAX_BYTES, MAX_FILES, file_name, joined};
 use super::settings::Settings;
+use super::shapes::LoadShape;
 use super::shunts::Capacitor;
 use super::source::Source;
 use super::syntax::{self, Parameter, Parameters, look_up};
@@ -29,16 +32,6 @@ const REFUSED: &[&str] = &[
     "allocateloads", "distribute", "doscmd", "estimate", "makeposseq", "reconductor", "reduce", "remove", "rephase", "setloadandgenkv",
 ];
 
-/// What a script comes to.
-pub(crate) struct Model {
-    pub circuit: Circuit,
-    /// Whether its regulators and capacitor controls may act.
-    pub has_controls: bool,
-    /// How many objects of each class, and commands of each name, have no bearing on the flow.
-    pub passed_over: BTreeMap<String, usize>,
-    pub warnings: Vec<String>,
-}
-
 /// What `Clear` starts afresh.
 #[derive(Default)]
 struct State {
@@ -48,6 +41,7 @@ struct State {
     active: Option<usize>,
     /// By bus.
     base_volts: HashMap<String, f64>,
+    coordinates: Coordinates,
     /// `CalcVoltageBases` and `Solve` are put off until the circuit is about to change.
     owes_bases: bool,
     owes_solve: bool,
@@ -153,7 +147,17 @@ impl<'a> Interpreter<'a> {
                 self.state.owes_solve |=
                     command == "solve" && self.state.settings.has_controls && self.state.settings.is_snapshot;
             }
-            _ if self.is_skimming => rest.for_each(|parameter| drop(self.listed_in_file(parameter.value))),
+            "buscoords" | "latlongcoords" => {
+                let name = argument();
+                match self.read(&name) {
+                    Ok((_, text)) => self.state.coordinates.read(&text, command == "latlongcoords"),
+                    Err(error) => self.state.warnings.push(format!("{}, so it places no bus", place.around(error))),
+                }
+            }
+            _ if self.is_skimming => rest.for_each(|Parameter { name, value }| {
+                drop(self.text_in_file(name.unwrap_or_default(), value));
+            }),
+            "setbusxy" => self.state.coordinates.set(rest),
             "clear" | "clearall" => self.state = State { settings: self.state.settings.cleared(), ..State::default() },
             "calcvoltagebases" => self.state.owes_bases = true,
             "=" => self.assign(first, rest)?,
@@ -181,8 +185,11 @@ impl<'a> Interpreter<'a> {
         }
     }
 
-    /// The list that `(file=name, column=2, header=yes)` stands for.
-    fn listed_in_file(&mut self, value: Value) -> Result<Option<String>> {
+    /// The text that `csvfile=name` stands for, or the list that `(file=name, column=2, header=yes)` does.
+    fn text_in_file(&mut self, property: &str, value: Value) -> Result<Option<String>> {
+        if property.ends_with("csvfile") {
+            return self.read(value.text).map(|(_, text)| Some(text));
+        }
         let mut parameters = Parameters(if value.is_bracketed && value.text.contains('=') { value.text } else { "" });
         let Some(Parameter { name: Some("file"), value: file }) = parameters.next() else { return Ok(None) };
         let (mut column, mut skipped) = (0, 0);
@@ -198,9 +205,15 @@ impl<'a> Interpreter<'a> {
     }
 
     /// Hands `act` the value that this one stands for.
-    fn with_value(&mut self, value: Value, act: impl FnOnce(&mut Self, Value) -> Result<()>) -> Result<()> {
+    fn with_value(
+        &mut self,
+        property: &str,
+        value: Value,
+        act: impl FnOnce(&mut Self, Value) -> Result<()>,
+    ) -> Result<()> {
+        let is_variable = value.text.starts_with('@');
         let replaced =
-            if value.text.starts_with('@') { Some(self.substituted(value.text)) } else { self.listed_in_file(value)? };
+            if is_variable { Some(self.substituted(value.text)) } else { self.text_in_file(property, value)? };
         act(self, replaced.as_deref().map_or(value, |text| Value { text, is_bracketed: true }))
     }
 
@@ -226,7 +239,7 @@ impl<'a> Interpreter<'a> {
             }
             Ok(())
         };
-        self.with_value(value, set).map_err(|error| error.at(option))
+        self.with_value(option, value, set).map_err(|error| error.at(option))
     }
 
     fn set_base(&mut self, mut parameters: Parameters) -> Result<()> {
@@ -257,14 +270,14 @@ impl<'a> Interpreter<'a> {
             _ => (Class::named(class)?, name),
         };
         let is_many = command == "batchedit" || name == "*";
-        if !class.properties.is_empty() || is_many {
+        if class.bears_on_flow() || is_many {
             self.prepare_change(if is_many { self.state.objects.all.len() } else { 0 })?;
         }
         let State { objects, settings, warnings, .. } = &mut self.state;
         let positions = match (command, objects.find(class.name, name)) {
             _ if is_many => matching(objects, class, if command == "batchedit" { name } else { "" })?,
             ("new", None) => vec![objects.add(class, name, place, settings)?],
-            ("new", Some(position)) if !class.properties.is_empty() => {
+            ("new", Some(position)) if class.bears_on_flow() => {
                 warnings.push(
                     place.around(Error::new(format!("{label} is defined again, which edits the first"))).to_string(),
                 );
@@ -307,7 +320,7 @@ impl<'a> Interpreter<'a> {
     fn edit_active(&mut self, first: Option<Parameter>, rest: Parameters) -> Result<()> {
         let position = self.state.active.ok_or_else(|| Error::new("there is no element yet to go on with"))?;
         let (names, mut next) = (self.state.objects.all[position].class.properties, 0);
-        if !names.is_empty() {
+        if self.state.objects.all[position].class.bears_on_flow() {
             self.prepare_change(10)?;
         }
         let mut set = |Parameter { name, value }: Parameter| {
@@ -317,15 +330,23 @@ impl<'a> Interpreter<'a> {
             let found = name.map_or(Some(next).filter(|&next| next < names.len()), |name| look_up(name, names));
             next = 1 + found.ok_or_else(|| name.map_or(value, Value::plain).is_not("a property of its class"))?;
             let set = |own: &mut Self, value: Value| own.state.objects.set(position, names[next - 1], value);
-            if value.text.is_empty() {
+            // A curve's own file is never needed.
+            let is_needless = names[next - 1] == "csvfile" && names == CURVE;
+            if value.text.is_empty() || is_needless {
                 Ok(())
             } else {
-                self.with_value(value, set).map_err(|error| error.at(names[next - 1]))
+                self.with_value(names[next - 1], value, set).map_err(|error| error.at(names[next - 1]))
             }
         };
         let edited = first.into_iter().chain(rest).try_for_each(&mut set);
         let objects = &mut self.state.objects;
-        objects.all[position].spec.settle();
+        let object = &mut objects.all[position];
+        object.spec.settle();
+        if let Some(error) = edited.as_ref().err().filter(|_| object.class.name == "loadshape") {
+            let fault = object.place.around(error.clone().at(object.label()));
+            object.spec_mut::<LoadShape>().into_iter().for_each(|shape| shape.fault = Some(fault.clone()));
+            return Ok(());
+        }
         edited
             .and_then(|()| Regulation::hand_on_tap(objects, position))
             .map_err(|error| error.at(objects.all[position].label()))
@@ -378,12 +399,18 @@ impl State {
     }
 
     fn finish(mut self) -> Result<Model> {
-        let (circuit, _, more) = self.circuit()?;
+        let (mut circuit, _, more) = self.circuit()?;
+        self.coordinates.put_on(&mut circuit);
         let Self { objects, settings, mut passed_over, mut warnings, .. } = self;
         for object in objects.all.iter().filter(|object| object.is_passed_over()) {
             *passed_over.entry(object.class.name.into()).or_default() += 1;
         }
         warnings.extend(more);
+        let mut faults = objects.all.iter().filter_map(|object| object.spec::<LoadShape>()?.fault.as_ref());
+        warnings.extend(faults.next().map(|first| match faults.count() {
+            0 => format!("{first}, so no plan can follow that shape"),
+            more => format!("{first}, so no plan can follow that shape, nor {more} more"),
+        }));
         let doubts = [
             (
                 settings.base_kv.is_empty(),

@@ -10,7 +10,7 @@ use super::objects::{Object, Objects, Spec};
 use super::settings::Settings;
 use super::value::{Terminal, Value};
 use crate::Result;
-use crate::circuit::{Complex, Device, Earth, Matrix, kron, line_constants};
+use crate::circuit::{Complex, Device, Earth, Length, Matrix, kron, line_constants};
 use crate::error::ensure;
 
 /// What a unit of length has, in ohms and nanofarads.
@@ -45,6 +45,7 @@ pub(super) struct Line {
     /// With a name, if other lines may share it.
     geometry: Option<(Option<String>, Geometry)>,
     earth: Earth,
+    is_switch: bool,
     length: f64,
     unit: Option<f64>,
 }
@@ -156,9 +157,15 @@ impl Line {
             has_capacitance: false,
             geometry: None,
             earth: settings.earth,
+            is_switch: false,
             length: 1.0,
             unit: None,
         }
+    }
+
+    pub fn length(&self) -> Option<Length> {
+        let in_metres = |unit: f64| Length::Metres(unit * self.length);
+        (!self.is_switch).then(|| self.unit.or(self.code.unit).map_or(Length::Bare(self.length), in_metres))
     }
 
     /// Impedances of its own are for whatever unit comes next.
@@ -207,7 +214,7 @@ impl Spec for Line {
                 self.forget_units();
                 let (ohms, nanofarads) = ([Complex::new(1.0, 1.0); 2], [1.1, 1.0]);
                 self.code = LineCode { ohms, nanofarads, matrices: None, microsiemens: [None; 2], ..self.code.clone() };
-                self.length = 1e-3;
+                (self.is_switch, self.length) = (true, 1e-3);
             }
             "earthmodel" => self.earth = earth_model(value)?,
             "geometry" => {

@@ -1,11 +1,12 @@
-//! `Load`, `Generator` and `PVSystem`, at their rated power; and the `XYCurve`s of the last.
+//! `Load`, `Generator` and `PVSystem`, and the `XYCurve`s of the last.
 
 use super::assembly::Assembly;
 use super::objects::{Object, Objects, Spec};
+use super::shapes::Shapes;
 use super::shunts::Hookup;
 use super::value::{Value, not_modelled};
 use crate::Result;
-use crate::circuit::{self, Complex, Law, Response};
+use crate::circuit::{self, Complex, Customer, Law, Response, Role};
 use crate::error::ensure;
 
 /// Which figures give a load's power.
@@ -35,6 +36,9 @@ pub(super) struct Load {
     zip: Option<[f64; 7]>,
     /// Whether the circuit's load multiplier passes it by.
     is_fixed: bool,
+    shapes: Shapes,
+    /// Whether `pf` was given, and no `kvar` since. It then outlasts a shape in kW.
+    has_power_factor: bool,
 }
 
 #[derive(Clone)]
@@ -44,6 +48,7 @@ pub(super) struct Generator {
     power_factor: f64,
     response: Response,
     is_fixed: bool,
+    shapes: Shapes,
 }
 
 #[derive(Clone)]
@@ -97,15 +102,29 @@ fn set_range(response: &mut Response, property: &str, value: Value) -> Result<()
 }
 
 /// Adds each of its phases, unless it is open.
-fn connect(object: &Object, hookup: &Hookup, kva: Complex, response: Response, assembly: &mut Assembly) -> Result<()> {
+fn connect(
+    object: &Object,
+    hookup: &Hookup,
+    customer: Customer,
+    response: Response,
+    assembly: &mut Assembly,
+) -> Result<()> {
     ensure!(response.most_pu > 0.0, "vmaxpu must be above zero");
-    let (legs, volts, volt_amps) = (hookup.legs(assembly)?, hookup.volts(), 1e3 * kva / hookup.phases as f64);
+    let (legs, volts, volt_amps) = (hookup.legs(assembly)?, hookup.volts(), 1e3 * customer.kva / hookup.phases as f64);
     ensure!(legs.iter().all(|[from, to]| from != to), "a phase of it has both ends on one node");
     let is_whole = object.open.iter().all(|(_, conductor)| conductor.is_none());
     ensure!(is_whole, "{}", not_modelled("opening a single conductor of a load or generator"));
-    let closed = legs.iter().filter(|_| object.open.is_empty());
-    assembly.circuit.loads.extend(closed.map(|&nodes| circuit::Load { nodes, volts, volt_amps, response }));
+    if object.open.is_empty() {
+        let circuit::Circuit { loads, customers, .. } = &mut assembly.circuit;
+        customers.push(Customer { legs: loads.len()..loads.len() + legs.len(), ..customer });
+        loads.extend(legs.iter().map(|&nodes| circuit::Load::new(nodes, volts, volt_amps, response)));
+    }
     Ok(())
+}
+
+/// With no legs yet.
+fn customer(role: Role, kva: Complex, is_fixed: bool, shapes: &Shapes, assembly: &Assembly) -> Customer {
+    Customer { role, legs: 0..0, kva, shape: shapes.followed(assembly.objects).filter(|_| !is_fixed), is_fixed }
 }
 
 impl Default for Load {
@@ -123,6 +142,8 @@ impl Default for Load {
             exponents: [1.0, 2.0],
             zip: None,
             is_fixed: false,
+            shapes: Shapes::default(),
+            has_power_factor: false,
         }
     }
 }
@@ -136,8 +157,15 @@ impl Load {
 }
 
 impl Spec for Load {
-    fn set(&mut self, property: &str, value: Value, _: &Objects) -> Result<()> {
+    fn set(&mut self, property: &str, value: Value, objects: &Objects) -> Result<()> {
+        self.has_power_factor = property == "pf" || (self.has_power_factor && property != "kvar");
         match property {
+            "yearly" | "daily" => {
+                if let Some((kw, kvar)) = self.shapes.set(property, value, objects)? {
+                    self.power = Complex::new(kw, kvar);
+                    self.given = if self.has_power_factor { Given::Kw } else { Given::KwAndKvar };
+                }
+            }
             "kw" => (self.given, self.power.re) = (Given::Kw, value.number()?),
             "kvar" => (self.given, self.power.im) = (Given::KwAndKvar, value.number()?),
             "kva" => (self.given, self.kva) = (Given::Kva, value.number()?),
@@ -182,7 +210,8 @@ impl Spec for Load {
             (model, _) => return Err(not_modelled(&format!("load model {model}"))),
         };
         let kva = self.power * if self.is_fixed { 1.0 } else { assembly.settings.load_factor };
-        connect(object, &self.hookup, kva, Response { law, ..self.response }, assembly)
+        let customer = customer(Role::Load, kva, self.is_fixed, &self.shapes, assembly);
+        connect(object, &self.hookup, customer, Response { law, ..self.response }, assembly)
     }
 }
 
@@ -195,13 +224,18 @@ impl Default for Generator {
             power_factor: 0.88,
             response,
             is_fixed: false,
+            shapes: Shapes::default(),
         }
     }
 }
 
 impl Spec for Generator {
-    fn set(&mut self, property: &str, value: Value, _: &Objects) -> Result<()> {
+    fn set(&mut self, property: &str, value: Value, objects: &Objects) -> Result<()> {
         match property {
+            "yearly" | "daily" => {
+                let actual = self.shapes.set(property, value, objects)?;
+                self.power = actual.map_or(self.power, |(kw, kvar)| Complex::new(kw, kvar));
+            }
             "kw" => self.power.re = value.number()?,
             "pf" => self.power_factor = power_factor(value)?,
             "kvar" => {
@@ -232,7 +266,8 @@ impl Spec for Generator {
 
     fn assemble(&self, object: &Object, assembly: &mut Assembly) -> Result<()> {
         let kva = self.power * if self.is_fixed { 1.0 } else { assembly.settings.generation_factor };
-        connect(object, &self.hookup, -kva, self.response, assembly)
+        let customer = customer(Role::Generator, -kva, self.is_fixed, &self.shapes, assembly);
+        connect(object, &self.hookup, customer, self.response, assembly)
     }
 }
 
@@ -308,6 +343,7 @@ impl Spec for Pv {
             "%pminnovars" | "%pminkvarmax" if value.number()? > 0.0 => {
                 return Err(not_modelled("a least power for vars"));
             }
+            "yearly" | "daily" => drop(self.inverter.shapes.set(property, value, objects)?),
             "controlmode" if value.text == "gfm" => return Err(not_modelled("a grid-forming inverter")),
             _ => self.inverter.set(property, value, objects)?,
         }
@@ -315,7 +351,8 @@ impl Spec for Pv {
     }
 
     fn assemble(&self, object: &Object, assembly: &mut Assembly) -> Result<()> {
-        connect(object, &self.inverter.hookup, -self.power(), self.inverter.response, assembly)
+        let customer = customer(Role::Pv, -self.power(), false, &self.inverter.shapes, assembly);
+        connect(object, &self.inverter.hookup, customer, self.inverter.response, assembly)
     }
 }
 

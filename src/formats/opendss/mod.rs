@@ -5,19 +5,24 @@
 
 mod assembly;
 mod controls;
+mod coordinates;
 mod geometry;
 mod interpreter;
 mod lines;
 mod loads;
+mod model;
 mod objects;
 mod properties;
 mod script;
 mod settings;
+mod shapes;
 mod shunts;
 mod source;
 mod syntax;
 mod transformers;
 mod value;
 
-pub(crate) use interpreter::Model;
-pub use script::Script;
+pub(crate) use model::Model;
+
+#[doc(inline)]
+pub use crate::grid::Script;

@@ -11,6 +11,7 @@ use super::lines::{Line, LineCode};
 use super::loads::{Curve, Generator, Load, Pv};
 use super::properties;
 use super::settings::Settings;
+use super::shapes::LoadShape;
 use super::shunts::{Capacitor, Reactor};
 use super::source::Source;
 use super::transformers::Transformer;
@@ -87,7 +88,7 @@ const CLASSES: &[Class] = &[
     class::<Regulation>("regcontrol", properties::REGULATOR),
     class::<CapacitorSwitching>("capcontrol", properties::CAPACITOR_CONTROL),
     class::<Switch>("swtcontrol", properties::SWITCH),
-    class::<PassedOver>("loadshape", &[]),
+    class::<LoadShape>("loadshape", properties::SHAPE),
     class::<PassedOver>("tshape", &[]),
     class::<PassedOver>("priceshape", &[]),
     class::<PassedOver>("growthshape", &[]),
@@ -137,6 +138,10 @@ pub(super) struct Objects {
 }
 
 impl Class {
+    pub fn bears_on_flow(&self) -> bool {
+        !self.properties.is_empty() && self.name != "loadshape"
+    }
+
     pub fn named(name: &str) -> Result<&'static Self> {
         let class = CLASSES.iter().find(|class| class.name == name);
         class.ok_or_else(|| Error::new(format!("{} is not a known class of element", quoted(name))))

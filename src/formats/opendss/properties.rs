@@ -115,6 +115,13 @@ pub(super) const CURVE: &[&str] = &[
 ];
 
 #[rustfmt::skip]
+pub(super) const SHAPE: &[&str] = &[
+    "npts", "interval", "mult", "hour", "mean", "stddev", "csvfile", "sngfile", "dblfile", "action", "qmult",
+    "useactual", "pmax", "qmax", "sinterval", "minterval", "pbase", "qbase", "pmult", "pqcsvfile", "memorymapping",
+    "interpolation", "like",
+];
+
+#[rustfmt::skip]
 pub(super) const REGULATOR: &[&str] = &[
     "transformer", "winding", "vreg", "band", "ptratio", "ctprim", "r", "x", "bus", "delay", "reversible", "revvreg",
     "revband", "revr", "revx", "tapdelay", "debugtrace", "maxtapchange", "inversetime", "tapwinding", "vlimit",

@@ -4,12 +4,11 @@ use std::collections::BTreeMap;
 use std::io::{Cursor, Read};
 use std::rc::Rc;
 
-use serde::{Deserialize, Serialize};
-
-use super::interpreter::{self, Model};
+use super::{Model, interpreter};
 use crate::error::ensure;
 use crate::formats::spelling::{listed, quoted};
-use crate::formats::{MAX_FILE_BYTES, Notes, Options, text};
+use crate::formats::{MAX_FILE_BYTES, Notes, Options, check_size, text};
+use crate::grid::Script;
 use crate::{Error, Result};
 
 /// In all, counting a file each time that it is read.
@@ -18,15 +17,6 @@ pub(super) const MAX_FILES: usize = 20_000;
 
 /// A text that makes an element of one of these classes is a script.
 const TELLING: [&str; 6] = ["circuit", "line", "linecode", "load", "transformer", "wiredata"];
-
-/// An OpenDSS feeder as its text: the master file, and every file that was read for it.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Script {
-    master: String,
-    /// By their paths in lower case, with `/` between folders.
-    files: BTreeMap<String, String>,
-}
 
 /// Gives the text of a file by such a path, if there is one.
 pub(super) type Fetch<'a> = &'a mut dyn FnMut(&str) -> Result<Option<Rc<str>>>;
@@ -48,7 +38,7 @@ impl Script {
         Ok(script)
     }
 
-    /// From files by their paths. Without a `master`, it is found by [`Self::master_among`].
+    /// From files by their paths. Without a `master`, it is the one with "master" in its name, or else the one that makes a circuit.
     pub fn of_files(files: &[(String, Vec<u8>)], master: Option<&str>) -> Result<Self> {
         let master = master.map_or_else(|| Self::master_among(files), |master| Ok(master.into()))?;
         let files: BTreeMap<_, _> =
@@ -66,26 +56,34 @@ impl Script {
         })
     }
 
-    /// The one `.dss` file that has "master" in its name, or else the one that makes a circuit.
+    /// The `.dss` files that have "master" in their names, or else those that make a circuit.
+    pub(crate) fn masters_among(files: &[(String, Vec<u8>)]) -> Vec<String> {
+        type Test = fn(&(String, Vec<u8>)) -> bool;
+        let tests: [Test; 2] = [
+            |(path, _)| file_name(path).to_lowercase().contains("master"),
+            |(_, bytes)| bytes.windows(8).any(|word| word.eq_ignore_ascii_case(b"circuit.")),
+        ];
+        let passing = |test: Test| {
+            Vec::from_iter(files.iter().filter(|file| is_dss(&file.0) && test(file)).map(|(path, _)| path.clone()))
+        };
+        tests.into_iter().map(passing).find(|paths| !paths.is_empty()).unwrap_or_default()
+    }
+
+    /// The one file that is the master.
+    #[doc(hidden)]
     pub fn master_among(files: &[(String, Vec<u8>)]) -> Result<String> {
-        let scripts = || files.iter().filter(|(path, _)| is_dss(path));
-        let makes_circuit = |bytes: &[u8]| bytes.windows(8).any(|word| word.eq_ignore_ascii_case(b"circuit."));
-        let mut candidates: Vec<_> =
-            scripts().filter(|(path, _)| file_name(path).to_lowercase().contains("master")).collect();
-        if candidates.is_empty() {
-            candidates.extend(scripts().filter(|(_, bytes)| makes_circuit(bytes)));
-        }
-        match candidates[..] {
-            [(master, _)] => Ok(master.clone()),
+        match &Self::masters_among(files)[..] {
+            [master] => Ok(master.clone()),
             [] => Err(Error::new("no .dss file here is called master or has a New Circuit")),
-            _ => {
-                let names = listed(candidates.iter().map(|(path, _)| quoted(path)));
+            several => {
+                let names = listed(several.iter().map(|path| quoted(path)));
                 Err(Error::new(format!("name the master file, which could be any of {names}")))
             }
         }
     }
 
     /// Whether these bytes are a zip archive with a `.dss` file in it.
+    #[doc(hidden)]
     pub fn is_in_zip(bytes: &[u8]) -> bool {
         let Some(Ok(mut archive)) = bytes.starts_with(b"PK").then(|| zip::ZipArchive::new(Cursor::new(bytes))) else {
             return false;
@@ -96,7 +94,11 @@ impl Script {
 
     /// From the files in a zip archive.
     pub fn of_zip(bytes: &[u8], master: Option<&str>) -> Result<Self> {
-        ensure!(bytes.len() <= MAX_FILE_BYTES, "the file is larger than the limit of {} MB", MAX_FILE_BYTES >> 20);
+        Self::of_files(&Self::unzipped(bytes)?, master)
+    }
+
+    pub(crate) fn unzipped(bytes: &[u8]) -> Result<Vec<(String, Vec<u8>)>> {
+        check_size(bytes)?;
         let damaged = |why: &dyn std::fmt::Display| Error::new(format!("the zip cannot be read: {why}"));
         let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(|error| damaged(&error))?;
         ensure!(archive.len() <= MAX_FILES, "the zip holds {} files; the limit is {MAX_FILES}", archive.len());
@@ -113,10 +115,11 @@ impl Script {
             room = room.checked_sub(content.len()).ok_or_else(too_large)?;
             files.push((name, content));
         }
-        Self::of_files(&files, master)
+        Ok(files)
     }
 
     /// Whether these bytes are a script: some line near their start makes an element or redirects to a file.
+    #[doc(hidden)]
     pub fn is_one(bytes: &[u8]) -> bool {
         let is_command = |line: &str| {
             let mut words = line.split_whitespace();
@@ -136,14 +139,14 @@ impl Script {
         start.to_lowercase().split(['\n', '\r']).any(is_command)
     }
 
-    pub(crate) fn model(&self) -> Result<Model> {
+    pub(super) fn model(&self) -> Result<Model> {
         interpreter::run(&self.master, &mut |path| Ok(self.files.get(path).map(|text| text.as_str().into())))
     }
 }
 
 /// Names are plain, and a comment may be in any code page.
 fn decoded(bytes: &[u8]) -> Result<String> {
-    ensure!(bytes.len() <= MAX_FILE_BYTES, "the file is larger than the limit of {} MB", MAX_FILE_BYTES >> 20);
+    check_size(bytes)?;
     let decoded = text::decode(bytes, &Options::default(), &mut Notes::default());
     let text = decoded.unwrap_or_else(|_| encoding_rs::WINDOWS_1252.decode(bytes).0);
     Ok(text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{a0}', " ").replace('\u{feff}', ""))

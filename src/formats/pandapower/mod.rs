@@ -1,7 +1,8 @@
-//! Networks saved by pandapower's `to_json`, as its `runpp` sees them by default.
+//! Networks saved by pandapower's `to_json`, as its `runpp` sees them by default, or with asymmetric loads its `runpp_3ph`.
 
 mod branches;
 mod frame;
+mod phases;
 
 use std::collections::{HashMap, HashSet};
 
@@ -11,6 +12,7 @@ use crate::error::ensure;
 use crate::grid::{Branch, Bus, Feeder, MAX_BUSES, Role};
 use crate::{Error, Result};
 use frame::{Element, Net};
+use phases::Unbalance;
 
 /// What connects an element to its bus.
 type Connect = fn(&Element, &mut Bus) -> Result<()>;
@@ -26,7 +28,7 @@ const AT_A_BUS: [(&str, Connect); 8] = [
     ("gen", generator),
     ("ext_grid", source),
 ];
-const OTHER_TABLES_READ: &str = "bus line trafo impedance switch";
+const OTHER_TABLES_READ: &str = "bus line trafo trafo3w impedance switch asymmetric_load asymmetric_sgen";
 /// `runpp` does not run these unless asked to.
 const TABLES_NOT_RUN: &str = "controller protection output_writer";
 const OPTIONS_NOT_MODELLED: [&str; 4] = ["enforce_q_lims", "distributed_slack", "consider_line_temperature", "tdpf"];
@@ -64,13 +66,31 @@ pub(super) fn read(text: &str, notes: &mut Notes) -> Result<Feeder> {
     let by_current = net.entries.get("user_pf_options").is_none_or(|options| options["trafo_loading"] != "power");
     let transformer = |trafo: &Element, high: &Bus, low: &Bus| branches::transformer(trafo, high, low, by_current);
     grid.add_branches(&net, "trafo", ["hv_bus", "lv_bus"], transformer, by_current, notes)?;
+    let losses = net.entries.get("user_pf_options").and_then(|options| options["trafo3w_losses"].as_str());
+    net.each("trafo3w", |trafo| grid.add_star(trafo, losses.unwrap_or("hv"), by_current, notes))?;
     grid.add_branches(&net, "impedance", ["from_bus", "to_bus"], branches::impedance, false, notes)?;
     notes.rows = grid.feeder.buses.len() + grid.feeder.branches.len() + notes.skipped.len();
-    let mut feeder = grid.feeder;
+    for (table, sign) in [("asymmetric_load", 1.0), ("asymmetric_sgen", -1.0)] {
+        net.each(table, |element| match grid.find(element, "bus")? {
+            Some(bus) if element.is("in_service") => grid.unbalance.add(element, &grid.feeder.buses[bus], sign),
+            _ => Ok(()),
+        })?;
+    }
+    let Grid { mut feeder, unbalance, .. } = grid;
     if net.entries.get("user_pf_options").is_some_and(|options| options["calculate_voltage_angles"] == false) {
         drop_angles(&mut feeder);
     }
+    let symmetric = feeder.clone();
+    unbalance.add_sums_to(&mut feeder);
     drop_spare_buses(&mut feeder, notes);
+    feeder.validate()?;
+    match unbalance.script(&symmetric, &notes.details.feeder, hertz) {
+        Some(Ok(script)) => return notes.take_script(script, &feeder.name),
+        Some(Err(why)) => {
+            notes.warn(format!("the asymmetric loads are shared evenly by the phases, as in runpp, since {why}"))
+        }
+        None => {}
+    }
     Ok(feeder)
 }
 
@@ -130,6 +150,7 @@ struct Grid {
     positions: HashMap<String, Option<usize>>,
     /// The table, element and bus of each open switch.
     open: HashSet<(&'static str, String, String)>,
+    unbalance: Unbalance,
 }
 
 impl Grid {
@@ -166,6 +187,7 @@ impl Grid {
         match (switch.text("et"), switch.is("closed")) {
             (Some("b"), true) => {
                 if let (Some(from), Some(to)) = (self.find(switch, "bus")?, self.find(switch, "element")?) {
+                    self.unbalance.note_switch(self.feeder.branches.len());
                     self.feeder.branches.push(branches::switch(
                         switch,
                         &self.feeder.buses[from],
@@ -174,13 +196,46 @@ impl Grid {
                     )?);
                 }
             }
-            (Some(kind @ ("l" | "t")), false) => {
-                let table = if kind == "l" { "line" } else { "trafo" };
+            (Some(kind @ ("l" | "t" | "t3")), false) => {
+                let table = match kind {
+                    "l" => "line",
+                    "t" => "trafo",
+                    _ => "trafo3w",
+                };
                 self.open.insert((table, switch.reference("element")?, switch.reference("bus")?));
             }
             (Some("b" | "l" | "t" | "t3"), _) => {}
             _ => return Err(Error::new("this kind of switch is not understood")),
         }
+        Ok(())
+    }
+
+    /// A winding that is switched off at its bus is left out, which is exact unless it has the losses.
+    fn add_star(&mut self, trafo: &Element, losses: &str, rated_by_current: bool, notes: &mut Notes) -> Result<()> {
+        let found = [self.find(trafo, "hv_bus")?, self.find(trafo, "mv_bus")?, self.find(trafo, "lv_bus")?];
+        let (true, [Some(high), Some(middle), Some(low)]) = (trafo.is("in_service"), found) else {
+            ensure!(!trafo.is("in_service"), "one of its buses is out of service, which is not modelled");
+            return Ok(());
+        };
+        let buses = [high, middle, low].map(|bus| &self.feeder.buses[bus]);
+        let star = Bus::new(format!("trafo3w {}", trafo.index), buses[0].kv);
+        for (branch, bus) in branches::star(trafo, buses, &star, losses, rated_by_current)?.into_iter().zip(buses) {
+            branch.validate()?;
+            if self.open.contains(&("trafo3w", trafo.index.clone(), bus.id.clone())) {
+                ensure!(
+                    branch.g_us == 0.0 && branch.b_us == 0.0,
+                    "the winding that has its losses is switched off, which is not modelled"
+                );
+                continue;
+            }
+            notes
+                .details
+                .feeder
+                .rated_by_current
+                .extend(rated_by_current.then(|| (branch.from.clone(), branch.to.clone())));
+            self.feeder.branches.push(branch);
+        }
+        self.feeder.buses.push(star);
         Ok(())
     }
 
@@ -216,6 +271,7 @@ impl Grid {
                     if rated_by_current && branch.rating_kva.is_some() {
                         notes.details.feeder.rated_by_current.insert((branch.from.clone(), branch.to.clone()));
                     }
+                    self.unbalance.note_branch(self.feeder.branches.len(), table, element);
                     self.feeder.branches.push(branch);
                 }
                 [false, false] => skip("switched off"),

@@ -211,7 +211,7 @@ fn angles_are_dropped_where_the_network_asks_for_that() {
 
 #[test]
 fn an_element_that_is_not_modelled_is_refused_by_name() {
-    assert_refused(feeder(&network(&[("trafo3w", json!([{ "hv_bus": 0 }]))])), &["line ", "trafo3w 0", "not modelled"]);
+    assert_refused(feeder(&network(&[("xward", json!([{ "bus": 0 }]))])), &["line ", "xward 0", "not modelled"]);
     let load = json!([{ "bus": 1, "p_mw": 0.2, "q_mvar": 0.1, "const_z_percent": 30.0 }]);
     assert_refused(feeder(&network(&[("load", load)])), &["load 0", "const_z_percent"]);
 }

@@ -4,10 +4,11 @@ pub mod day_ahead;
 pub mod fast_charge;
 mod opening;
 pub mod planners;
+mod street;
 
 pub use opening::ieee33;
 
-use super::Scenario;
+use super::{Document, Scenario};
 use crate::{Error, Result};
 
 /// The name and the title of each built-in scenario. They stand apart from [`named`], so that the
@@ -28,6 +29,22 @@ pub const TITLES: [(&str, &str); 14] = [
     ("district-31", "District: cars at 31% of homes"),
     ("district-62", "District: cars at 62% of homes"),
 ];
+
+/// The same for those that a [`Scenario`] alone cannot hold.
+const DETAILED_TITLES: [(&str, &str); 1] = [("street", "Homes: an unbalanced street")];
+
+/// The name and the title of every example that [`document`] gives.
+pub fn titles() -> impl Iterator<Item = (&'static str, &'static str)> {
+    TITLES.into_iter().chain(DETAILED_TITLES)
+}
+
+/// Any built-in example, with its details.
+pub fn document(name: &str) -> Result<Document> {
+    match name {
+        "street" => street::document(DETAILED_TITLES[0].1),
+        _ => named(name).map(Document::from),
+    }
+}
 
 /// A built-in scenario: the default one, with one part replaced.
 pub fn named(name: &str) -> Result<Scenario> {

@@ -83,8 +83,13 @@ pub fn district_62(zone: &TimeZone) -> Result<District> {
 
 fn homes(sessions: &str, zone: &TimeZone) -> Result<Homes> {
     let feeder = plain::feeder("IEEE 13-node", include_str!("../data/ieee13.csv"))?;
+    Ok(Homes { feeder: Some(feeder), sessions: plain::sessions(sessions, zone)?, ..night(zone)? })
+}
+
+/// The prices and the load of a night at home, with no cars.
+pub(super) fn night(zone: &TimeZone) -> Result<Homes> {
     let tariff = plain::series(include_str!("../data/home-tariff.csv"), SeriesKind::Prices, zone)?;
-    Ok(Homes { feeder: Some(feeder), ..Homes::new(plain::sessions(sessions, zone)?, tariff, home_load(zone)?) })
+    Ok(Homes::new(Vec::new(), tariff, home_load(zone)?))
 }
 
 fn district(sessions: &str, demand_cap_kw: f64, zone: &TimeZone) -> Result<District> {

@@ -2,26 +2,19 @@
 
 use super::Replay;
 use super::instants::each_instant;
-use crate::grid::{BASE_KVA, Complex, Network, Sweep};
+use super::meters::{Balanced, Meter, Reading, Unbalanced};
+use crate::Result;
+use crate::grid::Network;
+use crate::schedule::conductors::Conductors;
 use crate::schedule::{Session, SlotFlow, Slots, Step, VoltageBand};
-use crate::{Error, Result};
 
 /// How far a voltage in pu may pass its limit, and a loading or the cap as a share.
 const VOLTAGE_TOLERANCE: f64 = 2e-6;
 const SHARE_TOLERANCE: f64 = 1e-5;
+/// The leeway on such a share is this many times that on a voltage.
+const SHARE_LEEWAY: f64 = 10.0;
 
-/// A feeder through the day, before any car is added.
-pub(crate) struct Grid<'a> {
-    network: &'a Network,
-    /// The factor on the feeder's own load, by slot and bus.
-    load_factor: &'a [Vec<f64>],
-    /// By slot and bus, or empty.
-    solar_kw: &'a [Vec<f64>],
-    /// The network under the last load, and its voltages then.
-    loaded: Network,
-    voltages: Vec<Complex>,
-    sweep: Sweep,
-}
+pub(crate) struct Grid<'a>(Box<dyn Meter + 'a>);
 
 /// The limits that a plan claims to hold beside the ratings, or to make no worse than they are with no cars.
 #[derive(Clone, Copy)]
@@ -31,46 +24,43 @@ pub(crate) struct Claims<'a> {
     pub cap_kw: Option<f64>,
 }
 
-/// The feeder at one instant.
-struct Reading {
-    supplied_kw: f64,
-    loss_kw: f64,
-    v_pu: Vec<f64>,
-    /// By line.
-    loading: Vec<Option<f64>>,
-}
-
 /// By how much a limit is broken beyond the tolerance, and in what way.
 type Breach = Option<(f64, String)>;
 
 impl<'a> Grid<'a> {
     pub fn new(network: &'a Network, load_factor: &'a [Vec<f64>], solar_kw: &'a [Vec<f64>]) -> Self {
-        let (loaded, voltages, sweep) = (network.clone(), network.unloaded_voltages(), Sweep::new(network));
-        Self { network, load_factor, solar_kw, loaded, voltages, sweep }
+        Self(Box::new(Balanced::new(network, load_factor, solar_kw)))
+    }
+
+    pub fn unbalanced(conductors: &'a Conductors) -> Self {
+        Self(Box::new(Unbalanced { conductors, last: None }))
     }
 
     /// The flow in each slot, or `None` where the voltage collapses at some instant. No `commands` gives the base load's.
     pub fn flows(
-        mut self,
+        self,
         sessions: &[Session],
         slots: &Slots,
         commands: &[Vec<Step>],
+        bands: &[VoltageBand],
     ) -> Result<Vec<Option<SlotFlow>>> {
-        let (buses, mut flows) = (self.buses(&sessions[..commands.len()])?, Vec::<Option<SlotFlow>>::new());
-        each_instant(slots, self.network.bus_count(), buses.into_iter().zip(commands), |instant| {
+        let (Self(mut meter), mut flows) = (self, Vec::<Option<SlotFlow>>::new());
+        let (count, places) = meter.places(&sessions[..commands.len()])?;
+        each_instant(slots, count, places.into_iter().zip(commands), |instant| {
             let earlier = (flows.len() > instant.slot).then(|| flows.pop()).flatten();
             let now = match earlier {
                 Some(None) => None,
-                _ => self.read(instant.slot, instant.drawn.iter().map(|drawn| drawn.kw)),
+                _ => meter.read(instant.slot, &mut instant.drawn.iter().map(|drawn| drawn.kw)),
             };
-            flows.push(now.map(|now| now.added_to(earlier.flatten(), instant.share)));
+            flows.push(now.map(|now| now.added_to(earlier.flatten(), instant.share, &*meter)));
         });
+        flows.iter_mut().flatten().for_each(|flow| meter.gather(flow, bands));
         Ok(flows)
     }
 
     /// Adds the feeder's part to a replay in which the cars have `drawn` these steps.
     pub fn replay(
-        mut self,
+        self,
         sessions: &[Session],
         slots: &Slots,
         drawn: &[Vec<Step>],
@@ -78,19 +68,21 @@ impl<'a> Grid<'a> {
         rounding_kw: f64,
         replay: &mut Replay,
     ) -> Result<()> {
-        let (network, buses, mut worst) = (self.network, self.buses(sessions)?, [const { Breach::None }; 4]);
-        let bases: Vec<_> = (0..slots.count).map(|slot| self.read(slot, std::iter::repeat(0.0))).collect();
+        let (Self(mut meter), mut worst) = (self, [const { Breach::None }; 4]);
+        let (count, places) = meter.places(sessions)?;
+        let bases: Vec<_> = (0..slots.count).map(|slot| meter.read(slot, &mut std::iter::repeat(0.0))).collect();
         let (mut peak_kw, mut v_min_pu) = (None::<f64>, None::<f64>);
-        each_instant(slots, network.bus_count(), buses.into_iter().zip(drawn), |instant| {
+        each_instant(slots, count, places.into_iter().zip(drawn), |instant| {
             let mut breaches = |meant: usize| {
-                let now = self.read(instant.slot, instant.drawn.iter().map(|drawn| drawn.meant_kw(rounding_kw)[meant]));
+                let now =
+                    meter.read(instant.slot, &mut instant.drawn.iter().map(|drawn| drawn.meant_kw(rounding_kw)[meant]));
                 if let Some(now) = now.as_ref().filter(|_| meant == 0) {
                     peak_kw = peak_kw.into_iter().chain([now.supplied_kw]).reduce(f64::max);
                     v_min_pu = now.v_pu.iter().copied().chain(v_min_pu).reduce(f64::min);
                 }
                 match (claims, now.zip(bases[instant.slot].as_ref())) {
                     (None, _) => [const { None }; 4],
-                    (Some(claims), Some((now, base))) => now.breaches(base, claims, network),
+                    (Some(claims), Some((now, base))) => now.breaches(base, claims, &*meter),
                     (Some(_), None) => [Some((f64::MAX, "The voltage collapses".into())), None, None, None],
                 }
             };
@@ -115,36 +107,11 @@ impl<'a> Grid<'a> {
         replay.breaches.extend(worst.into_iter().flatten().map(|(_, sentence)| sentence));
         Ok(())
     }
-
-    fn buses(&self, sessions: &[Session]) -> Result<Vec<usize>> {
-        let bus = |session: &Session| {
-            let id = session.bus.as_deref().ok_or_else(|| Error::new("it has no bus"));
-            id.and_then(|id| self.network.bus(id)).map_err(|error| error.at(session.label()))
-        };
-        sessions.iter().map(bus).collect()
-    }
-
-    /// With the cars' net power at each bus. `None` if the voltage collapses.
-    fn read(&mut self, slot: usize, cars_kw: impl Iterator<Item = f64>) -> Option<Reading> {
-        for (bus, (load, cars_kw)) in self.loaded.load.iter_mut().zip(cars_kw).enumerate() {
-            let solar_kw = self.solar_kw.get(slot).map_or(0.0, |kw| kw[bus]);
-            *load = self.network.load[bus] * self.load_factor[slot][bus] + (cars_kw - solar_kw) / BASE_KVA;
-        }
-        let (loaded, no_more) = (&self.loaded, vec![Complex::ZERO; self.voltages.len()]);
-        let from = |guess| self.sweep.flow(loaded, &no_more, guess);
-        self.voltages = from(self.voltages.clone()).or_else(|| from(loaded.unloaded_voltages()))?;
-        Some(Reading {
-            supplied_kw: loaded.supplied_kw(&self.voltages, &[]),
-            loss_kw: loaded.loss_kw(&self.voltages),
-            v_pu: self.voltages.iter().map(|v| v.norm_sqr().sqrt()).collect(),
-            loading: loaded.lines.iter().map(|line| line.loading(&self.voltages)).collect(),
-        })
-    }
 }
 
 impl Reading {
     /// The flow of a slot so far, of which this reading holds for a `share`.
-    fn added_to(self, earlier: Option<SlotFlow>, share: f64) -> SlotFlow {
+    fn added_to(self, earlier: Option<SlotFlow>, share: f64, meter: &dyn Meter) -> SlotFlow {
         let mut flow = SlotFlow {
             supplied_kw: share * self.supplied_kw,
             peak_kw: self.supplied_kw,
@@ -152,6 +119,7 @@ impl Reading {
             v_min_pu: self.v_pu.iter().copied().fold(f64::INFINITY, f64::min),
             v_max_pu: self.v_pu.iter().copied().fold(0.0, f64::max),
             loading: self.loading.into_iter().flatten().reduce(f64::max),
+            v_min_by_phase_pu: meter.lowest_by_phase(&self.v_pu),
             v_pu: self.v_pu,
         };
         if let Some(earlier) = earlier {
@@ -160,6 +128,9 @@ impl Reading {
             flow.peak_kw = flow.peak_kw.max(earlier.peak_kw);
             (flow.v_min_pu, flow.v_max_pu) = (flow.v_min_pu.min(earlier.v_min_pu), flow.v_max_pu.max(earlier.v_max_pu));
             flow.loading = flow.loading.into_iter().chain(earlier.loading).reduce(f64::max);
+            for (lowest, earlier) in flow.v_min_by_phase_pu.iter_mut().zip(earlier.v_min_by_phase_pu) {
+                *lowest = lowest.zip(earlier).map(|(own, earlier)| own.min(earlier));
+            }
             for (v_pu, earlier) in flow.v_pu.iter_mut().zip(earlier.v_pu) {
                 *v_pu = if (earlier - 1.0).abs() > (*v_pu - 1.0).abs() { earlier } else { *v_pu };
             }
@@ -168,27 +139,30 @@ impl Reading {
     }
 
     /// The worst low voltage, high voltage, overload and draw above the cap.
-    fn breaches(&self, base: &Self, Claims { bands, cap_kw }: Claims, network: &Network) -> [Breach; 4] {
+    fn breaches(&self, base: &Self, Claims { bands, cap_kw }: Claims, meter: &dyn Meter) -> [Breach; 4] {
         let worst = |count: usize, tolerance: f64, excess: &dyn Fn(usize) -> f64| {
             (0..count).map(|k| (excess(k), k)).filter(|(by, _)| *by > tolerance).max_by(|a, b| a.0.total_cmp(&b.0))
         };
-        let voltage = |(by, bus): (f64, usize)| {
-            (by, format!("The voltage at bus {} is {:.4} pu", network.ids[bus], self.v_pu[bus]))
+        let (v_pu, band) = (&self.v_pu, |point| bands[meter.bus(point)]);
+        let tolerance = VOLTAGE_TOLERANCE + meter.leeway_pu();
+        let share_tolerance = SHARE_TOLERANCE + SHARE_LEEWAY * meter.leeway_pu();
+        let voltage = |(by, point): (f64, usize)| {
+            (by, format!("The voltage at {} is {:.4} pu", meter.point_label(point), v_pu[point]))
         };
-        let low = worst(bands.len(), VOLTAGE_TOLERANCE, &|bus| bands[bus].min_pu.min(base.v_pu[bus]) - self.v_pu[bus]);
-        let high = worst(bands.len(), VOLTAGE_TOLERANCE, &|bus| self.v_pu[bus] - bands[bus].max_pu.max(base.v_pu[bus]));
+        let low = worst(v_pu.len(), tolerance, &|point| band(point).min_pu.min(base.v_pu[point]) - v_pu[point]);
+        let high = worst(v_pu.len(), tolerance, &|point| v_pu[point] - band(point).max_pu.max(base.v_pu[point]));
         let loading = |of: &Self, line: usize| of.loading[line].unwrap_or(0.0);
-        let overload = worst(self.loading.len(), SHARE_TOLERANCE, &|line| {
+        let overload = worst(self.loading.len(), share_tolerance, &|line| {
             loading(self, line) / loading(base, line).max(1.0) - 1.0
         });
         let overload = overload.map(|(by, line)| {
-            let (branch, percent) = (network.branch_label(&network.lines[line]), 100.0 * loading(self, line));
+            let (branch, percent) = (meter.line_label(line), 100.0 * loading(self, line));
             (by, format!("The load on {branch} is {percent:.1}% of its rating"))
         });
         let above_cap = cap_kw.and_then(|cap_kw| {
             let by = self.supplied_kw - cap_kw.max(base.supplied_kw);
             let sentence = || format!("The feeder draws {:.1} kW, above the cap of {cap_kw} kW,", self.supplied_kw);
-            (by > SHARE_TOLERANCE * self.supplied_kw.abs().max(1.0)).then(|| (by, sentence()))
+            (by > share_tolerance * self.supplied_kw.abs().max(1.0)).then(|| (by, sentence()))
         });
         [low.map(voltage), high.map(voltage), overload, above_cap]
     }
@@ -219,6 +193,7 @@ mod tests {
             &[Session { bus: Some(bus.into()), ..session }],
             &SLOTS,
             &[steps],
+            &[],
         )
     }
 

@@ -6,6 +6,7 @@
 mod cars;
 mod grid;
 mod instants;
+mod meters;
 mod replay;
 mod site;
 

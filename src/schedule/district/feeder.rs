@@ -1,7 +1,7 @@
 //! The controller of the medium-voltage feeder. It knows only what each street and station draws in all.
 
 use super::message::{Advice, Total};
-use crate::schedule::engine::{Interval, Limits};
+use crate::schedule::engine::{Interval, Limiting, Limits};
 
 /// An overloaded slot's cuts are asked for in so many rounds, and for as long after as that helps. Then they bind.
 const ASKING_ROUNDS: usize = 2;

@@ -5,6 +5,7 @@ mod goal;
 mod layout;
 mod local;
 mod message;
+mod nearest;
 mod planner;
 mod report;
 mod rounds;
@@ -32,7 +33,7 @@ pub struct District {
     pub sessions: Vec<Session>,
     /// The time-of-use price per kWh.
     pub tariff: Series,
-    /// The factor on every bus's load.
+    /// The factor on every bus's load. On a script, one with no values leaves each load to its own shape.
     pub load_shape: Series,
     /// Unset: the tariff's.
     pub slots: Option<Slots>,

@@ -1,17 +1,21 @@
 //! From a district's inputs to its checked plans and their report.
 
 use super::layout::{Area, Layout};
+use super::nearest::nearest;
 use super::rounds::{Agreement, coordinate};
 use super::{ControllerKind, ControllerReport, District, DistrictOutcome, DistrictReport, PriorityReport};
 use crate::grid::Feeder;
 use crate::schedule::day::{Day, DayInputs};
-use crate::schedule::engine::{Bounds, Broken, Limits, Stay, level, limiting_cause, mend, observe};
+use crate::schedule::day_limits::{AsRadial, ByConductor, Supply};
+use crate::schedule::engine::{Bounds, Broken, Limiting, Limits, Stay, level, limiting_cause, mend, observe};
 use crate::schedule::plan::{rounded, total};
 use crate::schedule::{CarPlan, Cause, Outcome, PlanDetails, Priority, Session, Step};
 use crate::{Progress, Result};
 
 /// The whole feeder's limits hold by this much, in pu, or the cars are turned down.
 const LAST_MARGIN: f64 = 1e-6;
+/// The same where phases or loops are heeded, which takes a solve for each correction.
+const CONDUCTORS_MARGIN: f64 = 1e-5;
 /// So many cars are coordinated in a few milliseconds.
 pub(super) const FEW_CARS: usize = 60;
 /// For few cars and for many: how often the controllers may start again on slots that are cut, and
@@ -95,7 +99,8 @@ impl<'a> Planner<'a> {
         let band =
             |street: &Option<usize>| if street.is_some() { district.low_voltage } else { district.medium_voltage };
         let bands = layout.street_of.iter().map(band).collect();
-        let bounds = Bounds { bands, cap_kw: district.demand_cap_kw, ac: true, margin: LAST_MARGIN };
+        let margin = if day.conductors.is_some() { CONDUCTORS_MARGIN } else { LAST_MARGIN };
+        let bounds = Bounds { bands, cap_kw: district.demand_cap_kw, ac: true, margin };
         let (no_cars, mut warnings) = day.base(&bounds)?;
         if layout.street_of.iter().all(Option::is_none) {
             warnings.push("The feeder has no transformer and so no streets: every bus with cars is a station.".into());
@@ -104,6 +109,7 @@ impl<'a> Planner<'a> {
         Ok((Self { district, day, layout, bounds, failure, no_cars }, warnings))
     }
 
+    /// On a feeder with phases, that of the bus's worst.
     pub(crate) fn base_v_pu(&self, slot: usize, bus: usize) -> f64 {
         self.no_cars.flows[slot].as_ref().map_or(1.0, |flow| flow.v_pu[bus])
     }
@@ -123,20 +129,34 @@ impl<'a> Planner<'a> {
         warnings: &mut Vec<String>,
         progress: Progress,
     ) -> Result<(Vec<CarPlan>, Agreement)> {
-        let (stays, clock, mut limits) = (self.stays(v2g), &self.day.clock, self.day.limits(&self.bounds)?);
+        let stays = self.stays(v2g);
+        if let Some(conductors) = &self.day.conductors {
+            let mut agreement = coordinate(self, &stays, self.day.clock.clone(), progress.part(0.0, 0.5))?;
+            let supply = ByConductor(&self.day, conductors);
+            let (stays, mut limits) = (supply.placed(stays), supply.limits(&self.bounds)?);
+            warnings.extend(nearest(supply, &stays, &mut agreement, &mut limits, progress.part(0.5, 1.0))?);
+            return Ok((self.explained(&stays, &agreement, &limits), agreement));
+        }
+        let mut limits = AsRadial(&self.day).limits(&self.bounds)?;
         let (agreement, trimmed) = self.agree_at_every_instant(&stays, &mut limits, progress)?;
         if trimmed {
             warnings
                 .push("The controllers alone did not hold every limit, so cars were turned down in some slots.".into());
         }
+        Ok((self.explained(&stays, &agreement, &limits), agreement))
+    }
+
+    /// The agreed plans, each with the cause of any shortfall.
+    fn explained(&self, stays: &[Stay], agreement: &Agreement, limits: &[impl Limiting]) -> Vec<CarPlan> {
+        let clock = &self.day.clock;
         let cause = |car: usize| match (&stays[car], &agreement.steps[car]) {
             (stay, steps) if stay.shortfall_kwh(steps) <= stay.shortfall_kwh(&stay.uncoordinated(clock)) + 1e-4 => {
                 Cause::HomeLimit
             }
-            (stay, _) if self.held_by_old_limits(car, stay, &agreement) => Cause::ControllerFailed,
-            (stay, steps) => limiting_cause(stay, steps, clock, &limits),
+            (stay, _) if self.held_by_old_limits(car, stay, agreement) => Cause::ControllerFailed,
+            (stay, steps) => limiting_cause(stay, steps, clock, limits),
         };
-        Ok((self.cars(&agreement.steps, cause), agreement))
+        self.cars(&agreement.steps, cause)
     }
 
     /// Controllers agree on means. Their cars are then levelled within the whole feeder's `limits`, and

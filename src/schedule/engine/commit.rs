@@ -7,13 +7,13 @@
 use super::observe::{drawn, observe};
 use super::passes::{Draft, Passes};
 use super::solver::Car;
-use super::{Interval, Stay, Step};
+use super::{Interval, Limiting, Stay, Step};
 use crate::Result;
 
 /// A power below this share of the charger's rating is the solver's noise.
 const NOISE: f64 = 1e-5;
 
-impl Passes<'_, '_> {
+impl<L: Limiting> Passes<'_, L> {
     /// Each stay's steps, with the limits observed under them. `None` if the `relaxed` ones will do.
     pub fn commit(&mut self, relaxed: &Draft) -> Result<Option<Vec<Vec<Step>>>> {
         let stays = self.program.stays;
@@ -88,7 +88,7 @@ impl Passes<'_, '_> {
             let (stay, own, pieces) = (&stays[car], &mut steps[car], self.cars[car].pieces());
             let shares: Vec<f64> = pieces.clone().zip(&*own).map(|(piece, step)| self.share(piece, step)).collect();
             let (before, limits) = (own.clone(), self.limits.get_mut(pieces.clone()).unwrap_or_default());
-            let response = limits.first().map(|limits| limits.radial.tree.response(stay.node)).unwrap_or_default();
+            let response = limits.first().map(|limits| limits.response(stay.node)).unwrap_or_default();
             let room = |(k, step): (usize, &Step)| {
                 let room = limits.get(k).map_or(Interval::ALL, |limits| limits.room_kw(&response));
                 room.scaled(shares[k].recip()).shifted(step.kw)

@@ -1,7 +1,7 @@
 //! Fits each car's steps into the number that its charger takes.
 
 use super::trim::trim;
-use super::{Clock, Limits, Stay, Step, Yields};
+use super::{Clock, Limiting, Stay, Step, Yields};
 
 /// Losing a kWh is as bad as this much of the sum of hours times squared changes of power.
 const LOSS_WEIGHT: f64 = 1e6;
@@ -20,7 +20,7 @@ pub(crate) fn fit(
     stays: &[Stay],
     clock: &Clock,
     steps: &[Vec<Step>],
-    limits: &[Limits],
+    limits: &[impl Limiting],
     most: usize,
 ) -> Vec<Vec<Step>> {
     let fitted = |merge: Merge| {

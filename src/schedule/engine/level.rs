@@ -8,8 +8,7 @@
 use std::ops::Range;
 
 use super::moments::Moments;
-use super::solver::Quantity;
-use super::{Clock, Interval, Limits, Stay, Step};
+use super::{Clock, Interval, Limiting, Stay, Step};
 
 /// Levelling goes on while each power flow, and each sweep over the cars, leaves at most this share of the excess.
 const PROGRESS: f64 = 0.8;
@@ -51,9 +50,9 @@ pub(crate) struct Broken {
 
 /// Levels each period that has `limits`, which are as observed under the means of `steps`.
 /// Returns those in which that is not enough.
-pub(crate) fn level(stays: &[Stay], clock: &Clock, steps: &mut [Vec<Step>], limits: &[Limits]) -> Vec<Broken> {
+pub(crate) fn level<L: Limiting>(stays: &[Stay], clock: &Clock, steps: &mut [Vec<Step>], limits: &[L]) -> Vec<Broken> {
     let uneven = if limits.is_empty() { Vec::new() } else { Moments::uneven(clock, steps) };
-    let broken = |(period, limits): (usize, &Limits)| {
+    let broken = |(period, limits): (usize, &L)| {
         let span = clock.span(period);
         if !uneven[period] {
             return (!limits.holds()).then(|| Broken {
@@ -62,7 +61,7 @@ pub(crate) fn level(stays: &[Stay], clock: &Clock, steps: &mut [Vec<Step>], limi
                 means: Vec::new(),
             });
         }
-        let mut moments = Moments::new(span, stays, steps, limits.radial.tree.len());
+        let mut moments = Moments::new(span, stays, steps, limits.nodes());
         let tight = if moments.surely_hold(limits) { None } else { moments.level(stays, steps, limits) }?;
         let means = tight.iter().filter_map(|tight| tight.safe_mean(limits)).collect();
         Some(Broken { period, moments: moments.clock, means })
@@ -83,7 +82,7 @@ struct Mover {
 
 impl Moments {
     /// `None` if the limits then hold.
-    fn level(&mut self, stays: &[Stay], steps: &mut [Vec<Step>], limits: &Limits) -> Option<Vec<Tight>> {
+    fn level(&mut self, stays: &[Stay], steps: &mut [Vec<Step>], limits: &impl Limiting) -> Option<Vec<Tight>> {
         let (mut limits, mut tight, mut movers) = (limits.at_instants(), Vec::new(), None);
         let (mut before_kw, mut flows) = (f64::INFINITY, 0);
         let holds = loop {
@@ -102,7 +101,7 @@ impl Moments {
                 }
             }
             flows += 1;
-            if flows * limits.radial.tree.len() > MOST_WORK {
+            if flows * limits.nodes() > MOST_WORK {
                 break false;
             }
         };
@@ -114,16 +113,16 @@ impl Moments {
     }
 
     /// Runs the power flow of each moment, and tells whether the limits hold. If not, all that are broken are among the `tight`.
-    fn observe(&self, limits: &mut Limits, tight: &mut Vec<Tight>) -> bool {
+    fn observe(&self, limits: &mut impl Limiting, tight: &mut Vec<Tight>) -> bool {
         let observe = |drawn: &Vec<f64>| {
             limits.observe(drawn, CAUTION);
             (limits.holds(), limits.rooms_left())
         };
         let (holds, rooms): (Vec<bool>, Vec<Vec<Interval>>) = self.drawn.iter().map(observe).unzip();
-        for (place, (quantity, node)) in limits.places().enumerate() {
+        for place in 0..rooms[0].len() {
             let is_broken = rooms.iter().any(|rooms| rooms[place].excess(0.0) > 0.0);
             if is_broken && tight.iter().all(|tight| tight.place != place) {
-                tight.extend(Tight::new(place, quantity, node, limits));
+                tight.extend(Tight::new(place, limits));
             }
         }
         for tight in tight {
@@ -134,7 +133,7 @@ impl Moments {
 
     /// As many as there is memory for, of those that bear most on the `tight` limits.
     fn movers(&self, stays: &[Stay], steps: &[Vec<Step>], tight: &[Tight]) -> Vec<Mover> {
-        let bearing = |car: usize| tight.iter().map(|tight| tight.bearing[stays[car].node]).fold(0.0, f64::max);
+        let bearing = |car: usize| tight.iter().map(|tight| tight.bearing[stays[car].node].abs()).fold(0.0, f64::max);
         let mut cars = self.present.clone();
         cars.sort_by(|&a, &b| bearing(b).total_cmp(&bearing(a)));
         let movers = cars.into_iter().filter_map(|car| self.mover(car, &stays[car], &steps[car]));
@@ -166,7 +165,7 @@ impl Moments {
         let (hours, mut asked) = (self.clock.hours(), Vec::new());
         tight.iter_mut().for_each(|tight| tight.asked = balanced(&vec![0.0; hours.len()], &tight.room, &hours));
         let needs: Vec<f64> = tight.iter().map(|tight| largest(&tight.asked)).collect();
-        let claim = |node: usize| tight.iter().zip(&needs).map(|(tight, need)| tight.bearing[node] * need).sum();
+        let claim = |node: usize| tight.iter().zip(&needs).map(|(tight, need)| tight.bearing[node].abs() * need).sum();
         let mut order: Vec<(f64, &mut Mover)> = movers.iter_mut().map(|mover| (claim(mover.node), mover)).collect();
         order.retain(|(claim, _)| *claim > LEAST_BEARING * least_kw);
         order.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -207,11 +206,8 @@ impl Mover {
 
 impl Tight {
     /// `None` if no car could change it.
-    fn new(place: usize, quantity: Quantity, node: usize, limits: &Limits) -> Option<Self> {
-        let mut bearing = limits.radial.tree.bearing(quantity, node);
-        let unit = bearing[node];
-        bearing.iter_mut().for_each(|bearing| *bearing /= unit);
-        (unit > 0.0).then_some(Self { place, bearing, unit, room: Vec::new(), asked: Vec::new() })
+    fn new(place: usize, limits: &impl Limiting) -> Option<Self> {
+        limits.bearing(place).map(|(bearing, unit)| Self { place, bearing, unit, room: Vec::new(), asked: Vec::new() })
     }
 
     /// The sum of what each is broken by at its worst.
@@ -220,7 +216,7 @@ impl Tight {
     }
 
     /// Its place, and its mean under `limits` scaled down as its worst instant must be, if one is broken.
-    fn safe_mean(&self, limits: &Limits) -> Option<(usize, Interval)> {
+    fn safe_mean(&self, limits: &impl Limiting) -> Option<(usize, Interval)> {
         let (mean, left) = (limits.value_at(self.place), limits.at_instants().rooms_left()[self.place]);
         let room = self.room.iter().fold(Interval::ALL, |all, room| all.intersection(*room)).scaled(self.unit);
         let lowered = |mean: f64, left: f64, room: f64| {
@@ -259,7 +255,7 @@ fn largest(values: &[f64]) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::schedule::engine::{Radial, observe};
+    use crate::schedule::engine::{Limits, Radial, observe};
     use crate::schedule::testing::{SLOTS, session};
 
     /// Two cars behind 10 kW, of which the second draws 8 kW in the last quarter of an hour.

@@ -1,10 +1,10 @@
-//! A feeder's limits in one period, as bounds on the flows and drops that the cars add.
+//! A radial feeder's limits in one period, as bounds on the flows and drops that the cars add.
 
 use std::cmp::Ordering;
 
-use super::Interval;
 use super::radial::{Radial, State};
 use super::solver::{Quantity, Row};
+use super::{Interval, Limiting};
 use crate::grid::Complex;
 use crate::schedule::{Cause, VoltageBand};
 
@@ -13,7 +13,7 @@ const WATCHED_AT_ONCE: usize = 96;
 /// A limit that the base load breaks counts as no worse within this, in pu or as a share.
 const NO_WORSE: f64 = 1e-6;
 /// Margins on power, as a share of the limit, are this many times those on voltage in pu.
-const POWER_MARGIN: f64 = 10.0;
+pub(super) const POWER_MARGIN: f64 = 10.0;
 /// A connection counts as held within so many kW, which is the solver's rounding.
 const CONNECTION_SLACK_KW: f64 = 2e-5;
 
@@ -36,7 +36,7 @@ pub(crate) struct Limits<'a> {
     pub load: Vec<Complex>,
     /// A limit on the mean of the cars' total, set from outside.
     pub total_kw: Interval,
-    /// Bounds on some means beside their own, each with its place. See [`Self::hold_back`].
+    /// Bounds on some means beside their own, each with its place. See [`Limiting::hold_back`].
     held_back: Vec<(usize, Interval)>,
     /// What the sources may supply at any instant.
     connection_kw: Interval,
@@ -50,7 +50,7 @@ pub(crate) struct Limits<'a> {
     values: [Vec<f64>; 2],
     within: [Vec<Interval>; 2],
     watched: [Vec<bool>; 2],
-    /// What the last observation found. See [`Self::holds`] and [`Self::has_loosened`].
+    /// What the last observation found. See [`Limiting::holds`] and [`Limiting::has_loosened`].
     holds: bool,
     loosened: bool,
 }
@@ -94,65 +94,6 @@ impl<'a> Limits<'a> {
         };
         limits.move_bounds(1.0);
         limits
-    }
-
-    /// A copy without the limits on means.
-    pub(super) fn at_instants(&self) -> Self {
-        let mut own = Self { total_kw: Interval::ALL, ..self.clone() };
-        own.release();
-        own
-    }
-
-    /// Keeps the means at some of [`Self::places`] within narrower bounds, to leave room for their peaks.
-    pub(super) fn hold_back(&mut self, means: &[(usize, Interval)]) {
-        let nodes = self.radial.tree.len();
-        for &(place, mean) in means {
-            let within = &mut self.within[place / nodes][place % nodes];
-            (*within, self.watched[place / nodes][place % nodes]) = (within.intersection(mean), true);
-            self.held_back.push((place, mean));
-        }
-    }
-
-    /// Undoes [`Self::hold_back`].
-    pub fn release(&mut self) {
-        if !std::mem::take(&mut self.held_back).is_empty() {
-            self.move_bounds(1.0);
-        }
-    }
-
-    /// The cars' part at one of [`Self::places`].
-    pub(super) fn value_at(&self, place: usize) -> f64 {
-        self.values[place / self.radial.tree.len()][place % self.radial.tree.len()]
-    }
-
-    /// Whether they held when last observed.
-    pub fn holds(&self) -> bool {
-        self.holds
-    }
-
-    /// Whether a bound that held the cars back turned out to be tighter than it need be.
-    pub(super) fn has_loosened(&self) -> bool {
-        self.loosened
-    }
-
-    pub(super) fn is_ac(&self) -> bool {
-        self.bounds.ac
-    }
-
-    /// Whether the solver is told of a bound that the AC power flow will move.
-    pub(super) fn needs_correcting(&self) -> bool {
-        self.bounds.ac && self.rows(0, 0.0).next().is_some()
-    }
-
-    /// Replaces the base load, keeping what was learned about the cars. `None` if the voltage collapses.
-    pub(crate) fn change_load(&mut self, load: Vec<Complex>) -> Option<()> {
-        let mut drawn = self.values[FLOW].clone();
-        for (&parent, flow) in self.radial.tree.parent.iter().zip(&self.values[FLOW]).skip(1) {
-            drawn[parent] -= flow;
-        }
-        *self = Self { watched: self.watched.clone(), ..Self::new(self.radial, load, 1.0, self.bounds.clone())? };
-        self.observe(&drawn, 1.0);
-        Some(())
     }
 
     /// As last observed, and moved by what was drawn since.
@@ -209,67 +150,6 @@ impl<'a> Limits<'a> {
         self.seen.voltages.iter_mut().for_each(|voltage| *voltage *= ratio);
     }
 
-    /// Runs the power flow with the cars drawing `drawn` at the nodes, moves the bounds by what it
-    /// shows, and watches those that are broken. Bounds aim `caution` times the margin inside.
-    pub fn observe(&mut self, drawn: &[f64], caution: f64) {
-        // Beyond collapse, a lighter load still tells where the limits lie.
-        let mut shares = [1.0, 0.5, 0.25, 0.1, 0.01, 0.0].into_iter();
-        let found = shares.find_map(|share| Some((share, self.state(drawn, share)?)));
-        let (share, seen) = found.unwrap_or_else(|| (0.0, self.base.clone()));
-        self.values = self.radial.tree.flows_and_drops(drawn.to_vec());
-        self.observed = self.values.clone().map(|values| values.into_iter().map(|value| value * share).collect());
-        self.seen = seen;
-        self.loosened = self.move_bounds(caution);
-        self.watch(&self.values.clone());
-        self.holds = share == 1.0 && self.total_kw.excess(self.cars_kw()) <= 1e-4 && self.accepts(&self.seen);
-    }
-
-    /// Whether the limits hold at an instant when the cars draw `drawn`. Nothing is learned from it.
-    pub(crate) fn would_hold(&self, drawn: &[f64]) -> bool {
-        self.state(drawn, 1.0).is_some_and(|state| self.accepts(&state))
-    }
-
-    /// Watches the bounds that `drawn` would break.
-    pub fn expect(&mut self, drawn: Vec<f64>) {
-        self.watch(&self.radial.tree.flows_and_drops(drawn));
-    }
-
-    /// Takes the cars to draw `drawn`, with no power flow.
-    pub(crate) fn assume(&mut self, drawn: Vec<f64>) {
-        self.values = self.radial.tree.flows_and_drops(drawn);
-    }
-
-    /// Takes `kw` more to be drawn at the node with this `response`, with no power flow.
-    pub fn add(&mut self, response: &[Vec<f64>; 2], kw: f64) {
-        for (values, response) in self.values.iter_mut().zip(response) {
-            values.iter_mut().zip(response).for_each(|(value, per_kw)| *value += kw * per_kw);
-        }
-    }
-
-    /// How much more can be drawn at the node with this `response`.
-    pub fn room_kw(&self, response: &[Vec<f64>; 2]) -> Interval {
-        self.rooms(response).fold(Interval::ALL, |all, (room, ..)| all.intersection(room))
-    }
-
-    /// By how much the value at each of [`Self::places`] may change.
-    pub(super) fn rooms_left(&self) -> Vec<Interval> {
-        self.places()
-            .map(|(quantity, node)| self.bound(quantity, node).shifted(-self.values[quantity as usize][node]))
-            .collect()
-    }
-
-    /// The limit that leaves least room there, if any does.
-    pub(crate) fn tightest(&self, response: &[Vec<f64>; 2]) -> Option<Cause> {
-        let limited = self.rooms(response).filter(|(room, ..)| room.high.is_finite());
-        // Where several leave no room, the one with the lowest voltage is the one to name.
-        let order = |(room, _, node): &(Interval, Quantity, usize)| room.high.max(1e-3) + 1e-6 * self.v_pu(*node);
-        let (_, quantity, node) = limited.min_by(|a, b| order(a).total_cmp(&order(b)))?;
-        Some(match quantity {
-            Quantity::Drop => Cause::Voltage { bus: self.radial.bus_id(node).to_owned() },
-            _ => self.radial.branch_label(node).map_or(Cause::DemandCap, |branch| Cause::Rating { branch }),
-        })
-    }
-
     /// The share of the cars' load that must go for every upper bound to hold.
     pub(crate) fn overload(&self) -> f64 {
         let values = self.values.iter().flatten().zip(self.within.iter().flatten());
@@ -277,39 +157,8 @@ impl<'a> Limits<'a> {
         over.map(|(value, within)| 1.0 - within.high.max(0.0) / value).fold(0.0, f64::max)
     }
 
-    /// The bound that is broken most, if any is: what a kW at each node adds to it, which is at most 1,
-    /// and by how many such kW it is too high. That is negative if it is too low.
-    pub(super) fn worst(&self) -> Option<(Vec<f64>, f64)> {
-        let distances = self.radial.tree.distances();
-        let beyond = |(quantity, node): (Quantity, usize)| {
-            let (value, unit) =
-                (self.values[quantity as usize][node], if quantity == Quantity::Drop { distances[node] } else { 1.0 });
-            let kw = (value - self.bound(quantity, node).nearest(value)) / unit;
-            (unit > 0.0 && kw.abs() > 1e-9).then_some((kw, unit, quantity, node))
-        };
-        // Voltages come first, since mending one takes load off the lines that lead there.
-        let order = |&(kw, _, quantity, _): &(f64, f64, Quantity, usize)| (quantity == Quantity::Drop, kw.abs());
-        let (kw, unit, quantity, node) = self
-            .places()
-            .filter_map(beyond)
-            .max_by(|a, b| order(a).partial_cmp(&order(b)).unwrap_or(Ordering::Equal))?;
-        Some((self.radial.tree.bearing(quantity, node).into_iter().map(|bearing| bearing / unit).collect(), kw))
-    }
-
-    /// The watched bounds. `penalty` is what each kW beyond one costs, where idle cars would break it.
-    pub fn rows(&self, piece: usize, penalty: f64) -> impl Iterator<Item = Row> {
-        let distances = self.radial.tree.distances();
-        let told = |&(quantity, node): &(Quantity, usize)| {
-            self.watched[quantity as usize][node] || (node == 0 && self.bound(quantity, 0) != Interval::ALL)
-        };
-        self.places().filter(told).map(move |(quantity, node)| {
-            let per_kw = if quantity == Quantity::Drop { distances[node].max(f64::MIN_POSITIVE) } else { 1.0 };
-            Row::limit(quantity, node, piece, self.bound(quantity, node), penalty / per_kw)
-        })
-    }
-
     /// Every flow, then every drop.
-    pub(super) fn places(&self) -> impl Iterator<Item = (Quantity, usize)> + use<> {
+    fn places(&self) -> impl Iterator<Item = (Quantity, usize)> + use<> {
         let nodes = self.radial.tree.len();
         QUANTITIES.into_iter().flat_map(move |quantity| (0..nodes).map(move |node| (quantity, node)))
     }
@@ -409,6 +258,153 @@ impl<'a> Limits<'a> {
         let mut new: Vec<usize> = (1..tree.len()).filter(|&node| worst[node] && !self.watched[DROP][node]).collect();
         new.sort_by(|&a, &b| excess(DROP, b).total_cmp(&excess(DROP, a)));
         new.into_iter().take(WATCHED_AT_ONCE).for_each(|node| self.watched[DROP][node] = true);
+    }
+}
+
+impl Limiting for Limits<'_> {
+    type Response = [Vec<f64>; 2];
+    const IS_MONOTONE: bool = true;
+
+    fn nodes(&self) -> usize {
+        self.radial.tree.len()
+    }
+
+    fn response(&self, node: usize) -> Self::Response {
+        self.radial.tree.response(node)
+    }
+
+    fn is_ac(&self) -> bool {
+        self.bounds.ac
+    }
+
+    fn observe(&mut self, drawn: &[f64], caution: f64) {
+        // Beyond collapse, a lighter load still tells where the limits lie.
+        let mut shares = [1.0, 0.5, 0.25, 0.1, 0.01, 0.0].into_iter();
+        let found = shares.find_map(|share| Some((share, self.state(drawn, share)?)));
+        let (share, seen) = found.unwrap_or_else(|| (0.0, self.base.clone()));
+        self.values = self.radial.tree.flows_and_drops(drawn.to_vec());
+        self.observed = self.values.clone().map(|values| values.into_iter().map(|value| value * share).collect());
+        self.seen = seen;
+        self.loosened = self.move_bounds(caution);
+        self.watch(&self.values.clone());
+        self.holds = share == 1.0 && self.total_kw.excess(self.cars_kw()) <= 1e-4 && self.accepts(&self.seen);
+    }
+
+    fn holds(&self) -> bool {
+        self.holds
+    }
+
+    fn has_loosened(&self) -> bool {
+        self.loosened
+    }
+
+    fn would_hold(&self, drawn: &[f64]) -> bool {
+        self.state(drawn, 1.0).is_some_and(|state| self.accepts(&state))
+    }
+
+    fn expect(&mut self, drawn: Vec<f64>) {
+        self.watch(&self.radial.tree.flows_and_drops(drawn));
+    }
+
+    fn assume(&mut self, drawn: Vec<f64>) {
+        self.values = self.radial.tree.flows_and_drops(drawn);
+    }
+
+    fn rows(&self, piece: usize, penalty: f64) -> impl Iterator<Item = Row> {
+        let distances = self.radial.tree.distances();
+        let told = |&(quantity, node): &(Quantity, usize)| {
+            self.watched[quantity as usize][node] || (node == 0 && self.bound(quantity, 0) != Interval::ALL)
+        };
+        self.places().filter(told).map(move |(quantity, node)| {
+            let per_kw = if quantity == Quantity::Drop { distances[node].max(f64::MIN_POSITIVE) } else { 1.0 };
+            Row::limit(quantity, node, piece, self.bound(quantity, node), penalty / per_kw)
+        })
+    }
+
+    fn add(&mut self, response: &[Vec<f64>; 2], kw: f64) {
+        for (values, response) in self.values.iter_mut().zip(response) {
+            values.iter_mut().zip(response).for_each(|(value, per_kw)| *value += kw * per_kw);
+        }
+    }
+
+    fn room_kw(&self, response: &[Vec<f64>; 2]) -> Interval {
+        self.rooms(response).fold(Interval::ALL, |all, (room, ..)| all.intersection(room))
+    }
+
+    fn tightest(&self, response: &[Vec<f64>; 2]) -> Option<Cause> {
+        let limited = self.rooms(response).filter(|(room, ..)| room.high.is_finite());
+        // Where several leave no room, the one with the lowest voltage is the one to name.
+        let order = |(room, _, node): &(Interval, Quantity, usize)| room.high.max(1e-3) + 1e-6 * self.v_pu(*node);
+        let (_, quantity, node) = limited.min_by(|a, b| order(a).total_cmp(&order(b)))?;
+        Some(match quantity {
+            Quantity::Drop => Cause::Voltage { bus: self.radial.bus_id(node).to_owned() },
+            _ => self.radial.branch_label(node).map_or(Cause::DemandCap, |branch| Cause::Rating { branch }),
+        })
+    }
+
+    fn worst(&self) -> Option<(Vec<f64>, f64)> {
+        let distances = self.radial.tree.distances();
+        let beyond = |(quantity, node): (Quantity, usize)| {
+            let (value, unit) =
+                (self.values[quantity as usize][node], if quantity == Quantity::Drop { distances[node] } else { 1.0 });
+            let kw = (value - self.bound(quantity, node).nearest(value)) / unit;
+            (unit > 0.0 && kw.abs() > 1e-9).then_some((kw, unit, quantity, node))
+        };
+        // Voltages come first, since mending one takes load off the lines that lead there.
+        let order = |&(kw, _, quantity, _): &(f64, f64, Quantity, usize)| (quantity == Quantity::Drop, kw.abs());
+        let (kw, unit, quantity, node) = self
+            .places()
+            .filter_map(beyond)
+            .max_by(|a, b| order(a).partial_cmp(&order(b)).unwrap_or(Ordering::Equal))?;
+        Some((self.radial.tree.bearing(quantity, node).into_iter().map(|bearing| bearing / unit).collect(), kw))
+    }
+
+    fn rooms_left(&self) -> Vec<Interval> {
+        self.places()
+            .map(|(quantity, node)| self.bound(quantity, node).shifted(-self.values[quantity as usize][node]))
+            .collect()
+    }
+
+    fn value_at(&self, place: usize) -> f64 {
+        self.values[place / self.radial.tree.len()][place % self.radial.tree.len()]
+    }
+
+    fn hold_back(&mut self, means: &[(usize, Interval)]) {
+        let nodes = self.radial.tree.len();
+        for &(place, mean) in means {
+            let within = &mut self.within[place / nodes][place % nodes];
+            (*within, self.watched[place / nodes][place % nodes]) = (within.intersection(mean), true);
+            self.held_back.push((place, mean));
+        }
+    }
+
+    fn release(&mut self) {
+        if !std::mem::take(&mut self.held_back).is_empty() {
+            self.move_bounds(1.0);
+        }
+    }
+
+    fn at_instants(&self) -> Self {
+        let mut own = Self { total_kw: Interval::ALL, ..self.clone() };
+        own.release();
+        own
+    }
+
+    fn bearing(&self, place: usize) -> Option<(Vec<f64>, f64)> {
+        let node = place % self.nodes();
+        let mut bearing = self.radial.tree.bearing(QUANTITIES[place / self.nodes()], node);
+        let unit = bearing[node];
+        bearing.iter_mut().for_each(|bearing| *bearing /= unit);
+        (unit > 0.0).then_some((bearing, unit))
+    }
+
+    fn take_over(&mut self, earlier: &Self) {
+        let mut drawn = earlier.values[FLOW].clone();
+        for (&parent, flow) in self.radial.tree.parent.iter().zip(&earlier.values[FLOW]).skip(1) {
+            drawn[parent] -= flow;
+        }
+        self.watched.clone_from(&earlier.watched);
+        self.observe(&drawn, 1.0);
     }
 }
 

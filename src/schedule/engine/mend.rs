@@ -4,7 +4,7 @@
 use super::moments::Moments;
 use super::observe::observe;
 use super::trim::{mark_changes, trim};
-use super::{Broken, Clock, Limits, Stay, Step, Yields};
+use super::{Broken, Clock, Limiting, Stay, Step, Yields};
 
 /// A car that needs more than this share of its stay at full power is among the last to be turned down.
 const HURRIED: f64 = 0.8;
@@ -17,7 +17,7 @@ pub(crate) fn mend(
     stays: &[Stay],
     clock: &Clock,
     steps: &mut [Vec<Step>],
-    limits: &mut [Limits],
+    limits: &mut [impl Limiting],
     broken: &[Broken],
     price: impl Fn(usize, i64) -> f64,
 ) -> f64 {
@@ -35,7 +35,7 @@ pub(crate) fn mend(
         missing(steps).iter().enumerate().filter(|&(car, kwh)| *kwh > missing_before[car] + 1e-6).map(|(car, _)| car),
     );
     if !losers.is_empty() {
-        let mut peaks: Vec<Limits> =
+        let mut peaks: Vec<_> =
             clock.spans().zip(&*limits).map(|(span, limits)| at_peak(span, limits, stays, steps)).collect();
         suspect.fill(false);
         for car in losers {
@@ -55,9 +55,9 @@ fn is_hurried(stay: &Stay) -> bool {
 }
 
 /// A period's limits as they are when every node draws its most at once.
-fn at_peak<'a>(span: std::ops::Range<i64>, limits: &Limits<'a>, stays: &[Stay], steps: &[Vec<Step>]) -> Limits<'a> {
+fn at_peak<L: Limiting>(span: std::ops::Range<i64>, limits: &L, stays: &[Stay], steps: &[Vec<Step>]) -> L {
     let mut at_peak = limits.at_instants();
-    at_peak.observe(&Moments::new(span, stays, steps, limits.radial.tree.len()).extreme(f64::max), 1.0);
+    at_peak.observe(&Moments::new(span, stays, steps, limits.nodes()).extreme(f64::max), 1.0);
     at_peak
 }
 
@@ -67,10 +67,10 @@ fn put_back(
     steps: &mut [Step],
     goal_kwh: f64,
     clock: &Clock,
-    peaks: &mut [Limits],
+    peaks: &mut [impl Limiting],
     price: impl Fn(i64) -> f64,
 ) {
-    let Some(response) = peaks.first().map(|limits| limits.radial.tree.response(stay.node)) else { return };
+    let Some(response) = peaks.first().map(|limits| limits.response(stay.node)) else { return };
     let (before, periods) = (steps.to_vec(), clock.touched(stay.span()));
     let room_kw =
         |period: usize| peaks.get(period).map_or(0.0, |limits| ROOM_TAKEN * limits.room_kw(&response).high.max(0.0));

@@ -4,7 +4,7 @@
 //! stays + limits + prices  →  Program  →  solver  →  each stay's steps
 //! ```
 //!
-//! The solver knows mean powers, LinDistFlow and convex costs. [`Program::plan`] makes up the rest:
+//! The solver knows mean powers, linear limits and convex costs. [`Program::plan`] makes up the rest:
 //!
 //! 1. `passes` solves, runs the AC power flow, moves each limit by the error found, and solves again.
 //! 2. `commit` gives each piece of time one direction and a power of zero or at least the least rate.
@@ -21,9 +21,11 @@ mod fit;
 mod interval;
 mod least_rate;
 mod level;
+mod limiting;
 mod limits;
 mod mend;
 mod moments;
+mod node_limits;
 mod observe;
 mod passes;
 mod radial;
@@ -39,8 +41,10 @@ pub use clock::Step;
 pub(crate) use fit::fit;
 pub(crate) use interval::Interval;
 pub(crate) use level::{Broken, level};
+pub(crate) use limiting::Limiting;
 pub(crate) use limits::{Bounds, Limits};
 pub(crate) use mend::mend;
+pub(crate) use node_limits::NodeLimits;
 pub(crate) use observe::{limiting_cause, observe};
 pub(crate) use radial::Radial;
 pub(crate) use solver::{Peak, Quantity, Row, Smoothing, Tree};
@@ -57,7 +61,7 @@ const SMALL: usize = 8000;
 const CUTS: usize = 12;
 /// A cut counts once more for every so many pieces, since each solve then takes longer.
 const WIDE: usize = 200;
-/// On a tree, cutting stops where the limits times the square of the pieces would pass this.
+/// Cutting stops where the limits times the square of the pieces would pass this, or off a tree the cube of the limits.
 const CUT_WORK: f64 = 1e8;
 
 /// Minimize what the stays, the rows and the peak cost.
@@ -135,12 +139,12 @@ impl<'a> Program<'a> {
     /// The best schedule within `limits`, which are for each period or none. They are left as observed under it.
     ///
     /// Means that are held back stay so until they are released.
-    pub fn plan(&self, limits: &mut [Limits], effort: Effort) -> Result<Schedule> {
+    pub fn plan<L: Limiting>(&self, limits: &mut [L], effort: Effort) -> Result<Schedule> {
         self.plan_on(self.clock, limits, effort, if effort.cut { CUTS } else { 0 })
     }
 
     /// The same on `pieces` of the periods, which may be cut so many times more.
-    fn plan_on(&self, pieces: &Clock, limits: &mut [Limits], effort: Effort, cuts: usize) -> Result<Schedule> {
+    fn plan_on<L: Limiting>(&self, pieces: &Clock, limits: &mut [L], effort: Effort, cuts: usize) -> Result<Schedule> {
         let mut passes = Passes::new(self, pieces, limits, effort);
         let relaxed = passes.relax()?;
         let (steps, broken) = passes.follow(&relaxed)?;
@@ -155,15 +159,15 @@ impl<'a> Program<'a> {
     }
 
     /// Plans again on `finer` pieces, whose limits start from what those of the `coarse` ones have learned.
-    fn plan_finer(
+    fn plan_finer<L: Limiting>(
         &self,
         finer: &Clock,
-        (coarse, limits): (&Clock, &mut [Limits]),
+        (coarse, limits): (&Clock, &mut [L]),
         steps: &[Vec<Step>],
         effort: Effort,
         cuts: usize,
     ) -> Result<Schedule> {
-        let mut own: Vec<Limits> = finer.spans().map(|span| limits[coarse.at(span.start)].clone()).collect();
+        let mut own: Vec<L> = finer.spans().map(|span| limits[coarse.at(span.start)].clone()).collect();
         observe(self.stays, finer, steps, &mut own, 1.0);
         let schedule = self.plan_on(finer, &mut own, Effort { anticipate: false, ..effort }, cuts)?;
         observe(self.stays, coarse, &schedule.steps, limits, 1.0);
@@ -171,12 +175,15 @@ impl<'a> Program<'a> {
     }
 
     /// The `pieces` with those that are `broken` cut at every moment, if there are any and that is quick to solve.
-    fn finer(&self, pieces: &Clock, broken: &[Broken], limits: &[Limits]) -> Option<Clock> {
+    fn finer(&self, pieces: &Clock, broken: &[Broken], limits: &[impl Limiting]) -> Option<Clock> {
         let finer = Some(pieces.cut(broken.iter().flat_map(|broken| broken.moments.edges()).copied()))
             .filter(|finer| finer != pieces)?;
-        let below_root = |limits: &Limits| limits.rows(0, 0.0).filter(|row| row.node > 0).count();
-        let rows_a_piece = limits.iter().map(below_root).sum::<usize>() as f64 / pieces.len() as f64;
+        let rows = || limits.iter().flat_map(|limits| limits.rows(0, 0.0));
+        let [below_root, weighted] =
+            [rows().filter(|row| row.node > 0).count(), rows().filter(|row| row.bearing.is_some()).count()]
+                .map(|rows| rows as f64 / pieces.len() as f64);
+        let work = (below_root + weighted.powi(3)) * (finer.len() as f64).powi(3);
         let size: usize = self.stays.iter().map(|stay| finer.touched(stay.span()).len()).sum();
-        (size <= SMALL && rows_a_piece * (finer.len() as f64).powi(3) <= CUT_WORK).then_some(finer)
+        (size <= SMALL && work <= CUT_WORK).then_some(finer)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Clock, Limits, Stay, Step};
+use super::{Clock, Limiting, Stay, Step};
 
 pub(super) struct Moments {
     pub clock: Clock,
@@ -59,8 +59,12 @@ impl Moments {
         self.drawn[1..].iter().fold(self.drawn[0].clone(), combine)
     }
 
-    /// Whether the limits hold even if every node draws its most at once, and then its least.
-    pub fn surely_hold(&self, limits: &Limits) -> bool {
+    /// Whether the limits hold even if every node draws its most at once, and then its least. Where that
+    /// would prove nothing, whether they hold at each moment.
+    pub fn surely_hold<L: Limiting>(&self, limits: &L) -> bool {
+        if !L::IS_MONOTONE {
+            return self.drawn.iter().all(|drawn| limits.would_hold(drawn));
+        }
         limits.would_hold(&self.extreme(f64::max))
             && (self.drawn.len() == 1 || limits.would_hold(&self.extreme(f64::min)))
     }

@@ -4,7 +4,7 @@ use super::moments::Moments;
 use super::observe::{drawn, observe};
 use super::solver::{Car, Ceiling, Mark, Powers, Precision, Problem, Restart, Row, Terms};
 use super::stay::NEGLIGIBLE;
-use super::{Broken, Clock, Costs, Effort, Interval, Limits, Program, Stay, Step, level, mend};
+use super::{Broken, Clock, Costs, Effort, Interval, Limiting, Program, Stay, Step, level, mend};
 use crate::Result;
 use crate::schedule::{Convergence, Status};
 
@@ -23,11 +23,11 @@ const LEAST_LOSS_KWH: f64 = 5e-5;
 const SAME: f64 = 1e-7;
 
 /// A program laid out on pieces of time for the solver.
-pub(super) struct Passes<'a, 'l> {
+pub(super) struct Passes<'a, L> {
     pub program: &'a Program<'a>,
     pub pieces: &'a Clock,
     /// For each piece, or none.
-    pub limits: &'a mut [Limits<'l>],
+    pub limits: &'a mut [L],
     pub effort: Effort<'a>,
     pub hours: Vec<f64>,
     /// For each stay.
@@ -51,8 +51,8 @@ pub(super) struct Draft {
     convergence: Convergence,
 }
 
-impl<'a, 'l> Passes<'a, 'l> {
-    pub fn new(program: &'a Program, pieces: &'a Clock, limits: &'a mut [Limits<'l>], effort: Effort<'a>) -> Self {
+impl<'a, L: Limiting> Passes<'a, L> {
+    pub fn new(program: &'a Program, pieces: &'a Clock, limits: &'a mut [L], effort: Effort<'a>) -> Self {
         let periods: Vec<usize> = pieces.spans().map(|span| program.clock.at(span.start)).collect();
         let car = |(stay, costs)| program.car(stay, costs, pieces, &periods, limits.is_empty());
         let spanning = |row: &Row| Row { pieces: pieces.touched(program.clock.span(row.pieces.start)), ..row.clone() };
@@ -126,7 +126,7 @@ impl<'a, 'l> Passes<'a, 'l> {
     }
 
     /// Those of the pieces in which the plan will be followed.
-    fn firm_limits(&mut self) -> &mut [Limits<'l>] {
+    fn firm_limits(&mut self) -> &mut [L] {
         let count = self.pieces.touched(i64::MIN..self.effort.firm_until).end.min(self.limits.len());
         &mut self.limits[..count]
     }
@@ -208,7 +208,8 @@ impl<'a, 'l> Passes<'a, 'l> {
 
     /// Most of the AC error shows long before the optimum, and the solver then carries on from there.
     fn rehearse(&mut self) -> Result<()> {
-        let pays = self.effort.anticipate && self.limits.iter().any(Limits::needs_correcting);
+        let needs_correcting = |limits: &L| limits.is_ac() && limits.rows(0, 0.0).next().is_some();
+        let pays = self.effort.anticipate && self.limits.iter().any(needs_correcting);
         for gap in REHEARSALS.into_iter().filter(|_| pays) {
             let draft = self.solve(Precision::Rough(gap))?;
             observe(self.program.stays, self.pieces, &draft.steps, self.limits, 1.0);

@@ -1,8 +1,9 @@
 //! A radial feeder as the solver's tree, and its state under a load by either voltage model.
 
 use super::Tree;
+use crate::Result;
+use crate::error::ensure;
 use crate::grid::{BASE_KVA, Bus, Complex, Feeder, FeederDetails, Network, Role, Sweep};
-use crate::{Error, Result};
 
 /// The root of the tree stands for the grid above the sources; every other node is a bus.
 ///
@@ -36,16 +37,7 @@ impl Radial {
 
     pub fn new(feeder: &Feeder, details: &FeederDetails) -> Result<Self> {
         let network = Network::new(feeder)?.with_details(details).with_load_scaled(0.0);
-        let closes_loop = |&k: &usize| {
-            let line = &network.lines[k];
-            network.feeding[line.from] != Some(k) && network.feeding[line.to] != Some(k)
-        };
-        if let Some(k) = (0..network.lines.len()).find(closes_loop) {
-            return Err(Error::new(format!(
-                "the feeder is meshed, and this planner needs a radial one: {} closes a loop or joins two sources. Open it, or another branch of that loop",
-                feeder.branches[k].label()
-            )));
-        }
+        ensure!(network.is_radial(), "the feeder has a loop");
         let (mut fed, mut waiting) = (vec![Vec::new(); network.bus_count()], Vec::new());
         for &bus in network.order.iter().rev() {
             network.parent(bus).map_or(&mut waiting, |parent| &mut fed[parent]).push(bus);

@@ -5,7 +5,7 @@
 use super::commit::running;
 use super::passes::Passes;
 use super::solver::{Car, Powers, Precision, Problem, Row};
-use super::{Interval, Stay, Step};
+use super::{Interval, Limiting, Stay, Step};
 use crate::Result;
 
 /// The most cars that are searched one by one.
@@ -27,7 +27,7 @@ struct Search<'a> {
     iterations: usize,
 }
 
-impl Passes<'_, '_> {
+impl<L: Limiting> Passes<'_, L> {
     /// Replaces a car's rounded `steps` where better ones are found. `free` holds the cars before any commitment.
     pub fn search(&mut self, free: &[Car], steps: &mut [Vec<Step>]) -> Result<()> {
         let (stays, rows): (_, Vec<Row>) = (self.program.stays, self.all_rows());

@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::moments::Moments;
-use super::{Clock, Limits, Stay, Step, Yields};
+use super::{Clock, Limiting, Stay, Step, Yields};
 
 /// After so many power flows of one instant, or sweeps over the plan, an instant that still breaks a limit is emptied.
 const GENTLE_TRIES: usize = 10;
@@ -32,7 +32,7 @@ pub(super) fn trim(
     stays: &[Stay],
     clock: &Clock,
     steps: &mut [Vec<Step>],
-    limits: &[Limits],
+    limits: &[impl Limiting],
     mut suspect: Vec<bool>,
     lower: Lower,
 ) -> bool {
@@ -40,7 +40,7 @@ pub(super) fn trim(
     while suspect.contains(&true) {
         let before = steps.to_vec();
         for ((span, limits), _) in clock.spans().zip(limits).zip(&suspect).filter(|(_, suspect)| **suspect) {
-            let moments = Moments::new(span, stays, steps, limits.radial.tree.len());
+            let moments = Moments::new(span, stays, steps, limits.nodes());
             if !moments.surely_hold(limits) {
                 let (mut limits, tries) = (limits.at_instants(), if sweeps < GENTLE_TRIES { GENTLE_TRIES } else { 0 });
                 for span in moments.clock.spans() {
@@ -92,14 +92,14 @@ impl<'a> Instant<'a> {
         self.running.iter().filter(|(_, step, kw)| step.kw != *kw).map(|&(car, step, kw)| (car, Step { kw, ..step }))
     }
 
-    fn drawn(&self, limits: &Limits) -> Vec<f64> {
-        let mut drawn = vec![0.0; limits.radial.tree.len()];
+    fn drawn(&self, limits: &impl Limiting) -> Vec<f64> {
+        let mut drawn = vec![0.0; limits.nodes()];
         self.running.iter().for_each(|&(car, _, kw)| drawn[self.stays[car].node] += kw);
         drawn
     }
 
     /// Mends the limits one by one after each of so many power flows, and switches everything off if that is not enough.
-    fn turn_down(&mut self, limits: &mut Limits, tries: usize) {
+    fn turn_down(&mut self, limits: &mut impl Limiting, tries: usize) {
         let size_kw: f64 = self.running.iter().map(|(_, _, kw)| kw.abs()).sum();
         for attempt in 0..=tries {
             limits.observe(&self.drawn(limits), 1.0);
@@ -166,7 +166,7 @@ impl Stay {
 mod tests {
     use super::*;
     use crate::grid::{Branch, Bus, Complex, FeederDetails};
-    use crate::schedule::engine::{Bounds, Interval, Radial};
+    use crate::schedule::engine::{Bounds, Interval, Limits, Radial};
     use crate::schedule::testing::{SLOTS, one_line, session};
     use crate::schedule::{Session, VoltageBand};
 

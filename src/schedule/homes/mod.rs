@@ -1,4 +1,4 @@
-//! Overnight charging at homes on a radial feeder.
+//! Overnight charging at homes on a feeder.
 
 mod planner;
 mod receding;
@@ -6,6 +6,7 @@ mod report;
 #[cfg(test)]
 mod tests;
 mod tonight;
+mod uptake;
 
 use serde::{Deserialize, Serialize};
 
@@ -16,6 +17,8 @@ pub(crate) use planner::plan;
 pub(crate) use receding::compare;
 pub use report::{BusCars, HomesReport, RecedingReport, TonightReport};
 pub(crate) use tonight::tonight;
+pub(crate) use uptake::uptake;
+pub use uptake::{Draw, Spread, UptakeReport};
 
 /// The inputs of the homes planner.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -26,7 +29,7 @@ pub struct Homes {
     pub sessions: Vec<Session>,
     /// Per kWh, bought and sold alike.
     pub tariff: Series,
-    /// The factor on every bus's load.
+    /// The factor on every bus's load. On a script, one with no values leaves each load to its own shape.
     pub load_shape: Series,
     /// Solar on the whole feeder, shared among its PV by rating, or if it has none, among the buses by load.
     pub solar_kw: Option<Series>,

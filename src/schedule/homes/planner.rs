@@ -4,7 +4,8 @@ use super::{BusCars, Homes, HomesReport, Method, VoltageModel};
 use crate::error::ensure;
 use crate::grid::Feeder;
 use crate::schedule::day::{Day, DayInputs};
-use crate::schedule::engine::{Bounds, Clock, Costs, Effort, Limits, Program, Schedule, Stay, limiting_cause};
+use crate::schedule::day_limits::{AsRadial, Supply, truly};
+use crate::schedule::engine::{Bounds, Clock, Costs, Effort, Program, Schedule, Stay, limiting_cause};
 use crate::schedule::plan::{total, weights_warning};
 use crate::schedule::{CarPlan, Convergence, Outcome, PlanDetails};
 use crate::{Progress, Result};
@@ -52,12 +53,26 @@ pub(crate) fn plan(
         }
     }
     let ((cars, convergence), chosen) = (chosen, position(asked).unwrap_or(0));
+    let mut as_balanced = None;
+    if compare && day.has_phases() && homes.method == Method::Network {
+        // The equivalent may collapse where the true feeder does not, and the comparison is then left out.
+        if let Ok((cars, _)) = planner.plan_on(AsRadial(day), Method::Network, asked.1, Progress::SILENT) {
+            as_balanced = Some(outcomes.len());
+            let mut outcome = planner.outcome("As if balanced", &cars)?;
+            outcome.shorten(false);
+            outcomes.push(outcome);
+        }
+    }
+    if day.conductors.is_some() && homes.voltage_model == VoltageModel::Linear {
+        warnings.push("The linear model knows no phases or loops, so the limits are held in the AC power flow.".into());
+    }
     warnings.extend(planner.wear_warning(&outcomes[chosen], feeder)?);
     let own_kw = |(slot, factors): (usize, &Vec<f64>)| total(day.load(slot, factors).iter().map(|load| load.re));
     let solar_kw = |slot| day.solar_kw.get(slot).map_or(0.0, |kw: &Vec<f64>| total(kw.iter().copied()));
     Ok(HomesReport {
         plan: day.plan(cars, &outcomes[chosen], convergence, warnings),
         price_only: position((Method::Price, homes.v2g && any_v2g)),
+        as_balanced,
         price: day.tariff.buy.clone(),
         base_kw: day.load_factor.iter().enumerate().map(own_kw).collect(),
         solar_kw: (0..day.slots.count).map(solar_kw).collect(),
@@ -81,13 +96,14 @@ impl<'a> Planner<'a> {
             load_shape: &homes.load_shape,
             solar_kw: homes.solar_kw.as_ref(),
         })?;
-        let (ac, bands) = (homes.voltage_model == VoltageModel::Ac, vec![homes.voltage_band; day.feeder.buses.len()]);
+        let ac = homes.voltage_model == VoltageModel::Ac || day.conductors.is_some();
+        let bands = vec![homes.voltage_band; day.feeder.buses.len()];
         Ok(Self { bounds: Bounds { bands, cap_kw: None, ac, margin: if ac { AC_MARGIN } else { 0.0 } }, homes, day })
     }
 
     /// Those of each slot, or none if the method does not heed the feeder.
-    pub fn limits(&self, method: Method) -> Result<Vec<Limits<'_>>> {
-        if method == Method::Network { self.day.limits(&self.bounds) } else { Ok(Vec::new()) }
+    pub fn limits<'s, S: Supply<'s>>(&self, supply: S, method: Method) -> Result<Vec<S::Limits>> {
+        if method == Method::Network { supply.limits(&self.bounds) } else { Ok(Vec::new()) }
     }
 
     pub fn plan_by(
@@ -96,11 +112,21 @@ impl<'a> Planner<'a> {
         v2g: bool,
         progress: Progress,
     ) -> Result<(Vec<CarPlan>, Option<Convergence>)> {
+        truly!(&self.day, |supply| self.plan_on(supply, method, v2g, progress))
+    }
+
+    fn plan_on<'s>(
+        &self,
+        supply: impl Supply<'s>,
+        method: Method,
+        v2g: bool,
+        progress: Progress,
+    ) -> Result<(Vec<CarPlan>, Option<Convergence>)> {
         let Day { sessions, slots, clock, tariff, .. } = &self.day;
-        let stays: Vec<Stay> = self.day.stays.iter().map(|stay| stay.with_v2g(v2g)).collect();
-        let mut limits = self.limits(method)?;
+        let stays = supply.placed(self.day.stays.iter().map(|stay| stay.with_v2g(v2g)));
+        let mut limits = self.limits(supply, method)?;
         let Schedule { steps, convergence } =
-            self.schedule(method, &stays, clock, &mut limits, Effort::full(progress))?;
+            self.schedule(supply, method, &stays, clock, &mut limits, Effort::full(progress))?;
         let car = |k: usize| {
             let limit = || limiting_cause(&stays[k], &steps[k], clock, &limits);
             CarPlan::new((&sessions[k], &self.day.fills[k]), slots, &steps[k], &tariff.buy, limit)
@@ -109,23 +135,24 @@ impl<'a> Planner<'a> {
     }
 
     /// Least cost for the `stays` in the last slots, which are those of `clock`, within whatever `limits` there are.
-    pub fn schedule(
+    pub fn schedule<'s, S: Supply<'s>>(
         &self,
+        supply: S,
         method: Method,
         stays: &[Stay],
         clock: &Clock,
-        limits: &mut [Limits],
+        limits: &mut [S::Limits],
         effort: Effort,
     ) -> Result<Schedule> {
         if method == Method::Uncoordinated {
             let steps = stays.iter().map(|stay| stay.uncoordinated(clock)).collect();
             return Ok(Schedule { steps, convergence: Convergence::TRIVIAL });
         }
-        let Day { tariff, slots, radial, .. } = &self.day;
+        let Day { tariff, slots, .. } = &self.day;
         let (price, tie_break) = (&tariff.buy[slots.count - clock.len()..], tariff.tie_break());
         let wear = Some(self.homes.wear_per_kw2 / slots.hours()).filter(|wear| *wear > 0.0);
         let costs = stays.iter().map(|stay| Costs::new(price, wear.unwrap_or_else(|| tie_break(stay))));
-        Program::new(clock, &radial.tree, stays, costs.collect()).plan(limits, effort)
+        Program::new(clock, supply.tree(), stays, costs.collect()).plan(limits, effort)
     }
 
     /// Its cost is the drivers' bills and the wear.

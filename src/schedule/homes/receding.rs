@@ -10,17 +10,19 @@ use super::{Errors, Homes, Method, RecedingReport};
 use crate::error::ensure;
 use crate::grid::Feeder;
 use crate::schedule::day::Day;
-use crate::schedule::engine::{Effort, Limits, Stay, limiting_cause};
+use crate::schedule::day_limits::{Supply, truly};
+use crate::schedule::engine::{Effort, Limiting, Stay, limiting_cause};
 use crate::schedule::generate::normal;
 use crate::schedule::{CarPlan, Cause, Convergence, PlanDetails, Session, Step};
 use crate::{Progress, Result};
 
-struct Forecast<'a> {
+struct Forecast<S, L> {
+    supply: S,
     /// Each session with the times that were expected.
     sessions: Vec<Session>,
     announced: Vec<bool>,
     /// Under the load that was expected; empty unless the method heeds the feeder.
-    limits: Vec<Limits<'a>>,
+    limits: Vec<L>,
 }
 
 pub(crate) fn compare(
@@ -31,16 +33,20 @@ pub(crate) fn compare(
 ) -> Result<RecedingReport> {
     homes.errors.validate()?;
     let planner = Planner::new(feeder, homes, details)?;
-    let (_, warnings) = planner.day.base(&planner.bounds)?;
-    let forecast = Forecast::new(&planner)?;
+    truly!(&planner.day, |supply| compare_on(&planner, supply, progress))
+}
+
+fn compare_on<'a>(planner: &Planner, supply: impl Supply<'a>, progress: Progress) -> Result<RecedingReport> {
+    let ((_, warnings), homes) = (planner.day.base(&planner.bounds)?, planner.homes);
+    let forecast = Forecast::new(planner, supply)?;
     let outcome = |name: &str, cars: &[CarPlan]| {
         let mut outcome = planner.outcome(name, cars)?;
         outcome.shorten(true);
         Result::<_>::Ok(outcome)
     };
     let uncoordinated = outcome("Uncoordinated", &planner.plan_by(Method::Uncoordinated, false, Progress::SILENT)?.0)?;
-    let day_ahead = outcome("Day-ahead plan", &follow_day_ahead(&planner, &forecast, progress.part(0.0, 0.1))?)?;
-    let (cars, convergence) = recede(&planner, forecast, progress.part(0.1, 1.0))?;
+    let day_ahead = outcome("Day-ahead plan", &follow_day_ahead(planner, &forecast, progress.part(0.0, 0.1))?)?;
+    let (cars, convergence) = recede(planner, forecast, progress.part(0.1, 1.0))?;
     let receding = outcome("Receding horizon", &cars)?;
     let plan =
         planner.day.plan(cars, &receding, (homes.method != Method::Uncoordinated).then_some(convergence), warnings);
@@ -59,8 +65,8 @@ impl Errors {
     }
 }
 
-impl<'a> Forecast<'a> {
-    fn new(planner: &'a Planner) -> Result<Self> {
+impl<'a, S: Supply<'a>> Forecast<S, S::Limits> {
+    fn new(planner: &Planner, supply: S) -> Result<Self> {
         let (day, errors) = (&planner.day, planner.homes.errors);
         let rng = &mut Rng::with_seed(errors.seed);
         let (mut sessions, mut announced) = (Vec::new(), Vec::new());
@@ -70,23 +76,31 @@ impl<'a> Forecast<'a> {
             sessions.push(Session { arrival: arrival.min(departure), departure, ..session.clone() });
             announced.push(rng.f64() >= errors.unannounced);
         }
-        let mut limits = planner.limits(planner.homes.method)?;
+        let mut limits = planner.limits(supply, planner.homes.method)?;
         for (slot, limits) in limits.iter_mut().enumerate() {
-            let mut wrong = |factor: &f64| factor * normal(rng, 1.0, errors.load).max(0.0);
-            let load = day.load(slot, &day.load_factor[slot].iter().map(&mut wrong).collect::<Vec<_>>());
+            let wrong = Vec::from_iter(day.feeder.buses.iter().map(|_| normal(rng, 1.0, errors.load).max(0.0)));
             // No forecaster would issue a load that the feeder cannot carry.
-            if let Some(expected) = Limits::new(&day.radial, load, 1.0, planner.bounds.clone()) {
+            if let Some(expected) = supply.limits_of(slot, Some(&wrong), &planner.bounds) {
                 *limits = expected;
             }
         }
-        Ok(Self { sessions, announced, limits })
+        Ok(Self { supply, sessions, announced, limits })
     }
 
     /// The stay that is expected of an announced car that has not come by the end of `slot`.
     fn awaited(&self, planner: &Planner, car: usize, slot: usize) -> Stay {
         let expected = &self.sessions[car];
         let arrival = expected.arrival.max(planner.day.slots.start_of(slot + 1));
-        cautious_stay(planner, car, &Session { arrival, ..expected.clone() })
+        self.cautious_stay(planner, car, &Session { arrival, ..expected.clone() })
+    }
+
+    /// A car may leave at any time, so it is never filled beyond what it may leave with.
+    fn cautious_stay(&self, planner: &Planner, car: usize, session: &Session) -> Stay {
+        let Day { slots, fills, .. } = &planner.day;
+        let mut stay =
+            session.stay(slots, self.supply.node(car)).with_v2g(planner.homes.v2g).along(fills[car].as_ref());
+        stay.pack.levels.high = stay.pack.leaves_with.high;
+        stay
     }
 }
 
@@ -96,26 +110,23 @@ fn along(from: Timestamp, to: Timestamp, share: f64) -> Timestamp {
     way.ok().and_then(|way| to.checked_add(way).ok()).unwrap_or(to)
 }
 
-/// A car may leave at any time, so it is never filled beyond what it may leave with.
-fn cautious_stay(planner: &Planner, car: usize, session: &Session) -> Stay {
-    let Day { slots, stays, fills, .. } = &planner.day;
-    let mut stay = session.stay(slots, stays[car].node).with_v2g(planner.homes.v2g).along(fills[car].as_ref());
-    stay.pack.levels.high = stay.pack.leaves_with.high;
-    stay
-}
-
 /// Announced cars follow the plan while they are there and able; the others charge at once.
-fn follow_day_ahead(planner: &Planner, forecast: &Forecast, progress: Progress) -> Result<Vec<CarPlan>> {
+fn follow_day_ahead<'a, S: Supply<'a>>(
+    planner: &Planner,
+    forecast: &Forecast<S, S::Limits>,
+    progress: Progress,
+) -> Result<Vec<CarPlan>> {
     let Day { sessions, slots, clock, tariff, .. } = &planner.day;
     let expected = |(car, session): (usize, &Session)| {
         let departure = if forecast.announced[car] { session.departure } else { session.arrival };
-        cautious_stay(planner, car, &Session { departure, ..session.clone() })
+        forecast.cautious_stay(planner, car, &Session { departure, ..session.clone() })
     };
     let expected: Vec<Stay> = forecast.sessions.iter().enumerate().map(expected).collect();
     let (method, mut limits) = (planner.homes.method, forecast.limits.clone());
-    let planned = planner.schedule(method, &expected, clock, &mut limits, Effort::full(progress))?.steps;
+    let planned =
+        planner.schedule(forecast.supply, method, &expected, clock, &mut limits, Effort::full(progress))?.steps;
     let car = |k: usize| {
-        let (stay, expected, planned) = (cautious_stay(planner, k, &sessions[k]), &expected[k], &planned[k]);
+        let (stay, expected, planned) = (forecast.cautious_stay(planner, k, &sessions[k]), &expected[k], &planned[k]);
         let follows = forecast.announced[k] && method != Method::Uncoordinated;
         let mut steps = if follows { stay.following(planned, clock) } else { stay.uncoordinated(clock) };
         stay.make_followable(&mut steps);
@@ -127,23 +138,29 @@ fn follow_day_ahead(planner: &Planner, forecast: &Forecast, progress: Progress) 
 }
 
 /// At each slot: measure the load, plan for the cars that are there or awaited, and apply that one slot.
-fn recede(planner: &Planner, mut forecast: Forecast, progress: Progress) -> Result<(Vec<CarPlan>, Convergence)> {
+fn recede<'a, S: Supply<'a>>(
+    planner: &Planner,
+    mut forecast: Forecast<S, S::Limits>,
+    progress: Progress,
+) -> Result<(Vec<CarPlan>, Convergence)> {
     let (day, mut limits) = (&planner.day, std::mem::take(&mut forecast.limits));
     let stays: Vec<Stay> =
-        day.sessions.iter().enumerate().map(|(k, session)| cautious_stay(planner, k, session)).collect();
+        day.sessions.iter().enumerate().map(|(k, session)| forecast.cautious_stay(planner, k, session)).collect();
     let mut applied = vec![Vec::new(); stays.len()];
     let mut convergence = Convergence::TRIVIAL;
     for (slot, now) in day.clock.spans().enumerate() {
         progress.report(slot as f64 / day.slots.count as f64, "Planning again at each slot");
         if let Some(limits) = limits.get_mut(slot) {
-            limits.change_load(day.load(slot, &day.load_factor[slot])).ok_or_else(|| day.collapse(slot))?;
+            let measured = forecast.supply.limits_of(slot, None, &planner.bounds).ok_or_else(|| day.collapse(slot))?;
+            let expected = std::mem::replace(limits, measured);
+            limits.take_over(&expected);
         }
         let present: Vec<usize> = (0..stays.len()).filter(|&k| stays[k].is_there(&now)).collect();
         let rest = |&k: &usize| {
             let (session, expected) = (&day.sessions[k], forecast.sessions[k].departure);
             let notice = along(session.arrival, session.departure.min(expected), 0.5);
             let departure = if notice <= day.slots.start_of(slot + 1) { session.departure } else { expected };
-            cautious_stay(planner, k, &Session { departure, ..session.clone() }).rest(&applied[k], now.start)
+            forecast.cautious_stay(planner, k, &Session { departure, ..session.clone() }).rest(&applied[k], now.start)
         };
         // Later cars matter only where they share limits with present ones.
         let shared = !limits.is_empty() && !present.is_empty();
@@ -152,9 +169,10 @@ fn recede(planner: &Planner, mut forecast: Forecast, progress: Progress) -> Resu
             present.iter().map(rest).chain(awaited.map(|k| forecast.awaited(planner, k, slot))).collect();
         let effort = Effort { firm_until: now.end, ..Effort::full(Progress::SILENT) };
         let ahead = limits.get_mut(slot..).unwrap_or_default();
-        let schedule = planner.schedule(planner.homes.method, &rest, &day.clock.from(slot), ahead, effort)?;
+        let schedule =
+            planner.schedule(forecast.supply, planner.homes.method, &rest, &day.clock.from(slot), ahead, effort)?;
         present.iter().zip(&schedule.steps).for_each(|(&k, steps)| applied[k].extend(Step::during(steps, now.clone())));
-        ahead.iter_mut().for_each(Limits::release);
+        ahead.iter_mut().for_each(Limiting::release);
         convergence = convergence.and(schedule.convergence);
     }
     let car = |(k, steps): (usize, &Vec<Step>)| {

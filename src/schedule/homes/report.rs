@@ -17,6 +17,9 @@ pub struct HomesReport {
     pub chosen: usize,
     /// Which is by price only with the plan's own setting of V2G, if that was planned.
     pub price_only: Option<usize>,
+    /// On a feeder with phases: which was planned as if they were balanced, if one was.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub as_balanced: Option<usize>,
     /// Per kWh in each slot.
     pub price: Vec<f64>,
     /// The homes' own load less solar in each slot.

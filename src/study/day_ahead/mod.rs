@@ -17,6 +17,7 @@ pub use rounds::{RoundEffect, Rounds};
 use serde::{Deserialize, Serialize};
 
 use super::fast_charge::Dispatch;
+use super::on_phases::Check;
 use super::{Detailed, Handler, Study, TakesDetails, Worker};
 pub use crate::day_ahead::Slots;
 use crate::day_ahead::{Placed, Round, SlotState, SlotsReport};
@@ -68,14 +69,18 @@ impl TakesDetails for Slots {
     const DETAILED_NAME: &'static str = "detailed-slots";
 
     fn run_with(&self, details: &PlanDetails, progress: Progress) -> Result<SlotsReport> {
-        self.plan(&details.day_ahead, progress)
+        let Some(phases) = &details.feeder.phases else { return self.plan(&details.day_ahead, progress) };
+        self.day.stations.iter().try_for_each(|station| phases.station_bus(&station.bus).map(drop))?;
+        let report = self.plan(&details.day_ahead, progress.part(0.0, 0.8))?;
+        Check::new(phases)?.slots(self, report, progress.part(0.8, 1.0))
     }
 }
 
 impl Document {
     /// Its day of bookings with their cars and floors, if it has one.
     pub fn slots(&self) -> Option<Detailed<Slots>> {
-        let details = PlanDetails { day_ahead: self.booking_details().clone(), ..PlanDetails::default() };
+        let mut details = PlanDetails { day_ahead: self.booking_details().clone(), ..PlanDetails::default() };
+        details.feeder.phases.clone_from(&self.feeder_details(None).phases);
         Some(Detailed::new(Slots::of(self.scenario())?, details))
     }
 }

@@ -2,6 +2,7 @@
 
 mod model;
 mod results;
+mod script;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
@@ -16,6 +17,8 @@ use crate::scenario::{Content, Details, Document, Scenario, examples};
 use crate::{Error, ErrorKind, Progress, Result, Setting};
 pub use model::{ExportModel, ModelFormat};
 pub use results::{ExportDocumentResults, ExportResults, Results, RunDocument, RunScenario};
+#[doc(hidden)]
+pub use script::ReadScript;
 
 pub(super) const HANDLERS: &[Handler] = &[
     Handler::of::<ReadFile>(),
@@ -24,6 +27,8 @@ pub(super) const HANDLERS: &[Handler] = &[
     Handler::of::<ExportResults>(),
     Handler::of::<ExportDocumentResults>(),
     Handler::of::<LoadExample>(),
+    Handler::of::<LoadDocument>(),
+    Handler::of::<ReadScript>(),
 ];
 
 const PREVIEW_ROWS: usize = 5;
@@ -188,5 +193,20 @@ impl Study for LoadExample {
 
     fn run(&self, _: Progress) -> Result<Scenario> {
         examples::named(&self.0)
+    }
+}
+
+/// The same with its details, for any of [`examples::titles`].
+#[doc(hidden)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct LoadDocument(pub String);
+
+impl Study for LoadDocument {
+    type Output = Document;
+    const NAME: &'static str = "load-document";
+    const WORKER: Worker = Worker::Planner;
+
+    fn run(&self, _: Progress) -> Result<Document> {
+        examples::document(&self.0)
     }
 }

@@ -8,6 +8,7 @@ use crate::study::district::PlanDistrict;
 use crate::study::fast_charge::Optimize;
 use crate::study::feeder::PowerFlow;
 use crate::study::homes::PlanHomes;
+use crate::study::phases::UnbalancedFlow;
 use crate::study::site::PlanSite;
 use crate::study::{Detailed, Study, Worker};
 use crate::{Error, Progress, Result};
@@ -22,7 +23,10 @@ pub struct RunScenario(pub Scenario);
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Results {
+    /// On a feeder with phases, that of its balanced equivalent.
     pub flow: Answer<PowerFlow>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unbalanced_flow: Answer<UnbalancedFlow>,
     pub optimize: Answer<Optimize>,
     pub slots: Answer<Slots>,
     pub homes: Answer<PlanHomes>,
@@ -83,8 +87,12 @@ impl Study for RunDocument {
         let scenario = self.0.scenario();
         let part = |k: u8| progress.part(f64::from(k) / 6.0, f64::from(k + 1) / 6.0);
         let flow = Detailed::new(PowerFlow::new(scenario.feeder.clone()), self.0.details(None));
-        let optimize = (!scenario.fast_charging.requests.is_empty()).then(|| self.0.optimize());
+        let phases = &self.0.feeder_details(None).phases;
+        let mut optimize = (!scenario.fast_charging.requests.is_empty()).then(|| self.0.optimize());
+        optimize.iter_mut().for_each(|study| study.details.feeder.phases.clone_from(phases));
+        let unbalanced = phases.as_ref().map(|phases| UnbalancedFlow::new(phases.script.clone()));
         Ok(Results {
+            unbalanced_flow: answer(UnbalancedFlow::NAME, unbalanced, part(0))?,
             flow: answer(PowerFlow::NAME, Some(flow), part(0))?,
             optimize: answer(Optimize::NAME, optimize, part(1))?,
             slots: answer(Slots::NAME, self.0.slots(), part(2))?,

@@ -34,7 +34,7 @@ pub(super) fn can_take(problem: &Problem) -> bool {
 pub(super) fn is_quicker(problem: &Problem) -> bool {
     let pieces: usize = problem.cars.iter().map(|car| car.terms.len()).sum();
     let rows = problem.rows.len() as f64;
-    rows.powi(3) / 6.0 > PRODUCTS_PER_PIECE * (pieces as f64 + rows) && can_take(problem)
+    rows.powi(3) / 6.0 > PRODUCTS_PER_PIECE * (pieces as f64 + rows) && can_take(problem) && !problem.is_weighted()
 }
 
 /// `None` if Clarabel finds no optimum.
@@ -57,9 +57,10 @@ pub(super) fn solve(problem: &Problem) -> Option<Solution> {
 }
 
 fn sum_over_cars(problem: &Problem, row: &Row, powers: &[Vec<[usize; 2]>]) -> Sum {
-    let (bearing, mut sum) = (problem.tree.bearing(row.quantity, row.node), Sum::new());
+    let bearing = row.bearing.clone().unwrap_or_else(|| problem.tree.bearing(row.quantity, row.node).into());
+    let mut sum = Sum::new();
     let all_hours: f64 = problem.hours[row.pieces.clone()].iter().sum();
-    for (car, powers) in problem.cars.iter().zip(powers) {
+    for (car, powers) in problem.cars.iter().zip(powers).filter(|(car, _)| bearing[car.node] != 0.0) {
         for piece in row.pieces.start.max(car.first)..row.pieces.end.min(car.pieces().end) {
             let [charge, discharge] = powers[piece - car.first];
             let share = bearing[car.node] * problem.hours[piece] / all_hours;

@@ -4,9 +4,11 @@
 //! only in [`Row`]s, which limit or price the flow into a node, or the voltage drop down to it. An
 //! interior-point method (`interior`) solves the whole as one quadratic program. For each of its
 //! steps it eliminates every car along its chain (`chain`), and then the rows from the leaves of
-//! the tree to its root (`coupling`, `front`). What is too wide for that goes to Clarabel (`general`).
+//! the tree to its root (`along_tree`, `front`), or all at once where they follow no tree (`weighted`).
+//! What is too wide for that goes to Clarabel (`general`).
 //! A charging curve is first made into something convex (`ceiling`).
 
+mod along_tree;
 mod banded;
 mod ceiling;
 mod chain;
@@ -25,6 +27,7 @@ mod tapered;
 mod tests;
 mod tree;
 mod two_way;
+mod weighted;
 
 pub(super) use ceiling::Ceiling;
 pub(super) use problem::{Car, Powers, Problem, Terms};
@@ -108,7 +111,7 @@ impl Problem<'_> {
         let usual =
             if self.cars.iter().any(|car| car.smoothing.is_some()) { Sizing::Smoothed } else { Sizing::Ordinary };
         let sizing = restart.as_ref().map_or(usual, |restart| restart.sizing);
-        let (program, variables, start) = self.lay_out(restart)?;
+        let (program, variables, start) = self.lay_out(restart.filter(|_| !self.is_weighted()))?;
         if variables.is_empty() {
             let cars = program.powers(self.cars, &[]);
             return Ok(Solution { cars, convergence: Convergence::TRIVIAL, restart: None });

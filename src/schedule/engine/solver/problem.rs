@@ -80,6 +80,8 @@ pub(crate) struct Row {
     /// The row also costs `weight`·(value − `aim`)².
     pub weight: f64,
     pub aim: f64,
+    /// Makes it the sum of each node's net power times its factor here, in one piece. All rows have this, or none.
+    pub bearing: Option<Rc<[f64]>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -95,11 +97,16 @@ pub(crate) enum Quantity {
 }
 
 impl Problem<'_> {
+    /// Whether its rows have a [bearing](Row::bearing), and so know no tree.
+    pub(super) fn is_weighted(&self) -> bool {
+        self.rows.iter().any(|row| row.bearing.is_some())
+    }
+
     /// What these powers cost. A value beyond what a row allows is priced like any outside `within`.
     pub fn objective(&self, powers: &[Powers]) -> f64 {
         let cars: f64 = self.cars.iter().zip(powers).map(|(car, powers)| car.cost(powers, self.hours)).sum();
         let columns = Columns::new(self);
-        let mut coupling = Coupling::new(self.tree.clone(), columns.clone());
+        let mut coupling = Coupling::new(self, self.tree.clone(), columns.clone());
         self.rows.iter().for_each(|row| coupling.push(row, row.node, self.hours));
         let mut cells = coupling.cells();
         for (car, Powers { charge, discharge }) in self.cars.iter().zip(powers) {
@@ -165,7 +172,7 @@ impl Row {
     /// A limit that gives way, at `penalty`, only as far as idle cars need.
     pub fn limit(quantity: Quantity, node: usize, piece: usize, within: Interval, penalty: f64) -> Self {
         let (pieces, allowed) = (piece..piece + 1, within.enclosing(0.0));
-        Self { quantity, node, pieces, within, allowed, penalty, steepening: 0.0, weight: 0.0, aim: 0.0 }
+        Self { quantity, node, pieces, within, allowed, penalty, steepening: 0.0, weight: 0.0, aim: 0.0, bearing: None }
     }
 
     /// A `penalty` on each kW by which the flow into the root is above `kw`.

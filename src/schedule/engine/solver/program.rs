@@ -14,6 +14,8 @@ use crate::schedule::engine::Interval;
 /// The most rows times pieces squared: about a second for each step, and 200 MB.
 const MAX_WORK: f64 = 1e9;
 const MAX_ROW_PIECES: f64 = 1e7;
+/// The same for rows that follow no tree.
+const MAX_WEIGHTED_ROWS: usize = 4000;
 /// Limits give way by this share of what the cars can do, so that no variable has a width of zero.
 ///
 /// It must be no more than rounding. Damped steps cannot resolve so thin a range, and may leave all of
@@ -75,8 +77,10 @@ impl Part {
 
 impl Program {
     pub fn new(problem: &Problem) -> Result<(Self, Vec<Variable>)> {
+        let is_weighted = problem.is_weighted();
         let (mut observed, mut loaded) = (vec![false; problem.tree.len()], vec![false; problem.tree.len()]);
         problem.rows.iter().for_each(|row| observed[row.node] = true);
+        observed.iter_mut().for_each(|observed| *observed |= is_weighted);
         problem.cars.iter().for_each(|car| loaded[car.node] = true);
         let (tree, image) = problem.tree.reduced(&observed, &loaded);
 
@@ -90,7 +94,11 @@ impl Program {
         let (rows, pieces) = (program.sums.iter().filter(|sum| sum.2).count(), program.columns.pieces.len());
         let row_pieces = rows as f64 * pieces as f64;
         ensure!(
-            row_pieces <= MAX_ROW_PIECES && row_pieces * pieces as f64 <= MAX_WORK,
+            if is_weighted {
+                rows <= MAX_WEIGHTED_ROWS
+            } else {
+                row_pieces <= MAX_ROW_PIECES && row_pieces * pieces as f64 <= MAX_WORK
+            },
             "{rows} limits over {pieces} slots are too many to plan at once: use longer slots, or fewer"
         );
         for (row, _) in problem.rows.iter().zip(&program.sums).filter(|(_, sum)| sum.2) {
@@ -152,7 +160,7 @@ impl Program {
         Self {
             cells: chains.iter().map(cells).collect(),
             chains_at: (0..tree.len()).map(|node| before(node)..before(node + 1)).collect(),
-            coupling: Coupling::new(tree.clone(), columns.clone()),
+            coupling: Coupling::new(problem, tree.clone(), columns.clone()),
             columns,
             peak: None,
             rows: Vec::new(),
@@ -168,7 +176,7 @@ impl Program {
 
     /// Of each of the problem's rows, as far as the cars go.
     fn reaches(&self, problem: &Problem, tree: Tree, image: &[usize], variables: &[Variable]) -> Vec<Reach> {
-        let (mut all, columns) = (Coupling::new(tree, self.columns.clone()), &self.columns);
+        let (mut all, columns) = (Coupling::new(problem, tree, self.columns.clone()), &self.columns);
         problem.rows.iter().for_each(|row| all.push(row, image[row.node], problem.hours));
         let (mut rest, mut least, mut most) = (all.cells(), all.cells(), all.cells());
         for car in problem.cars {
@@ -188,8 +196,7 @@ impl Program {
                 columns.given(car, piece).into_iter().for_each(|given| most[first + given] += kw);
             }
         }
-        let moves = all.values(least).zip(all.values(most)).map(|(low, high)| Interval { low, high });
-        all.values(rest).zip(moves).map(|(rest, moves)| Reach { rest, moves }).collect()
+        all.values(rest).into_iter().zip(all.ranges(least, most)).map(|(rest, moves)| Reach { rest, moves }).collect()
     }
 
     /// Gives the peak a variable that can pass whatever the cars do, and lets it move its rows.
