@@ -66,7 +66,7 @@ function withCurves(one: Case): Case {
     demand_kw > 0 ? [[k, { car: { curve: "typical", battery_kwh: energy_kwh / 0.6, start_percent: 20 } }]] : [],
   );
   const request = { study: one.request, details: { charging: { requests: Object.fromEntries(cars) as object } } };
-  return { name: `${one.name}, curves`, worker: one.worker, study: "detailed-optimize", request };
+  return { name: `${one.name}, curves`, worker: "planner-worker", study: "detailed-optimize", request };
 }
 
 /** The same with a budget that binds, so that the curves take part in the search. */

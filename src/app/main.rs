@@ -22,8 +22,11 @@ fn main() {
     if web_sys::window().is_none() {
         return;
     }
-    leptos::mount::mount_to_body(shell::Shell);
-    if let Some(note) = leptos::prelude::document().get_element_by_id("loading") {
-        note.remove();
-    }
+    wasm_bindgen_futures::spawn_local(async {
+        let last = store::Fetched::last().await;
+        leptos::mount::mount_to_body(move || shell::Shell(shell::ShellProps { last }));
+        if let Some(note) = leptos::prelude::document().get_element_by_id("loading") {
+            note.remove();
+        }
+    });
 }

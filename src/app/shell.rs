@@ -12,11 +12,11 @@ use crate::offers::ReplyScreen;
 use crate::offline::UpdateNotice;
 use crate::planners::{DistrictScreen, HomesScreen, SiteScreen};
 use crate::route::{Entry, NAVIGATION, Route, Screen};
-use crate::store::Store;
+use crate::store::{Fetched, Store};
 
 #[component]
-pub fn Shell() -> impl IntoView {
-    Store::provide();
+pub fn Shell(last: Option<Fetched>) -> impl IntoView {
+    Store::provide(last);
     let screen = Route::provide().screen;
     let for_operator = Memo::new(move |_| screen.get() != Screen::Driver);
     Effect::new(move || {

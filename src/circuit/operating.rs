@@ -84,13 +84,15 @@ impl Operating {
 
     /// With its voltages found anew, after its loads were changed. `None` if they collapse.
     pub fn settled(mut self) -> Option<Self> {
-        self.volts = self.with(&[], &self.volts)?;
+        self.volts = self.with(&[])?;
         Some(self)
     }
 
-    /// The voltages with `more` loads, found from a `guess`. `None` if they collapse.
-    pub fn with(&self, more: &[Load], guess: &[Complex]) -> Option<Vec<Complex>> {
-        let mut volts = guess.to_vec();
+    /// The voltages with `more` loads. `None` if they collapse.
+    ///
+    /// They are always sought from its own: a load whose law jumps has two states, and another start may end in the other.
+    pub fn with(&self, more: &[Load]) -> Option<Vec<Complex>> {
+        let mut volts = self.volts.clone();
         self.held.flow.settle([&self.loads, more], &mut volts, TOLERANCE).then_some(volts)
     }
 

@@ -85,7 +85,7 @@ impl<'a> Check<'a> {
         let collapse = || Error::new("the voltage collapses in the unbalanced flow: a phase cannot carry this load");
         let operating = self.operator.operate(self.loads(scaled)).ok_or_else(collapse)?;
         let stations = station_loads(self.phases, &self.circuit, &self.flow, stations)?;
-        let (circuit, volts) = (operating.circuit(), operating.with(&stations, &operating.volts).ok_or_else(collapse)?);
+        let (circuit, volts) = (operating.circuit(), operating.with(&stations).ok_or_else(collapse)?);
         let unbalance =
             circuit.buses.iter().filter_map(|bus| self.flow.unbalance_under(bus, &volts)).fold(0.0, f64::max);
         let mut extremes =

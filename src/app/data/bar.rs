@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use steadycharge::scenario::{Scenario, examples};
-use steadycharge::study::files::LoadExample;
+use steadycharge::study::files::LoadDocument;
 
 use super::exports::SaveScenario;
 use crate::day_ahead::for_tomorrow;
@@ -64,12 +64,13 @@ fn Picker() -> impl IntoView {
         event_target::<web_sys::HtmlSelectElement>(&event).set_selected_index(0);
         let Some(example) = picked.strip_prefix("example:") else { return store.open(&picked) };
         loading.set(true);
-        run_study(&LoadExample(example.into()), move |loaded| {
+        run_study(&LoadDocument(example.into()), move |loaded| {
             loading.try_set(false);
             match loaded {
-                Ok(example) => {
-                    let wanted = screen_for(&example, screen.get_untracked());
-                    store.add(Scenario { day_ahead: example.day_ahead.map(for_tomorrow), ..example }.into());
+                Ok(mut example) => {
+                    let wanted = screen_for(example.scenario(), screen.get_untracked());
+                    example.edit(|scenario| scenario.day_ahead = scenario.day_ahead.take().map(for_tomorrow));
+                    store.add(example);
                     wanted.into_iter().for_each(Screen::open);
                 }
                 Err(error) => keeping.news.set(Some(sentence(&error.to_string()))),
@@ -86,10 +87,10 @@ fn Picker() -> impl IntoView {
     view! {
         <label class="row">
             <small>"Scenario"</small>
-            <select aria-busy=move || loading.get().to_string() on:change=pick>
+            <select aria-busy=move || (loading.get() || keeping.switches.get() > 0).to_string() on:change=pick>
                 <option value="">{name}</option>
                 {saved}
-                <optgroup label="Open an example">{examples::TITLES.map(example).collect_view()}</optgroup>
+                <optgroup label="Open an example">{examples::titles().map(example).collect_view()}</optgroup>
             </select>
         </label>
     }

@@ -2,13 +2,14 @@
 
 use leptos::prelude::*;
 use steadycharge::scenario::Scenario;
+use wasm_bindgen_futures::spawn_local;
 
 use super::exports::{SaveScenario, scenario_file_name};
 use super::report::Report;
 use super::sheet::Sheets;
 use super::{Import, Target, describe};
 use crate::kit::format::count;
-use crate::kit::{Card, DownloadButton, Fold, Headline, Page, Select, TableView, TextField};
+use crate::kit::{Card, Fold, Headline, Page, Select, TableView, TextField, download};
 use crate::store::{Entry, saved_file, use_store};
 
 #[component]
@@ -87,14 +88,17 @@ fn SavedScenarios() -> impl IntoView {
     });
     let item = move |entry: Entry| {
         let (name, entry) = (entry.name.clone(), StoredValue::new(entry));
-        let file = move |()| {
-            entry.with_value(|entry| (scenario_file_name(&entry.name), saved_file(&entry.id).unwrap_or_default()))
+        let save = move |_| {
+            let Entry { id, name, .. } = entry.get_value();
+            spawn_local(async move {
+                download(&scenario_file_name(&name), saved_file(&id).await.unwrap_or_default().as_bytes())
+            });
         };
         view! {
             <li class="row">
                 <span>{name.clone()}</span>
                 <button class="quiet" aria-label=format!("Open {name}") on:click=move |_| store.open(&entry.get_value().id)>"Open"</button>
-                <DownloadButton label="File" file />
+                <button class="quiet" on:click=save>"↓ File"</button>
                 <button class="quiet" aria-label=format!("Delete {name}") on:click=move |_| store.delete(&entry.get_value())>"Delete"</button>
             </li>
         }

@@ -16,12 +16,13 @@ use jiff::tz::TimeZone;
 use leptos::prelude::*;
 use slot::SlotDetail;
 use steadycharge::day_ahead::{Choice, DayAhead, Placed, SlotState, SlotsReport};
+use steadycharge::grid::Feeder;
 use steadycharge::scenario::examples::day_ahead::{bookings_20, on_feeder};
 use steadycharge::study::Detailed;
 use steadycharge::study::day_ahead::{SlotFigures, Slots};
 use timetable::TimetableView;
 
-use crate::fast_charge::StrandedNotice;
+use crate::fast_charge::{StrandedNotice, in_a_sentence, station_sites};
 use crate::kit::{Bound, Card, ChartView, Fold, Headline, Latest, Outcome, Page, Select, TableView, format, use_study};
 use crate::store::{Store, use_store};
 
@@ -32,6 +33,8 @@ struct Day {
     inputs: Memo<DayAhead>,
     currency: Memo<String>,
     zone: Memo<TimeZone>,
+    /// The buses at which stations can stand.
+    sites: Memo<Feeder>,
 }
 
 /// A round's options, and the timetable in view.
@@ -52,19 +55,20 @@ pub fn DayAheadScreen() -> impl IntoView {
         inputs: store.select(|s| s.day_ahead.clone().unwrap_or_default()),
         currency: store.select(|s| s.currency.clone()),
         zone: store.select(|s| s.zone()),
+        sites: station_sites(),
     };
     let missing = store.select(|s| s.day_ahead.is_none());
     Effect::new(move || {
         if missing.get() {
-            store.fill_in(|s| s.day_ahead = Some(on_feeder(for_tomorrow(bookings_20()), &s.feeder)));
+            store.fill_in(|s| s.day_ahead = Some(on_feeder(for_tomorrow(bookings_20()), &day.sites.read_untracked())));
         }
     });
     let job = use_study(move || store.with_document(|document| document.slots()).map(Detailed::at_round_start));
     let current = Signal::derive(move || job.is_current());
-    let stranded = store.select(move |s| {
-        day.inputs.read().stations.iter().filter(|station| s.feeder.bus(&station.bus).is_none()).count()
+    let stranded = Memo::new(move |_| {
+        day.inputs.read().stations.iter().filter(|station| day.sites.read().bus(&station.bus).is_none()).count()
     });
-    let spread = move || store.edit(|s| s.day_ahead = s.day_ahead.take().map(|day| on_feeder(day, &s.feeder)));
+    let spread = move || store.edit(|s| s.day_ahead = s.day_ahead.take().map(|own| on_feeder(own, &day.sites.read())));
     view! {
         <Page controls=move || view! { <Controls day /> }>
             <StrandedNotice stranded on_spread=spread />
@@ -98,8 +102,17 @@ fn Results(day: Day, result: Latest<Detailed<Slots>>, current: Signal<bool>) -> 
     let options = result.map(move |_, report| {
         figures::options(report, as_chosen.read().as_deref(), &chosen.read(), &day.currency.read())
     });
+    let on_phases = move || {
+        result.with(|_, report| {
+            let checked = report.timetables().flat_map(|(_, day)| &day.slots).filter_map(|slot| slot.phases.as_ref());
+            let worst = checked.min_by(|a, b| a.v_min_pu.total_cmp(&b.v_min_pu))?;
+            let limit_pu = day.store.with(|s| s.fast_charging.limits.v_min_pu);
+            Some(in_a_sentence("In the worst slot of any option", worst, limit_pu, String::new()))
+        })
+    };
     view! {
         <Headline text=result.map(move |_, report| figures::headline(report, &day.currency.read())) />
+        {on_phases}
         <UnplacedList board current />
         <Card title="The day if every driver takes…" help="H2 is the disturbance when a slot’s cars plug in: lower is steadier. VSI is 1 with no load and 0 at voltage collapse.">
             <div class="unwrapped"><TableView table=options /></div>
@@ -122,7 +135,7 @@ impl Day {
     fn load(self, example: DayAhead) {
         self.store.edit_document(|document| {
             *document.booking_details_mut() = Default::default();
-            document.edit(|s| s.day_ahead = Some(on_feeder(for_tomorrow(example), &s.feeder)));
+            document.edit(|s| s.day_ahead = Some(on_feeder(for_tomorrow(example), &self.sites.read())));
         });
     }
 

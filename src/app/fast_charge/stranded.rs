@@ -8,14 +8,30 @@ use crate::kit::format::count;
 use crate::kit::{Notice, Tone};
 use crate::store::use_store;
 
+/// The buses of the scenario's feeder at which a station can stand: on one with phases, those that have three.
+pub fn station_sites() -> Memo<Feeder> {
+    let store = use_store();
+    store.select(move |s| {
+        let phases = store.phases(None);
+        let buses = s
+            .feeder
+            .buses
+            .iter()
+            .filter(|bus| phases.as_ref().is_none_or(|phases| phases.three_phase_buses.contains(&bus.id)));
+        Feeder { buses: buses.cloned().collect(), ..Feeder::default() }
+    })
+}
+
 #[component]
 pub fn StrandedStations() -> impl IntoView {
     let store = use_store();
-    let stranded = store
-        .select(|s| s.fast_charging.stations.iter().filter(|station| s.feeder.bus(&station.bus).is_none()).count());
+    let sites = station_sites();
+    let stranded = store.select(move |s| {
+        s.fast_charging.stations.iter().filter(|station| sites.read().bus(&station.bus).is_none()).count()
+    });
     view! {
-        <StrandedNotice stranded on_spread=move || store.edit(|s| spread(&mut s.fast_charging, &s.feeder))>
-            <button on:click=move |_| store.edit(|s| remove(&mut s.fast_charging, &s.feeder))>"Remove them"</button>
+        <StrandedNotice stranded on_spread=move || store.edit(|s| spread(&mut s.fast_charging, &sites.read()))>
+            <button on:click=move |_| store.edit(|s| remove(&mut s.fast_charging, &sites.read()))>"Remove them"</button>
         </StrandedNotice>
     }
 }
@@ -27,13 +43,15 @@ pub fn StrandedNotice(
     #[prop(into)] on_spread: Callback<()>,
     #[prop(optional)] children: Option<ChildrenFn>,
 ) -> impl IntoView {
-    let children = StoredValue::new(children);
+    let (store, children) = (use_store(), StoredValue::new(children));
     view! {
         <Show when=move || { stranded.get() > 0 }>
             <Notice tone=Tone::Warning>
                 <span>
                     {move || count(stranded.get(), "station stands", "stations stand")}
-                    " at buses that this feeder does not have. Load your own stations file, or:"
+                    " at buses that this feeder does not have"
+                    {move || store.phases(None).map(|_| ", or not with three phases")}
+                    ". Load your own stations file, or:"
                 </span>
                 <button class="primary" on:click=move |_| on_spread.run(())>"Spread them over the feeder"</button>
                 {children.with_value(|children| children.as_ref().map(|children| children()))}

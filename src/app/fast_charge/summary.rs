@@ -5,7 +5,7 @@ use steadycharge::fast_charge::Plan;
 use steadycharge::study::fast_charge::Reoptimize;
 
 use crate::kit::format::{count, money, number, percent, quantity};
-use crate::kit::{Headline, Latest, Notice, Stat, Tone};
+use crate::kit::{Headline, Latest, Notice, Stat, Tone, lazy};
 use crate::store::use_store;
 
 /// A shorter wait is rounding, not an offer.
@@ -13,7 +13,9 @@ const LEAST_WAIT_MINUTES: f64 = 0.005;
 
 #[component]
 pub fn Summary(result: Latest<Reoptimize>) -> impl IntoView {
-    let currency = use_store().select(|s| s.currency.clone());
+    let store = use_store();
+    let (currency, has_phases) =
+        (store.select(|s| s.currency.clone()), Memo::new(move |_| store.phases(None).is_some()));
     let of_plan = move |write: fn(&Plan) -> String| result.map(move |_, plan| write(plan));
     let converged = Memo::new(move |_| result.with(|_, plan| plan.converged));
     let spending = |plan: &Plan| match longest_wait(plan) {
@@ -31,9 +33,12 @@ pub fn Summary(result: Latest<Reoptimize>) -> impl IntoView {
             <Stat label="Plug-in disturbance (H2)" value=of_plan(|plan| number(plan.h2_lqr_optimal, 1)) note=of_plan(before_control) />
             <Stat label="Lowest stability index (VSI)" value=of_plan(|plan| number(plan.vsi_min, 4))
                 note=of_plan(|plan| format!("{} at the rates asked for", number(plan.vsi_min_demand, 4))) />
-            <Stat label="Lowest voltage" value=of_plan(|plan| quantity(plan.v_min_pu, 4, "pu"))
-                note=of_plan(|plan| format!("{} at the rates asked for", quantity(plan.v_min_demand_pu, 4, "pu"))) />
+            <Show when=move || !has_phases.get()>
+                <Stat label="Lowest voltage" value=of_plan(|plan| quantity(plan.v_min_pu, 4, "pu"))
+                    note=of_plan(|plan| format!("{} at the rates asked for", quantity(plan.v_min_demand_pu, 4, "pu"))) />
+            </Show>
         </div>
+        {move || has_phases.get().then(|| lazy!(operator, |result: Latest<Reoptimize>| view! { <super::phases::OnEachPhase result /> }))}
         <p class="help">
             "H2 sums the swings in current and voltage when every car plugs in: lower is steadier. "
             "LQR is a controller added to each station’s own PI control. "

@@ -1,6 +1,9 @@
 //! A power flow as words, charts and tables.
 
+use std::collections::HashMap;
+
 use steadycharge::fast_charge::Limits;
+use steadycharge::grid::{Feeder, Layout};
 use steadycharge::study::Detailed;
 use steadycharge::study::feeder::{BusState, FlowReport, Survey, SurveyReport};
 
@@ -17,6 +20,11 @@ pub fn limits_broken(flow: &FlowReport, limits: Limits) -> String {
         (weak, "bus is", "buses are", format!("below a stability index of {}", quantity(limits.vsi_min, 2, ""))),
         (overloaded, "branch is", "branches are", "overloaded".into()),
     ];
+    in_words(&broken)
+}
+
+/// Each is a count, what one and many are, and how they break a limit.
+pub fn in_words(broken: &[(usize, &str, &str, String)]) -> String {
     let broken: Vec<_> = broken
         .iter()
         .filter(|(n, ..)| *n > 0)
@@ -26,24 +34,55 @@ pub fn limits_broken(flow: &FlowReport, limits: Limits) -> String {
 }
 
 pub fn voltage_chart(survey: &Detailed<Survey>, report: &SurveyReport) -> Chart {
-    profile("Voltage", Axis::new("Voltage", "pu", 4), report, |bus| bus.v_pu)
+    profile("Voltage", Axis::new("Voltage", "pu", 4), &survey.feeder, report, |bus| bus.v_pu)
         .limit("Limit", survey.charging.limits.v_min_pu)
 }
 
 pub fn vsi_chart(survey: &Detailed<Survey>, report: &SurveyReport) -> Chart {
-    profile("Voltage stability index", Axis::new("VSI", "", 4), report, |bus| bus.vsi)
+    profile("Voltage stability index", Axis::new("VSI", "", 4), &survey.feeder, report, |bus| bus.vsi)
         .limit("Limit", survey.charging.limits.vsi_min)
 }
 
-fn profile(title: &str, axis: Axis, report: &SurveyReport, value: fn(&BusState) -> f64) -> Chart {
-    let alone = Series::values("Feeder alone", Colour::Grey, report.alone.buses.iter().map(value));
-    let chart = Chart::new(title, Axis::named("Bus", report.alone.buses.iter().map(|bus| &bus.id)), axis).with(alone);
+fn profile(title: &str, axis: Axis, feeder: &Feeder, report: &SurveyReport, value: fn(&BusState) -> f64) -> Chart {
+    let parents = Layout::new(feeder).map(|layout| layout.parents).unwrap_or_default();
+    let ohms = ohms_from_source(feeder, &parents);
+    let paths = |name: &str, colour: Colour, flow: &FlowReport| {
+        let buses = flow.buses.iter().zip(&ohms).zip(&parents);
+        Series::tree(
+            name,
+            colour,
+            buses.map(|((bus, &ohms), &from)| ((ohms, value(bus)), (format!("Bus {}", bus.id), from))),
+        )
+    };
+    let chart = Chart::new(title, Axis::new("Impedance from the source", "Ω", 2), axis);
+    let chart = chart.with(paths("Feeder alone", Colour::Grey, &report.alone));
     match &report.with_stations {
-        Some(Ok(flow)) => {
-            chart.with(Series::values("With every car at its demand", Colour::Blue, flow.buses.iter().map(value)))
-        }
+        Some(Ok(flow)) => chart.with(paths("With every car at its demand", Colour::Blue, flow)),
         _ => chart,
     }
+}
+
+/// A balanced feeder has no lengths. Ohms are referred to its highest voltage.
+fn ohms_from_source(feeder: &Feeder, parents: &[Option<usize>]) -> Vec<f64> {
+    let positions: HashMap<_, _> = feeder.buses.iter().enumerate().map(|(k, bus)| (&bus.id, k)).collect();
+    let (highest_kv, mut own) = (feeder.buses.iter().fold(0.0, |kv, bus| bus.kv.max(kv)), vec![0.0; parents.len()]);
+    for branch in feeder.branches.iter().filter(|_| !parents.is_empty()) {
+        let [from, to] = [&branch.from, &branch.to].map(|id| positions[id]);
+        let fed = [(to, from), (from, to)].into_iter().find(|&(bus, other)| parents[bus] == Some(other));
+        fed.into_iter().for_each(|(bus, _)| {
+            own[bus] = branch.r_ohm.hypot(branch.x_ohm) * (highest_kv / feeder.buses[to].kv).powi(2)
+        });
+    }
+    let mut sums = vec![None; parents.len()];
+    for bus in 0..parents.len() {
+        let way = Vec::from_iter(
+            std::iter::successors(Some(bus), |&bus| parents[bus]).take_while(|&bus| sums[bus].is_none()),
+        );
+        way.into_iter()
+            .rev()
+            .for_each(|bus| sums[bus] = Some(own[bus] + parents[bus].and_then(|from| sums[from]).unwrap_or(0.0)));
+    }
+    sums.into_iter().flatten().collect()
 }
 
 pub fn bus_table(flow: &FlowReport) -> Table {

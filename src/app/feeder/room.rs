@@ -41,12 +41,7 @@ fn table(room: &Room) -> Table {
     Table::new("Room left", ["Bus, tightest first", "Room (kW)", "What binds"], rows)
 }
 
-/// Buses near the source have room for megawatts, so the scale stops at the upper quartile.
 pub fn shade(diagram: Diagram, room: &Room) -> Diagram {
-    let values: Vec<_> = room.buses.iter().map(|bus| bus.room_kw).collect();
-    let mut sorted = values.clone();
-    sorted.sort_by(f64::total_cmp);
-    let best = sorted.get(sorted.len() * 3 / 4).copied().unwrap_or(0.0).max(1.0);
-    let shading = Shading { label: "Room", unit: "kW", digits: 0, values, worst: 0.0, best };
+    let shading = Shading::of_room("Room", room.buses.iter().map(|bus| bus.room_kw).collect());
     diagram.shaded(shading).noted(room.buses.iter().map(what_binds).collect())
 }

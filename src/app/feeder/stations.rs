@@ -15,9 +15,16 @@ const STATIONS: List<Station> = List::new(|s| &s.fast_charging.stations, |s| &mu
 pub fn AtBus(selected: RwSignal<Option<String>>) -> impl IntoView {
     let store = use_store();
     let rating_kw = RwSignal::new(100.0);
-    let bus = store.select(move |s| s.feeder.bus(&selected.get()?).cloned());
+    let bus = store.select(move |s| {
+        let id = selected.get()?;
+        s.feeder.bus(&id).or_else(|| s.feeder.bus(&id.to_lowercase())).cloned()
+    });
+    let is_lateral = Memo::new(move |_| {
+        store.phases(None).zip(bus.get()).is_some_and(|(phases, bus)| phases.station_bus(&bus.id).is_err())
+    });
     let typed = Bound::from(selected).convert(Option::unwrap_or_default, |id| Some(id).filter(|id| !id.is_empty()));
     let about = move || match (bus.get(), selected.get()) {
+        (Some(_), _) if is_lateral.get() => "A station needs three phases, and this bus has fewer.".to_owned(),
         (Some(bus), _) => format!("{}, with a load of {}.", quantity(bus.kv, 2, "kV"), quantity(bus.load_kw, 0, "kW")),
         (None, Some(id)) => format!("The feeder has no bus named {id}."),
         (None, None) => "Click a bus on the diagram, or type its name.".to_owned(),
@@ -40,9 +47,9 @@ pub fn AtBus(selected: RwSignal<Option<String>>) -> impl IntoView {
         <div class="placing">
             <TextField label="Bus" value=typed />
             <NumberField label="Rating" unit="kW" value=rating_kw min=1.0 max=1e5 />
-            <button class="primary" disabled=move || bus.read().is_none()
+            <button class="primary" disabled=move || bus.read().is_none() || is_lateral.get()
                 on:click=move |_| edit_here(&|charging, bus| add(charging, bus, rating_kw.get()))>"Add a station here"</button>
-            <Show when=move || bus.read().is_some() && !movable.read().is_empty()>
+            <Show when=move || bus.read().is_some() && !is_lateral.get() && !movable.read().is_empty()>
                 <Select label="Or move one here" value=move_here options=movable />
             </Show>
         </div>

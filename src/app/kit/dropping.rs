@@ -1,9 +1,11 @@
 //! Takes files by drop or picker.
 
+use js_sys::{Array, Function, Promise, Reflect};
 use leptos::prelude::*;
 use steadycharge::formats::MAX_FILE_BYTES;
 use steadycharge::study::files::Bytes;
 use steadycharge::{Error, Result};
+use wasm_bindgen::{JsCast, JsValue};
 use wasm_bindgen_futures::JsFuture;
 use web_sys::{DragEvent, File, FileList, HtmlInputElement};
 
@@ -14,6 +16,9 @@ pub fn FileDrop(
     hint: &'static str,
     #[prop(into)] busy: Signal<bool>,
     #[prop(into)] on_files: Callback<(Option<FileList>,)>,
+    /// Takes a drop that holds a folder, as the browser's entries.
+    #[prop(optional, into)]
+    on_folder: Option<Callback<(Vec<JsValue>,)>>,
     #[prop(optional)] children: Option<Children>,
 ) -> impl IntoView {
     let hovering = RwSignal::new(false);
@@ -30,7 +35,12 @@ pub fn FileDrop(
     let drop = move |event: DragEvent| {
         event.prevent_default();
         hovering.set(false);
-        on_files.run((event.data_transfer().and_then(|data| data.files()),));
+        let data = event.data_transfer();
+        let entries = data.as_ref().map(|data| entries_of(data)).unwrap_or_default();
+        match on_folder.filter(|_| entries.iter().any(|entry| property(entry, "isDirectory") == true)) {
+            Some(on_folder) => on_folder.run((entries,)),
+            None => on_files.run((data.and_then(|data| data.files()),)),
+        }
     };
     let action = move || if busy.get() { "Reading…" } else { "Drop here or choose" };
     view! {
@@ -42,6 +52,51 @@ pub fn FileDrop(
             {children.map(|children| children())}
         </div>
     }
+}
+
+fn property(object: &JsValue, name: &str) -> JsValue {
+    Reflect::get(object, &name.into()).unwrap_or_default()
+}
+
+fn call(object: &JsValue, method: &str, arguments: &Array) -> Option<JsValue> {
+    property(object, method).dyn_into::<Function>().ok()?.apply(object, arguments).ok()
+}
+
+/// The same for a method that answers through callbacks.
+async fn call_back(object: &JsValue, method: &str) -> Option<JsValue> {
+    let answer = Promise::new(&mut |resolve, reject| drop(call(object, method, &Array::of2(&resolve, &reject))));
+    JsFuture::from(answer).await.ok()
+}
+
+/// They can be had only while the drop is being handled.
+fn entries_of(data: &JsValue) -> Vec<JsValue> {
+    let items = Array::from(&property(data, "items"));
+    items.iter().filter_map(|item| call(&item, "webkitGetAsEntry", &Array::new()).filter(JsValue::is_object)).collect()
+}
+
+/// Each file with its path, which is its name unless a folder was chosen.
+pub fn with_paths(files: Option<FileList>) -> Vec<(String, File)> {
+    let files = files.iter().flat_map(|files| (0..files.length()).filter_map(|k| files.get(k)));
+    let path = |file: &File| property(file, "webkitRelativePath").as_string().filter(|path| !path.is_empty());
+    files.map(|file| (path(&file).unwrap_or_else(|| file.name()), file)).collect()
+}
+
+/// The files in and below dropped entries, with their paths. It stops at one more than `most`.
+pub async fn files_below(mut entries: Vec<JsValue>, most: usize) -> Vec<(String, File)> {
+    let mut files = Vec::new();
+    while let Some(entry) = entries.pop().filter(|_| files.len() <= most) {
+        let Some(reader) = call(&entry, "createReader", &Array::new()) else {
+            let file = call_back(&entry, "file").await.map(JsCast::unchecked_into);
+            files.extend(property(&entry, "fullPath").as_string().zip(file));
+            continue;
+        };
+        while let Some(batch) =
+            call_back(&reader, "readEntries").await.map(|batch| Array::from(&batch)).filter(|batch| batch.length() > 0)
+        {
+            entries.extend(batch.iter());
+        }
+    }
+    files
 }
 
 pub async fn bytes_of(file: &File) -> Result<Bytes> {

@@ -1,4 +1,4 @@
-//! Controls for what files seldom say: the chargers' least rate, and whether generation is PV.
+//! Controls for what files seldom say: the chargers' least rate, whether generation is PV, and which shapes loads follow.
 
 use leptos::prelude::*;
 use steadycharge::scenario::{Document, Planner, give_least_rates, usual_least_kw};
@@ -45,6 +45,21 @@ pub fn GenerationToggle(planner: Planner) -> impl IntoView {
     view! {
         <Show when=move || applies.get()>
             <Toggle label="The feeder’s generation is PV" value help="It then follows the sun. Otherwise it runs day and night." />
+        </Show>
+    }
+}
+
+/// Shown where the planner's feeder is a script with shapes of its own.
+#[component]
+pub fn ShapesToggle(planner: Planner) -> impl IntoView {
+    let store = use_store();
+    let value = store.bind_document(
+        move |document| document.planner_details(planner).own_shapes,
+        move |document, own| document.planner_details_mut(planner).own_shapes = own,
+    );
+    view! {
+        <Show when=move || store.phases(Some(planner)).is_some_and(|phases| phases.has_shapes || value.get())>
+            <Toggle label="Loads follow the script’s own shapes" value help="Otherwise all follow this screen’s load shape." />
         </Show>
     }
 }

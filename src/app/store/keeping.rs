@@ -6,10 +6,13 @@
 use std::sync::Arc;
 
 use gloo_timers::callback::Timeout;
+use gloo_timers::future::TimeoutFuture;
 use leptos::prelude::*;
-use steadycharge::Error;
 use steadycharge::scenario::Document;
+use steadycharge::{Error, Result};
+use wasm_bindgen_futures::spawn_local;
 
+use super::shelf::Item;
 use super::{Entry, History, Store, shelf};
 use crate::kit::format;
 
@@ -33,8 +36,12 @@ pub struct Keeping {
     pub entries: RwSignal<Vec<Entry>>,
     /// What has happened to the saved scenarios that the user should know.
     pub news: RwSignal<Option<String>>,
+    /// How many switches to another scenario are under way.
+    pub switches: RwSignal<usize>,
     /// Of the saved version that this tab's scenario stems from.
     stamp: StoredValue<Option<String>>,
+    /// Whether a save is on its way to IndexedDB.
+    is_waiting: StoredValue<bool>,
     timer: StoredValue<Option<Timeout>, LocalStorage>,
 }
 
@@ -45,7 +52,9 @@ impl Keeping {
             saving: RwSignal::new(Saving::Untouched),
             entries: RwSignal::new(shelf::list()),
             news: RwSignal::new(None),
+            switches: RwSignal::new(0),
             stamp: StoredValue::new(None),
+            is_waiting: StoredValue::new(false),
             timer: StoredValue::new_local(None),
         }
     }
@@ -79,13 +88,34 @@ fn freely_named(mut document: Document) -> Document {
     document
 }
 
+/// A saved scenario as it has been fetched.
+pub struct Fetched(Entry, Result<Document>);
+
+impl Fetched {
+    async fn of(entry: Entry) -> Self {
+        let document = shelf::load(&entry.id).await;
+        Self(entry, document)
+    }
+
+    /// Whether it is still the saved version.
+    fn is_current(&self) -> bool {
+        shelf::entry(&self.0.id).is_some_and(|entry| entry == self.0)
+    }
+
+    /// The scenario of the last visit.
+    pub async fn last() -> Option<Self> {
+        let last = shelf::last_opened().and_then(|id| shelf::entry(&id));
+        Some(Self::of(last.or_else(|| shelf::list().into_iter().next())?).await)
+    }
+}
+
 impl Store {
     /// Opens the scenario of the last visit, and follows other tabs from now on.
-    pub(super) fn resume(self) {
-        let last = shelf::last_opened().and_then(|id| shelf::entry(&id));
-        if last.or_else(|| shelf::list().into_iter().next()).is_some_and(|entry| !self.load(entry)) {
+    pub(super) fn resume(self, last: Option<Fetched>) {
+        if last.is_some_and(|last| !self.load(last)) {
             self.keeping.start_afresh();
         }
+        spawn_local(shelf::tidy());
         window_event_listener_untyped("storage", move |_| self.follow());
         for leaving in ["visibilitychange", "pagehide"] {
             window_event_listener_untyped(leaving, move |_| self.save());
@@ -108,7 +138,7 @@ impl Store {
     /// Saves at once whatever is not yet saved.
     pub fn save(self) {
         let keeping = self.keeping;
-        if !keeping.has_unsaved_work() {
+        if !keeping.has_unsaved_work() || keeping.is_waiting.get_value() {
             return;
         }
         let document = self.document.get_untracked();
@@ -123,11 +153,28 @@ impl Store {
             )));
             return self.save_as_new(copy);
         }
-        match shelf::save(&entry, &json) {
-            Ok(()) => keeping.stem_from(entry),
-            Err(error) => keeping.saving.set(Saving::Failed(error)),
+        let item = Item::new(&entry, &json);
+        if item.save_now(&entry.id).is_ok() {
+            keeping.stem_from(entry);
+            return keeping.entries.set(shelf::list());
         }
+        keeping.is_waiting.set_value(true);
+        spawn_local(self.save_later(entry, item, document));
+    }
+
+    /// Saves what is too large for local storage, and then whatever has changed meanwhile.
+    async fn save_later(self, entry: Entry, item: Item, document: Arc<Document>) {
+        let (keeping, saved) = (self.keeping, item.save_later(&entry.id).await);
+        keeping.is_waiting.set_value(false);
         keeping.entries.set(shelf::list());
+        match saved {
+            _ if keeping.id.get_untracked() != entry.id => {}
+            Err(error) => return keeping.saving.set(Saving::Failed(error)),
+            Ok(true) if Arc::ptr_eq(&document, &self.document.get_untracked()) => keeping.stem_from(entry),
+            Ok(true) => keeping.stamp.set_value(Some(entry.stamp)),
+            Ok(false) => {}
+        }
+        self.save();
     }
 
     fn save_as_new(self, document: Document) {
@@ -149,9 +196,14 @@ impl Store {
             _ if keeping.has_unsaved_work() => {}
             Some(entry) if Some(&entry.stamp) != keeping.stamp.get_value().as_ref() => {
                 let before = self.document.get_untracked();
-                if self.load(entry) {
-                    self.history.write().record(before, None);
-                }
+                spawn_local(async move {
+                    let fetched = Fetched::of(entry).await;
+                    if !Arc::ptr_eq(&before, &self.document.get_untracked()) || !fetched.is_current() {
+                        self.follow();
+                    } else if self.load(fetched) {
+                        self.history.write().record(before, None);
+                    }
+                });
             }
             None if keeping.stamp.write_value().take().is_some() => {
                 keeping.saving.set(Saving::Untouched);
@@ -161,8 +213,7 @@ impl Store {
         }
     }
 
-    fn load(self, entry: Entry) -> bool {
-        let loaded = shelf::load(&entry.id);
+    fn load(self, Fetched(entry, loaded): Fetched) -> bool {
         let opens = loaded.is_ok();
         match loaded {
             Ok(document) => {
@@ -177,17 +228,32 @@ impl Store {
         opens
     }
 
-    fn may_leave(self) -> bool {
+    async fn may_leave(self) -> bool {
         self.save();
+        while self.keeping.is_waiting.get_value() {
+            TimeoutFuture::new(SAVE_AFTER_MS).await;
+        }
         let question = "The open scenario could not be saved. Leave it, and lose its latest changes?";
         !self.keeping.has_unsaved_work() || window().confirm_with_message(question).unwrap_or(false)
     }
 
     /// Switches to a saved scenario.
     pub fn open(self, id: &str) {
-        if self.may_leave() && shelf::entry(id).is_some_and(|entry| self.load(entry)) {
-            self.history.set(History::default());
-        }
+        let Some(entry) = shelf::entry(id) else { return };
+        self.while_busy(async move {
+            let fetched = Fetched::of(entry).await;
+            if self.may_leave().await && self.load(fetched) {
+                self.history.set(History::default());
+            }
+        });
+    }
+
+    fn while_busy(self, work: impl Future<Output = ()> + 'static) {
+        *self.keeping.switches.write() += 1;
+        spawn_local(async move {
+            work.await;
+            *self.keeping.switches.write() -= 1;
+        });
     }
 
     /// Switches to a scenario from outside, which replaces none that is saved.
@@ -198,13 +264,14 @@ impl Store {
         };
         match shelf::list().into_iter().find(is_same) {
             Some(same) => self.open(&same.id),
-            None if self.may_leave() => {
-                self.history.set(History::default());
-                self.switch_to_new(freely_named(document));
-                // Reading a large scenario and saving it are each enough for one task.
-                self.save_soon();
-            }
-            None => {}
+            None => self.while_busy(async move {
+                if self.may_leave().await {
+                    self.history.set(History::default());
+                    self.switch_to_new(freely_named(document));
+                    // Reading a large scenario and saving it are each enough for one task.
+                    self.save_soon();
+                }
+            }),
         }
     }
 
@@ -218,7 +285,7 @@ impl Store {
     /// Deletes a saved scenario that is not open, which may make room for the one that is.
     pub fn delete(self, entry: &Entry) {
         if window().confirm_with_message(&format!("Delete “{}” for good?", entry.name)).unwrap_or(false) {
-            shelf::remove(&entry.id);
+            shelf::remove(entry.id.clone());
             self.keeping.entries.set(shelf::list());
             self.save();
         }

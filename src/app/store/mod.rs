@@ -4,17 +4,19 @@ mod history;
 mod keeping;
 mod list;
 mod shelf;
+mod vault;
 
 use std::sync::Arc;
 
 use leptos::prelude::*;
+use steadycharge::grid::Phases;
 use steadycharge::scenario::{Document, Planner, Scenario};
 use steadycharge::study::Detailed;
 
 use crate::kit::Bound;
 use history::History;
 use keeping::Keeping;
-pub use keeping::Saving;
+pub use keeping::{Fetched, Saving};
 pub use list::List;
 pub use shelf::{Entry, file as saved_file};
 
@@ -31,9 +33,9 @@ pub fn use_store() -> Store {
 
 impl Store {
     /// Opens the scenario and makes it available to everything below.
-    pub fn provide() {
+    pub fn provide(last: Option<Fetched>) {
         let store = Self { document: RwSignal::default(), history: RwSignal::default(), keeping: Keeping::new() };
-        store.resume();
+        store.resume(last);
         provide_context(store);
     }
 
@@ -44,6 +46,11 @@ impl Store {
 
     pub fn with_document<T>(self, read: impl FnOnce(&Document) -> T) -> T {
         read(&self.document.get())
+    }
+
+    /// Those of the feeder that a planner uses, or with none of the scenario's, if it is given by conductor.
+    pub fn phases(self, planner: Option<Planner>) -> Option<Arc<Phases>> {
+        self.with_document(|document| document.feeder_details(planner).phases.clone())
     }
 
     /// A study of the scenario, with the details of a planner or else of the scenario's feeder.

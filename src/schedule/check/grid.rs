@@ -33,7 +33,7 @@ impl<'a> Grid<'a> {
     }
 
     pub fn unbalanced(conductors: &'a Conductors) -> Self {
-        Self(Box::new(Unbalanced { conductors, last: None }))
+        Self(Box::new(Unbalanced { conductors }))
     }
 
     /// The flow in each slot, or `None` where the voltage collapses at some instant. No `commands` gives the base load's.

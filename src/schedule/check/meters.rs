@@ -60,8 +60,6 @@ pub(super) struct Balanced<'a> {
 
 pub(super) struct Unbalanced<'a> {
     pub conductors: &'a Conductors,
-    /// The slot that was read last, and its voltages then.
-    pub last: Option<(usize, Vec<Complex>)>,
 }
 
 impl<'a> Balanced<'a> {
@@ -117,14 +115,12 @@ impl Meter for Unbalanced<'_> {
 
     fn read(&mut self, slot: usize, cars_kw: &mut dyn Iterator<Item = f64>) -> Option<Reading> {
         let (Conductors { gauges, buses, slots, .. }, cars) = (self.conductors, self.conductors.cars(cars_kw));
-        let (operating, last) = (&slots[slot], self.last.take().filter(|(last, _)| *last == slot));
-        let volts = operating.with(&cars, last.as_ref().map_or(&operating.volts, |(_, volts)| volts))?;
+        let (operating, volts) = (&slots[slot], slots[slot].with(&cars)?);
         let read = |gauge: &Gauge| gauge.read(operating.circuit(), &volts);
         let (supplied_kw, (voltages, others)) = (read(&Gauge::Supply), gauges.split_at(buses.len()));
         let drawn_kw: f64 = operating.loads.iter().chain(&cars).map(|load| load.drawn_volt_amps(&volts).re / 1e3).sum();
         let loading = others.iter().map(|gauge| matches!(gauge, Gauge::Loading { .. }).then(|| read(gauge))).collect();
         let v_pu = voltages.iter().map(read).collect();
-        self.last = Some((slot, volts));
         Some(Reading { supplied_kw, loss_kw: supplied_kw - drawn_kw, v_pu, loading })
     }
 

@@ -123,7 +123,7 @@ impl<'a> NodeLimits<'a> {
     fn flow(&self, drawn: &[f64]) -> Option<Vec<Complex>> {
         let Base { operating, .. } = &*self.base;
         let cars = self.conductors.cars(drawn.iter().copied());
-        if cars.is_empty() { Some(operating.volts.clone()) } else { operating.with(&cars, &self.volts) }
+        if cars.is_empty() { Some(operating.volts.clone()) } else { operating.with(&cars) }
     }
 
     fn tangent(&self) -> Tangent<'_> {

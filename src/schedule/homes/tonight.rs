@@ -23,11 +23,13 @@ pub(crate) fn tonight(
     let (stays, clock, tree) = ([session.stay(&slots, 0).along(fills[0].as_ref())], slots.clock(), Tree::root_only());
     // Wear counts by the hour. By the slot, it would outweigh the prices where slots are short.
     let costs = vec![Costs::new(&price, Homes::default().wear_per_kw2)];
-    let cheapest = Program::new(&clock, &tree, &stays, costs).plan::<Limits>(&mut [], Effort::full(progress))?.steps.concat();
+    let cheapest =
+        Program::new(&clock, &tree, &stays, costs).plan::<Limits>(&mut [], Effort::full(progress))?.steps.concat();
 
     let checked = |steps: &[Step]| {
-        let car =
-            CarPlan::new((session, &fills[0]), &slots, steps, &price, || limiting_cause(&stays[0], steps, &clock, &[] as &[Limits]));
+        let car = CarPlan::new((session, &fills[0]), &slots, steps, &price, || {
+            limiting_cause(&stays[0], steps, &clock, &[] as &[Limits])
+        });
         check::cars(sessions, &fills, &slots, std::slice::from_ref(&car)).map(|_| car)
     };
     let (planned, at_once) = (checked(&cheapest)?, checked(&stays[0].uncoordinated(&clock))?);

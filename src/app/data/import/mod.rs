@@ -3,21 +3,23 @@
 mod findings;
 mod mapping;
 mod review;
+mod script;
 
 use leptos::prelude::*;
 use steadycharge::formats::{Kind, Notes, Options};
 use steadycharge::scenario::{Content, Placement, Planner, give_least_rates, usual_least_kw};
-use steadycharge::study::files::{Bytes, ReadFile, Reading};
+use steadycharge::study::files::{Bytes, ReadFile, ReadScript, Reading};
 use steadycharge::{Error, ErrorKind, Result, Setting};
 use wasm_bindgen_futures::spawn_local;
-use web_sys::{File, FileList};
+use web_sys::{FileList, HtmlInputElement};
 
 use super::sources::Sources;
 use crate::kit::format::count;
-use crate::kit::{FileDrop, NOT_LOADED, Notice, Tone, bytes_of, lazy, load, run_study};
+use crate::kit::{FileDrop, NOT_LOADED, Notice, Tone, bytes_of, lazy, load, run_study, with_paths};
 use crate::store::{Store, use_store};
 use findings::{Remarks, summary};
 use review::Review;
+use script::Folder;
 
 /// What a drop zone is for.
 #[derive(Clone, Copy, PartialEq)]
@@ -50,7 +52,7 @@ impl Target {
     /// Its label, and a hint at what to bring.
     fn words(self) -> (&'static str, &'static str) {
         match self {
-            Self::Feeder => ("Feeder file", "CSV, xlsx, MATPOWER or pandapower"),
+            Self::Feeder => ("Feeder file", "CSV, xlsx, MATPOWER, pandapower, or an OpenDSS folder or zip"),
             Self::Stations => ("Stations file", "bus, rating_kw, demand_kw, energy_kwh, price, and car or curve"),
             Self::BookableStations => ("Stations file", "bus, rating_kw, price"),
             Self::Bookings => ("Bookings file", "id, bus, arrival, max_kw, energy_kwh, and car or curve"),
@@ -61,6 +63,10 @@ impl Target {
                 ("Your files", "Feeders, stations, bookings, sessions, prices, loads, solar or a saved scenario")
             }
         }
+    }
+
+    fn takes_feeder(self) -> bool {
+        self.kinds().contains(&Kind::Feeder)
     }
 
     fn planner(self) -> Option<Planner> {
@@ -82,6 +88,8 @@ enum Receipt {
     Taken(String, Box<Notes>),
     /// With the file, if other choices might get it read.
     Refused(Error, Option<Picked>),
+    /// A script whose master could be any of these files.
+    Undecided(Box<ReadScript>, Vec<String>),
 }
 
 /// The files on their way in at one drop zone. Answers may come after the zone is gone.
@@ -98,13 +106,28 @@ struct Intake {
 impl Intake {
     fn pick(self, files: Option<FileList>) {
         self.receipts.set(Vec::new());
-        let files: Vec<File> =
-            files.iter().flat_map(|files| (0..files.length()).filter_map(|k| files.get(k))).collect();
+        let files = with_paths(files);
+        let is_of_script =
+            |path: &String| path.contains('/') || [".dss", ".zip"].iter().any(|end| path.to_lowercase().ends_with(end));
+        if self.target.takes_feeder() && files.iter().any(|(path, _)| is_of_script(path)) {
+            return self.pick_script(Folder::Files(files));
+        }
         *self.being_read.write() += files.len();
         spawn_local(async move {
-            for file in files {
+            for (_, file) in files {
                 let picked = bytes_of(&file).await.map(|bytes| Picked { name: file.name(), bytes, kind: None });
                 self.hand_over(picked.map_err(|error| error.at(file.name()))).await;
+            }
+        });
+    }
+
+    fn pick_script(self, folder: Folder) {
+        self.receipts.set(Vec::new());
+        *self.being_read.write() += 1;
+        spawn_local(async move {
+            match load!(operator, fn(Intake, Folder), Intake::gather).await {
+                Some(gather) => gather(self, folder),
+                None => self.settle(Err(Error::new(NOT_LOADED)), None),
             }
         });
     }
@@ -175,7 +198,8 @@ impl Intake {
     /// With `six_amperes`, sessions on AC chargers get that least rate unless they have one.
     fn take(self, reading: &Reading, placement: &Placement, six_amperes: bool) -> Result<()> {
         let (mut content, mut notes) = (reading.content.clone()?, reading.notes.clone());
-        let text = format!("Read {}: {}.", placement.file_name, untrack(|| summary(&content, self.store)));
+        let phases = if notes.details.feeder.phases.is_some() { ", phase by phase" } else { "" };
+        let text = format!("Read {}{phases}: {}.", placement.file_name, untrack(|| summary(&content, self.store)));
         if let Content::Sessions(sessions) = &mut content
             && six_amperes
             && let given @ 1.. = give_least_rates(sessions, usual_least_kw)
@@ -220,12 +244,23 @@ pub fn Import(target: Target) -> impl IntoView {
 fn DropZone(intake: Intake) -> impl IntoView {
     let (label, hint) = intake.target.words();
     let (pasting, pasted) = (RwSignal::new(false), RwSignal::new(String::new()));
+    let choose_folder = move |event| {
+        let input = event_target::<HtmlInputElement>(&event);
+        intake.pick(input.files());
+        input.set_value("");
+    };
+    let folder = intake.target.takes_feeder().then(|| {
+        let input = view! { <input class="unseen" type="file" on:change=choose_folder /> };
+        view! { <label class="folder">"Choose an OpenDSS folder" {input.attr("webkitdirectory", "")}</label> }
+    });
     view! {
-        <FileDrop label hint busy=Signal::derive(move || intake.being_read.get() > 0) on_files=move |files| intake.pick(files)>
+        <FileDrop label hint busy=Signal::derive(move || intake.being_read.get() > 0) on_files=move |files| intake.pick(files)
+            on_folder=move |entries| intake.pick_script(Folder::Dropped(entries))>
             <button class="quiet" aria-expanded=move || pasting.get().to_string() on:click=move |_| pasting.set(!pasting.get())>
                 "Paste"
             </button>
         </FileDrop>
+        {folder}
         <Show when=move || pasting.get()>
             <label class="stack tight">
                 <small>"Cells from a spreadsheet, or the text of a file"</small>
@@ -241,6 +276,7 @@ fn receipt_view(receipt: Receipt, intake: Intake) -> AnyView {
         Receipt::Taken(text, notes) => {
             view! { <Notice tone=Tone::Good>{text}</Notice> <Remarks notes=*notes /> }.into_any()
         }
+        Receipt::Undecided(request, masters) => script::masters_view(*request, masters, intake),
         Receipt::Refused(error, file) => {
             let review = file.map(|file| {
                 let open = move |_| {

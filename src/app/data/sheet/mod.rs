@@ -90,12 +90,19 @@ impl Value {
 
 #[component]
 pub fn Sheets() -> impl IntoView {
-    let (sheets, chosen) = (use_store().select(Sheet::all), RwSignal::new(Sheet::Buses(None)));
+    let store = use_store();
+    let (sheets, chosen) = (store.select(Sheet::all), RwSignal::new(Sheet::Buses(None)));
+    let is_scripted = Memo::new(
+        move |_| matches!(chosen.get(), Sheet::Buses(owner) | Sheet::Branches(owner) if store.phases(owner).is_some()),
+    );
     let shown =
         Memo::new(move |_| Some(chosen.get()).filter(|chosen| sheets.read().iter().any(|(sheet, _)| sheet == chosen)));
     view! {
         <div class="fields wide"><Select label="Table" value=chosen options=sheets /></div>
-        {move || shown.get().map(|sheet| view! { <SheetView sheet /> })}
+        <Show when=move || is_scripted.get()>
+            <p class="help">"This feeder is kept as its OpenDSS script. To change it, edit the script and bring it again."</p>
+        </Show>
+        {move || shown.get().filter(|_| !is_scripted.get()).map(|sheet| view! { <SheetView sheet /> })}
     }
 }
 

@@ -18,7 +18,7 @@ type Area<'a> = DrawingArea<Svg<'a>, Shift>;
 type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
 
 impl Colour {
-    fn rgb(self) -> RGBColor {
+    pub(in crate::kit) fn rgb(self) -> RGBColor {
         match self {
             Self::Blue => RGBColor(0x00, 0x72, 0xB2),
             Self::Red => RGBColor(0xD5, 0x5E, 0x00),
@@ -151,6 +151,11 @@ fn marks(area: &Area, chart: &Chart, k: usize, frame: &Frame) -> Drawn {
             area.draw(&Polygon::new(outline, colour.mix(0.22)))?;
             path(area, low, colour, 1.5, series.dashed)
         }),
+        Shape::Tree(links) => tours(links).into_iter().try_for_each(|tour| {
+            let mut points: Vec<_> = tour.into_iter().map(|k| at(series.points[k])).collect();
+            points.dedup();
+            path(area, points, colour, 1.5, false)
+        }),
         Shape::Guide => {
             let in_view = series.points.iter().filter(|(x, y)| frame.x.contains(*x) && frame.y.contains(*y));
             let points: Vec<_> = in_view.copied().map(at).collect();
@@ -162,6 +167,21 @@ fn marks(area: &Area, chart: &Chart, k: usize, frame: &Frame) -> Drawn {
             path(area, points, colour, 0.75, true)
         }
     }
+}
+
+/// For each root, a walk out along every branch and back, which draws a whole tree as one line.
+fn tours(links: &[(String, Option<usize>)]) -> Vec<Vec<usize>> {
+    let mut below = vec![Vec::new(); links.len()];
+    links.iter().enumerate().filter_map(|(k, (_, from))| Some((k, (*from)?))).for_each(|(k, from)| below[from].push(k));
+    let tour = |root: usize| {
+        let (mut tour, mut next) = (Vec::new(), Some(root));
+        while let Some(here) = next {
+            tour.push(here);
+            next = below[here].pop().or(links[here].1);
+        }
+        tour
+    };
+    (0..links.len()).filter(|&k| links[k].1.is_none()).map(tour).collect()
 }
 
 fn path(area: &Area, points: Vec<(i32, i32)>, colour: RGBColor, width: f64, dashed: bool) -> Drawn {
@@ -200,6 +220,12 @@ mod tests {
         let svg = as_file(&chart.with(Series::bars(name, Colour::Blue, [1.0])));
         assert_eq!(svg.matches("&lt;script&gt; &amp;").count(), 3, "title, legend and tick");
         assert!(!svg.contains("<script"));
+    }
+
+    #[wasm_bindgen_test]
+    fn no_lateral_is_joined_to_the_next() {
+        let links = [None, Some(0), Some(1), Some(1), None].map(|from| (String::new(), from));
+        assert_eq!(tours(&links), [vec![0, 1, 3, 1, 2, 1, 0], vec![4]]);
     }
 
     #[wasm_bindgen_test]

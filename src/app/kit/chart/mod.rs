@@ -90,6 +90,8 @@ enum Shape {
     Rings,
     /// From the points up to these values.
     Band(Vec<f64>),
+    /// For each point, its name and the point that it hangs from.
+    Tree(Vec<(String, Option<usize>)>),
     /// A labelled line that neither widens the axes nor enters the legend or the read-out.
     Guide,
 }
@@ -129,6 +131,16 @@ impl Series {
         Self::new(name, colour, Shape::Dots, points.into_iter().collect())
     }
 
+    /// One line for each path of a tree. Each point comes with its name and the position of the point before it.
+    pub fn tree(
+        name: &str,
+        colour: Colour,
+        nodes: impl IntoIterator<Item = ((f64, f64), (String, Option<usize>))>,
+    ) -> Self {
+        let (points, links) = nodes.into_iter().unzip();
+        Self::new(name, colour, Shape::Tree(links), points)
+    }
+
     /// Rings that single out some of the dots.
     pub fn rings(name: &str, colour: Colour, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
         Self::new(name, colour, Shape::Rings, points.into_iter().collect())
@@ -149,8 +161,13 @@ impl Series {
     }
 
     fn is_scattered(&self) -> bool {
-        matches!(self.shape, Shape::Dots | Shape::Rings)
+        matches!(self.shape, Shape::Dots | Shape::Rings | Shape::Tree(_))
     }
+}
+
+impl Colour {
+    /// Of phases 1, 2 and 3.
+    pub const PHASES: [Self; 3] = [Self::Red, Self::Blue, Self::Green];
 }
 
 fn numbered(values: impl IntoIterator<Item = f64>) -> Vec<(f64, f64)> {

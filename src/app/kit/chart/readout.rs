@@ -18,7 +18,10 @@ impl Chart {
     pub(super) fn stops(&self) -> Vec<Stop> {
         let of = |(k, series): (usize, &Series)| (0..series.points.len()).map(move |point| (k, point));
         if self.is_scatter() {
-            self.data().filter(|(_, series)| series.shape == Shape::Dots).flat_map(of).collect()
+            self.data()
+                .filter(|(_, series)| matches!(series.shape, Shape::Dots | Shape::Tree(_)))
+                .flat_map(of)
+                .collect()
         } else {
             self.data()
                 .min_by_key(|(_, series)| std::cmp::Reverse(series.points.len()))
@@ -52,7 +55,7 @@ impl Chart {
         let (series, (x, y)) = self.point(stop)?;
         let place = format!("{} {}", self.x.label, self.x.text(x));
         if self.is_scatter() {
-            return Some(format!("{} · {place} · {} {}", series.name, self.y.label, self.y.text(y)));
+            return Some(format!("{} · {place} · {} {}", series.name_at(stop.1), self.y.label, self.y.text(y)));
         }
         let values = self.data().filter_map(|(_, series)| {
             let distance = |k: &usize| (series.points[*k].0 - x).abs();
@@ -74,12 +77,12 @@ impl Chart {
         let xs = |series: &Series| series.points.iter().map(|point| point.0).collect::<Vec<_>>();
         let shared = data.first().map(|series| xs(series)).unwrap_or_default();
         if self.is_scatter() || data.iter().any(|series| xs(series) != shared) {
-            let rows = data.iter().flat_map(|series| {
-                series
-                    .points
-                    .iter()
-                    .map(|&(x, y)| vec![series.name.as_str().into(), self.x.cell(x), self.axis_of(series).cell(y)])
-            });
+            let rows =
+                data.iter().flat_map(|series| {
+                    series.points.iter().enumerate().map(|(k, &(x, y))| {
+                        vec![series.name_at(k).into(), self.x.cell(x), self.axis_of(series).cell(y)]
+                    })
+                });
             return Table::new(&self.title, ["Series".into(), self.x.title(), self.y.title()], rows);
         }
         let mut header = vec![self.x.title()];
@@ -99,6 +102,16 @@ impl Chart {
             }
         }
         Table::new(&self.title, header, rows)
+    }
+}
+
+impl Series {
+    fn name_at(&self, point: usize) -> String {
+        if let Shape::Tree(links) = &self.shape {
+            format!("{} · {}", self.name, links[point].0)
+        } else {
+            self.name.clone()
+        }
     }
 }
 

@@ -88,16 +88,23 @@ pub fn ChartView(
     }
 }
 
+impl Colour {
+    /// In the style sheet.
+    pub(in crate::kit) fn class(self) -> &'static str {
+        match self {
+            Self::Blue => "blue",
+            Self::Red => "red",
+            Self::Green => "green",
+            Self::Orange => "orange",
+            Self::Purple => "purple",
+            Self::Sky => "sky",
+            Self::Grey => "grey",
+        }
+    }
+}
+
 fn legend_entry(series: &Series) -> impl IntoView + use<> {
-    let colour = match series.colour {
-        Colour::Blue => "blue",
-        Colour::Red => "red",
-        Colour::Green => "green",
-        Colour::Orange => "orange",
-        Colour::Purple => "purple",
-        Colour::Sky => "sky",
-        Colour::Grey => "grey",
-    };
+    let colour = series.colour.class();
     let shape = match series.shape {
         Shape::Bars | Shape::Band(_) => "block",
         Shape::Dots => "dot",

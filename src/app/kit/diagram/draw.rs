@@ -2,11 +2,8 @@
 
 use std::fmt::Write;
 
-use super::Diagram;
+use super::{Diagram, RAMP};
 
-/// From worst to best, after the viridis colour map. The style sheet's `.ramp` shows the same.
-const RAMP: [&str; 9] =
-    ["#440154", "#472d7b", "#3b528b", "#2c728e", "#21918c", "#28ae80", "#5ec962", "#addc30", "#fde725"];
 const MARGIN_PX: f64 = 22.0;
 const LONGEST_LABEL: usize = 10;
 
@@ -81,8 +78,7 @@ fn write_svg(svg: &mut String, diagram: &Diagram, spacing: Spacing) -> std::fmt:
     // One path for each colour, rather than an element for each bus.
     let mut shapes = vec![String::new(); RAMP.len()];
     for (bus, (x, y)) in places.iter().enumerate() {
-        let severity = diagram.shading.as_ref().map_or(0.5, |shading| shading.severity(bus));
-        let shape = &mut shapes[((1.0 - severity) * (RAMP.len() - 1) as f64).round() as usize];
+        let shape = &mut shapes[diagram.shading.as_ref().map_or(RAMP.len() / 2, |shading| shading.shade(bus))];
         let (r, d) = (radius, 2.0 * radius);
         match layout.parents[bus] {
             None => write!(shape, "M{x} {y}m-7-9h14v18h-14z")?,

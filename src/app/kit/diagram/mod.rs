@@ -5,10 +5,15 @@ mod view;
 
 use std::sync::Arc;
 
+use leptos::prelude::*;
 use steadycharge::grid::{Feeder, Layout};
 pub use view::DiagramView;
 
 use super::format::quantity;
+
+/// From worst to best, after the viridis colour map. The style sheet's `.ramp` shows the same.
+pub(super) const RAMP: [&str; 9] =
+    ["#440154", "#472d7b", "#3b528b", "#2c728e", "#21918c", "#28ae80", "#5ec962", "#addc30", "#fde725"];
 
 /// A value for each bus, in the feeder's order, and the colour scale for them.
 #[derive(Clone, PartialEq)]
@@ -29,10 +34,23 @@ impl Shading {
         Self { label, unit, digits, values, worst, best }
     }
 
-    /// From 0 at the best to 1 at the worst.
-    fn severity(&self, bus: usize) -> f64 {
+    /// Buses near the source have room for megawatts, so the scale stops at the upper quartile.
+    pub fn of_room(label: &'static str, kw: Vec<f64>) -> Self {
+        let mut sorted = Vec::from_iter(kw.iter().copied().filter(|kw| kw.is_finite()));
+        sorted.sort_by(f64::total_cmp);
+        let best = sorted.get(sorted.len() * 3 / 4).copied().unwrap_or(0.0).max(1.0);
+        Self { label, unit: "kW", digits: 0, values: kw, worst: 0.0, best }
+    }
+
+    /// A position in [`RAMP`].
+    pub(super) fn shade(&self, bus: usize) -> usize {
         let severity = (self.values.get(bus).unwrap_or(&self.best) - self.best) / (self.worst - self.best);
-        if severity.is_finite() { severity.clamp(0.0, 1.0) } else { 0.0 }
+        let severity = if severity.is_finite() { severity.clamp(0.0, 1.0) } else { 0.0 };
+        ((1.0 - severity) * (RAMP.len() - 1) as f64).round() as usize
+    }
+
+    pub(super) fn legend(&self) -> impl IntoView + use<> {
+        view! { <li>{self.label} " " {self.text(self.worst)} <span class="ramp"></span> {self.text(self.best)}</li> }
     }
 
     fn text(&self, value: f64) -> String {

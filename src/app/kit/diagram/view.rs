@@ -68,11 +68,7 @@ pub fn DiagramView(
     let picture = move || {
         diagram.read().as_ref().zip(spacing.get()).map(|(diagram, spacing)| svg(diagram, spacing)).unwrap_or_default()
     };
-    let scale = move || {
-        let diagram = diagram.read();
-        let by = diagram.as_ref()?.shading.as_ref()?;
-        Some(view! { <li>{by.label} " " {by.text(by.worst)} <span class="ramp"></span> {by.text(by.best)}</li> })
-    };
+    let scale = move || Some(diagram.read().as_ref()?.shading.as_ref()?.legend());
 
     view! {
         <figure class="diagram">

@@ -10,7 +10,7 @@ use steadycharge::study::district::PlanDistrict;
 
 use crate::data::{Import, Target};
 use crate::kit::{Card, Fold, Job, NumberField, OptionalNumberField, Select, Toggle};
-use crate::planners::assumptions::{GenerationToggle, LeastRateToggle};
+use crate::planners::assumptions::{GenerationToggle, LeastRateToggle, ShapesToggle};
 use crate::planners::feeder_day::BandFields;
 use crate::planners::locale::use_locale;
 use crate::planners::section::{Examples, Section, field};
@@ -27,6 +27,7 @@ pub fn Controls(district: Section<District>, empty: Memo<bool>, job: Job<Detaile
             <Toggle label="Let cars give energy back (V2G)" value=field!(district, v2g) />
             <LeastRateToggle planner=Planner::District />
             <GenerationToggle planner=Planner::District />
+            <ShapesToggle planner=Planner::District />
             <OptionalNumberField label="Demand cap" unit="kW" value=field!(district, demand_cap_kw) empty="none" min=0.0 max=1e9
                 help="The most the whole feeder may draw, losses included." />
             <FailureControls district job />

@@ -10,7 +10,7 @@ use steadycharge::schedule::{Homes, Slots};
 use crate::data::{Import, Target};
 use crate::kit::format::count;
 use crate::kit::{Card, Choice, Fold, NumberField, OptionalNumberField, Select, Slider, Toggle};
-use crate::planners::assumptions::{GenerationToggle, LeastRateToggle};
+use crate::planners::assumptions::{GenerationToggle, LeastRateToggle, ShapesToggle};
 use crate::planners::feeder_day::BandFields;
 use crate::planners::section::{Examples, Generator, Section, field, in_percent, whole};
 use crate::planners::solar::solar_peak;
@@ -34,6 +34,7 @@ pub fn Controls(homes: Section<Homes>, empty: Memo<bool>) -> impl IntoView {
             <Toggle label="Let cars give energy back (V2G)" value=field!(homes, v2g) />
             <LeastRateToggle planner=Planner::Homes />
             <GenerationToggle planner=Planner::Homes />
+            <ShapesToggle planner=Planner::Homes />
             <BandFields label="Voltage" band=field!(homes, voltage_band) />
             <OptionalNumberField label="Rooftop solar at its peak" unit="kW" value=solar empty="none" min=0.0 max=1e6
                 help="On the whole feeder. Scales your solar file, or else a clear day." />
@@ -56,22 +57,24 @@ pub fn Controls(homes: Section<Homes>, empty: Memo<bool>) -> impl IntoView {
 fn FleetControls(homes: Section<Homes>) -> impl IntoView {
     let store = homes.store;
     let generator = Generator::new(HomesFleet::default(), move |fleet| {
-        let sessions = store.with(|scenario| {
+        let sessions = store.with_document(|document| {
+            let scenario = document.scenario();
             let homes = scenario.homes.as_ref()?;
             let slots = Slots::of_plan(homes.slots, &homes.tariff, &homes.sessions);
-            Some(slots.and_then(|slots| {
-                fleet.sessions(homes.feeder.as_ref().unwrap_or(&scenario.feeder), &slots, &scenario.zone())
-            }))
+            let street =
+                document.feeder_details(Some(Planner::Homes)).homes(homes.feeder.as_ref().unwrap_or(&scenario.feeder));
+            Some(slots.and_then(|slots| fleet.sessions(&street, &slots, &scenario.zone())))
         });
         sessions.map_or(Ok(()), |sessions| sessions.map(|sessions| homes.edit(|homes| homes.sessions = sessions)))
     });
     let census = store.select(move |scenario| {
         let homes = scenario.homes.as_ref()?;
         let (feeder, fleet) = (homes.feeder.as_ref().unwrap_or(&scenario.feeder), generator.settings.get());
+        let street = store.with_document(|document| document.feeder_details(Some(Planner::Homes)).homes(feeder));
         Some(Census {
             cars: homes.sessions.len(),
-            expected: fleet.cars(feeder),
-            homes: fleet.homes(feeder),
+            expected: fleet.cars(&street),
+            homes: fleet.homes(&street),
             feeder: feeder.name.clone(),
         })
     });

@@ -1,11 +1,11 @@
 //! The Homes screen's sentences, tables and charts.
 
-use steadycharge::schedule::Outcome;
 use steadycharge::schedule::homes::{BusCars, HomesReport, Method};
+use steadycharge::schedule::{Outcome, Plan};
 use steadycharge::study::Detailed;
 use steadycharge::study::homes::PlanHomes;
 
-use crate::kit::format::{count, number};
+use crate::kit::format::{clock, count, number};
 use crate::kit::{Axis, Cell, Chart, Colour, Series, Table};
 use crate::planners::cars::Fleet;
 use crate::planners::feeder_day::{Beside, VoltageDay, each_slot, lowest_voltage, lowest_voltage_cell, voltage_chart};
@@ -118,6 +118,70 @@ impl Figures<'_, Detailed<PlanHomes>> {
             let ranges = each_slot(outcome, |flow| flow.v_min_pu).zip(each_slot(outcome, |flow| flow.v_max_pu));
             chart.with(Series::band(&outcome.name, colour, ranges))
         })
+    }
+
+    pub fn what_phases_change(&self) -> String {
+        let planned = lowest_voltage(self.planned());
+        let Some(blind) = self.report.as_balanced.map(|other| &self.report.outcomes[other]) else {
+            return format!("Each car draws from its own phase, and the lowest node is at {planned}.");
+        };
+        let more = self.planned().bill - blind.bill;
+        if blind.slots_outside_band <= self.planned().slots_outside_band {
+            return format!(
+                "Here a plan that took the feeder for balanced would hold the voltages too, with its lowest node at {}.",
+                lowest_voltage(blind)
+            );
+        }
+        format!(
+            "A plan that took the feeder for balanced would leave a node at {}, and break the band in {}. Planning by phase keeps every node at {planned} or more, for {} {}.",
+            lowest_voltage(blind),
+            count(blind.slots_outside_band, "slot", "slots"),
+            self.locale.money(more.abs()),
+            if more < 0.0 { "less" } else { "more" }
+        )
+    }
+
+    pub fn phases(&self) -> Chart {
+        let chart = voltage_chart(
+            "Lowest voltage on each phase",
+            &self.report.plan.slots,
+            self.request.homes.voltage_band,
+            0.0,
+            self.locale,
+        );
+        let blind = self.report.as_balanced.map(|other| each_slot(&self.report.outcomes[other], |flow| flow.v_min_pu));
+        let chart = blind.into_iter().fold(chart, |chart, lowest| {
+            chart.with(Series::steps("Lowest if planned as balanced", Colour::Grey, lowest).dashed())
+        });
+        Colour::PHASES.into_iter().enumerate().fold(chart, |chart, (phase, colour)| {
+            let lowest = self.planned().flows.iter().map(|flow| *flow.as_ref()?.v_min_by_phase_pu.get(phase)?);
+            chart.with(Series::steps(
+                &format!("Phase {}", phase + 1),
+                colour,
+                lowest.map(|v_pu| v_pu.unwrap_or(f64::NAN)),
+            ))
+        })
+    }
+
+    pub fn controls(&self) -> Table {
+        let Plan { slots, taps, capacitors, .. } = &self.report.plan;
+        let row = |(slot, start): (usize, jiff::Timestamp)| {
+            let steps_on = capacitors.values().map(|steps| steps[slot].iter().filter(|is_on| **is_on).count());
+            let cells = taps
+                .values()
+                .map(|taps| Cell::Number(taps[slot], 5))
+                .chain(steps_on.map(|on| Cell::Number(on as f64, 0)));
+            [clock(self.locale.zone.to_datetime(start).time()).into()].into_iter().chain(cells).collect()
+        };
+        let names = taps
+            .keys()
+            .map(|name| format!("{name}, tap"))
+            .chain(capacitors.keys().map(|name| format!("{name}, steps on")));
+        Table::new(
+            "Taps and capacitors",
+            ["Slot".to_owned()].into_iter().chain(names),
+            slots.starts().enumerate().map(row),
+        )
     }
 
     pub fn voltage_day(&self) -> VoltageDay {

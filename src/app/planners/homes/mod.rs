@@ -3,6 +3,7 @@
 mod controls;
 mod figures;
 mod receding;
+mod uptake;
 
 use leptos::prelude::*;
 use steadycharge::scenario::Planner;
@@ -45,11 +46,20 @@ pub fn HomesScreen() -> impl IntoView {
 fn Results(result: Latest<Detailed<PlanHomes>>, homes: Section<Homes>) -> impl IntoView {
     let shown = Shown::new(result);
     let fleet = shown.memo(|of| of.fleet());
-
+    let has_phases = shown.memo(|of| of.request.details.feeder.phases.is_some());
     view! {
         <Headline text=shown.figure(|of| of.headline()) />
         <KeyFigures figures=shown.figure(|of| of.key_figures()) />
         <PlanNotices fleet />
+        <Show when=move || has_phases.get()>
+            <Card title="Phase by phase">
+                <p>{shown.figure(|of| of.what_phases_change())}</p>
+                <ChartView chart=shown.figure(|of| of.phases()) help="The lowest node of each phase under the plan. A car draws from one phase, and can raise the other two." />
+                <Show when=move || shown.with(|of| !of.report.plan.taps.is_empty() || !of.report.plan.capacitors.is_empty())>
+                    <Fold title="Taps and capacitors in each slot"><TableView table=shown.figure(|of| of.controls()) /></Fold>
+                </Show>
+            </Card>
+        </Show>
         <Card title="Ways of charging the same cars" help="The bill is money; wear is what the plan counts for strain on batteries. Voltages and losses come from an AC power flow; 1 pu is the nominal voltage.">
             <TableView table=shown.figure(|of| of.comparison()) />
         </Card>
@@ -66,6 +76,9 @@ fn Results(result: Latest<Detailed<PlanHomes>>, homes: Section<Homes>) -> impl I
         </Card>
         <Card title="When the day differs from the forecast" help="A receding horizon plans again in every slot, for the cars then present and those announced. A day-ahead plan cannot.">
             <Fold title="Compare the two under forecast errors"><Receding homes /></Fold>
+        </Card>
+        <Card title="How many cars can this street take?" help="Homes get a synthetic car one by one, in seven seeded orders, under this screen’s prices, load and limits.">
+            <Fold title="Find out"><uptake::HowManyCars /></Fold>
         </Card>
         <Cars fleet />
         <PlanDownloads fleet export=result.map(|study, report| ExportOcpp::of_homes(study, &report.plan)) />

@@ -1,0 +1,127 @@
+//! The results of a feeder that is given conductor by conductor.
+
+mod atlas;
+mod figures;
+
+use leptos::prelude::*;
+use steadycharge::study::phases::{SurveyPhases, UnbalancedReport};
+
+use super::hosting::{Hosting, HostingCard};
+use super::stations::AtBus;
+use crate::kit::format::{count, percent, quantity, sentence};
+use crate::kit::{
+    Card, ChartView, Choice, Fold, Headline, Latest, MapView, Notice, Outcome, Stat, Table, TableView, Tone, use_study,
+};
+use crate::store::use_store;
+use atlas::{Atlas, ColourBy};
+
+type Result = Latest<SurveyPhases>;
+
+#[component]
+pub fn ByPhase() -> impl IntoView {
+    let (store, colour_by) = (use_store(), RwSignal::new(ColourBy::Voltage));
+    let job = use_study(move || {
+        let phases = store.phases(None)?;
+        let stations = store.with_document(|document| {
+            let charging = document.charging_details().at_demand(&document.scenario().fast_charging).ok()?;
+            let load = |request: &steadycharge::fast_charge::Request| {
+                let station = &charging.stations[charging.station_index(&request.station).ok()?];
+                Some((phases.station_bus(&station.bus).ok()?, request.demand_kw))
+            };
+            Some(charging.requests.iter().filter_map(load).collect())
+        });
+        Some(SurveyPhases(phases, stations.unwrap_or_default()))
+    });
+    let hosting = Hosting::new(move || colour_by.get() == ColourBy::Hosting);
+    view! {
+        <Outcome job let:result>
+            <Summary result />
+            <MapCard result hosting colour_by />
+            <Details result />
+        </Outcome>
+        <HostingCard hosting />
+    }
+}
+
+#[component]
+fn Summary(result: Result) -> impl IntoView {
+    let v_min_pu = use_store().select(|s| s.fast_charging.limits.v_min_pu);
+    let figure = move |write: fn(&UnbalancedReport) -> String| result.map(move |_, report| write(report));
+    let size = result.map(|SurveyPhases(_, stations), report| match stations.len() {
+        0 => count(report.nodes.len(), "node", "nodes"),
+        cars => format!("{}, {} at stations", count(report.nodes.len(), "node", "nodes"), count(cars, "car", "cars")),
+    });
+    let warning = |text: &String| {
+        let text = sentence(text);
+        view! { <Notice tone=Tone::Warning>{text}</Notice> }
+    };
+    view! {
+        <Headline text=result.map(move |_, report| figures::headline(report, v_min_pu.get())) />
+        <div class="stats">
+            <Stat label="Lowest voltage" value=figure(|of| quantity(of.v_min_pu, 4, "pu")) note=figure(|of| format!("highest {}", quantity(of.v_max_pu, 4, "pu"))) />
+            <Stat label="Greatest unbalance" value=figure(|of| figures::unbalance(of).map_or("none".into(), |(_, share)| percent(share, 2)))
+                note=figure(|of| figures::unbalance(of).map_or("no bus has three phases".into(), |(bus, _)| format!("at bus {bus}"))) />
+            <Stat label="Losses" value=figure(|of| quantity(of.loss_kw, 1, "kW")) note=figure(|of| format!("the source gives {}", quantity(of.source_kw, 0, "kW"))) />
+            <Stat label="Load" value=figure(|of| quantity(of.load_kw, 0, "kW")) note=size />
+        </div>
+        {move || result.with(|_, report| report.warnings.iter().take(3).map(warning).collect_view())}
+    }
+}
+
+#[component]
+fn MapCard(result: Result, hosting: Hosting, colour_by: RwSignal<ColourBy>) -> impl IntoView {
+    let (store, selected, phase) = (use_store(), RwSignal::new(None::<String>), RwSignal::new(None));
+    let atlas = Memo::new(move |_| result.with(|_, report| untrack(|| store.with(|s| Atlas::new(report, &s.feeder)))));
+    let position =
+        move |id: &str| result.with(|_, report| report.buses.iter().position(|bus| bus.id.eq_ignore_ascii_case(id)));
+    let capacities =
+        Memo::new(move |_| result.with(|_, report| hosting.shading(report.buses.iter().map(|bus| &bus.id))));
+    let map = result.map(move |SurveyPhases(_, stations), report| {
+        let map = atlas.read().map(report, colour_by.get(), phase.get(), || capacities.get());
+        map.with_stations(stations.iter().filter_map(|(bus, _)| position(bus)).collect())
+    });
+    let readout = move |bus: usize| {
+        let kw = capacities.read().as_ref().and_then(|shading| shading.values.get(bus).copied());
+        result.with(|_, report| atlas.read().readout(report, bus, kw))
+    };
+    let pick = move |bus: usize| selected.set(result.with(|_, report| report.buses.get(bus).map(|bus| bus.id.clone())));
+    let colours = vec![
+        (ColourBy::Voltage, "Voltage"),
+        (ColourBy::Phase, "Phase"),
+        (ColourBy::Unbalance, "Unbalance"),
+        (ColourBy::Loading, "Loading"),
+        (ColourBy::Hosting, "Hosting capacity"),
+    ];
+    view! {
+        <Card title="Map" help="Drag to pan, and scroll or pinch to zoom. Thick lines have three phases.">
+            <div class="row">
+                <Choice label="Colour by" bare=true value=colour_by options=colours />
+                <Choice label="Phase shown" bare=true value=phase options=vec![(None, "All phases"), (Some(0), "1"), (Some(1), "2"), (Some(2), "3")] />
+            </div>
+            <MapView map readout on_pick=pick selected=Signal::derive(move || position(&selected.get()?)) />
+            <Show when=move || !atlas.read().has_coordinates><p class="help">"The script has no coordinates, so this is a schematic."</p></Show>
+            <AtBus selected />
+        </Card>
+    }
+}
+
+#[component]
+fn Details(result: Result) -> impl IntoView {
+    let v_min_pu = use_store().select(|s| s.fast_charging.limits.v_min_pu);
+    let table = move |make: fn(&UnbalancedReport) -> Table| view! { <TableView table=result.map(move |_, report| make(report)) /> };
+    let has_controls =
+        Memo::new(move |_| result.with(|_, report| report.regulators.len() + report.capacitors.len() > 0));
+    view! {
+        <Card title="Along the feeder">
+            <ChartView chart=result.map(move |_, report| figures::profile(report, v_min_pu.get()))
+                help="One line for each path and phase. A node is one conductor at a bus; 1 pu is the nominal voltage." />
+            <Show when=move || has_controls.get()><Fold title="Taps and capacitors">{table(figures::controls)}</Fold></Show>
+            <Fold title="Loadings">{table(figures::branches)}</Fold>
+            <Fold title="Unbalance">
+                <p class="help">"The negative-sequence voltage over the positive one. Standards allow 2 to 3%."</p>
+                {table(figures::buses)}
+            </Fold>
+            <Fold title="Every node">{table(figures::nodes)}</Fold>
+        </Card>
+    }
+}
