@@ -52,13 +52,13 @@ export function solveInWorker(page: Page, { worker, study, request }: Case, time
   return page.evaluate(run, worker, study, JSON.stringify(request), times);
 }
 
-function nativeSeconds(command: string[]): number {
+export function nativeSeconds(command: string[], runs = RUNS): number {
   const once = (): number => {
     const start = performance.now();
     execFileSync(COMMAND, [...command, "--json"], { stdio: "ignore" });
     return (performance.now() - start) / 1000;
   };
-  return median(Array.from({ length: RUNS }, once));
+  return median(Array.from({ length: runs }, once));
 }
 
 export async function benchmarkEngine(page: Page, cases: Case[], peer?: Peer): Promise<void> {

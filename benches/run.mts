@@ -9,6 +9,7 @@ import { Tab } from "../tests/browser/support/tab.ts";
 import { cases } from "./cases.mts";
 import { benchmarkEngine } from "./engine.mts";
 import { benchmarkPage } from "./page.mts";
+import { benchmarkPhases } from "./phases.mts";
 
 const { values: options } = parseArgs({
   options: { peer: { type: "string" }, python: { type: "string", default: "python3" }, only: { type: "string", default: "" } },
@@ -21,6 +22,7 @@ try {
   console.log(`${cpus().length} cores of ${cpus()[0].model}, ${await browser.version()}`);
   const tab = await Tab.open(await browser.createBrowserContext(), server.url);
   await benchmarkEngine(tab.page, all.filter(({ name }) => only.test(name)), peer);
+  if (process.env.STEADYCHARGE_PUBLIC && only.test("phases")) await benchmarkPhases(tab, peer);
   await tab.page.close();
   if (only.test("page")) await benchmarkPage(browser, server.url, all[0]);
 } finally {

@@ -157,7 +157,7 @@ impl<'a> Reduction<'a> {
                 tap: Some(rounded(ratio.norm(), 1e9).clamp(0.5, 2.0)).filter(|tap| *tap != 1.0),
                 shift_deg: rounded(ratio.arg().to_degrees(), 1e7),
                 rating_kva: Some(rating_kva).filter(|kva| kva.is_finite()).map(short),
-                ..Branch::new(&self.buses[near].id, &self.buses[far].id, short(ohms.re), short(ohms.im))
+                ..Branch::new(&self.buses[near].id, &self.buses[far].id, short(ohms.re.max(0.0)), short(ohms.im))
             });
         }
         for (k, bus) in self.buses.iter_mut().enumerate().filter(|(_, bus)| bus.role == grid::Role::Load) {

@@ -11,6 +11,8 @@ const TOLERANCE: f64 = 1e-3;
 /// Between the first step and the last, only so many of the nearest limits are looked at.
 const SHORTLIST: usize = 100;
 const MAX_STEPS: usize = 30;
+/// A step back takes at most this share of the load. The first step overshoots far on a feeder that sags much.
+const RETREAT: f64 = 0.7;
 /// No more is tried.
 const MOST_KW: f64 = 1e8;
 const LEAST_KW: f64 = 1e-3;
@@ -91,11 +93,11 @@ impl<'a> Hosting<'a> {
             if nearest(&near, &volts, &slopes).as_ref().is_none_or(is_settled) {
                 near = self.shortlist(&volts, &slopes);
             }
-            let (step, limit) =
-                nearest(&near, &volts, &slopes).filter(|(step, _)| (-LEAST_KW..MOST_KW).contains(&(kw + step)))?;
+            let (step, limit) = nearest(&near, &volts, &slopes).filter(|(step, _)| kw + step < MOST_KW)?;
             if is_settled(&(step, limit)) {
                 return Some(Capacity { kw: (kw + step).max(0.0), limit });
             }
+            let step = step.max(-RETREAT * kw);
             volts.iter_mut().zip(&slopes).for_each(|(volts, slope)| *volts += step * slope);
             (kw, last_step) = (kw + step, step);
             // Phases turn under a heavy load, and the slopes with them.

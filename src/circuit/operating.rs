@@ -9,7 +9,7 @@ use crate::Result;
 /// On the change of any voltage in one iteration, in pu.
 const TOLERANCE: f64 = 2e-8;
 /// How often the loads' answer to a change of voltage is fed back into a sensitivity.
-const FEEDBACKS: usize = 2;
+const FEEDBACKS: usize = 3;
 /// A load's law is differentiated over this share of its voltage, which is wide since a law may jump.
 const NUDGE: f64 = 1e-2;
 
@@ -136,5 +136,34 @@ impl Tangent<'_> {
             ((adjoint[load.nodes[1]] - adjoint[load.nodes[0]]) * amps).re
         };
         outlets.iter().map(|outlet| outlet.loads(Complex::ONE).map(of_leg).sum()).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::circuit::Outlets;
+    use crate::grid::Script;
+
+    #[test]
+    fn sensitivities_are_those_of_the_flow() {
+        let files = [("street.dss".to_owned(), include_bytes!("../scenario/data/street.dss").to_vec())];
+        let (model, flow) = Script::of_files(&files, None).unwrap().solved().unwrap();
+        let (circuit, known) = (&model.circuit, Outlets::of(&model.circuit, &flow));
+        let outlets = ["home35.1", "main8.2", "north3.1.3", "south2"].map(|name| known.named(name).unwrap().1);
+        let operating = Operator::new(circuit.clone(), flow.clone(), false).operate(circuit.loads.clone()).unwrap();
+        let cars = |more: usize, kw: f64| {
+            Vec::from_iter((0..4).flat_map(|k| outlets[k].loads((5.0 + if k == more { kw } else { 0.0 }).into())))
+        };
+        let volts = operating.with(&cars(0, 0.0)).unwrap();
+        let tangent = operating.tangent(&cars(0, 0.0), &volts);
+        let moved = [0, 1, 2, 3].map(|k| [0.02, -0.02].map(|kw| operating.with(&cars(k, kw)).unwrap()));
+        for gauge in Gauge::all(circuit, &flow).into_iter().filter(|gauge| gauge.read(circuit, &volts) > 0.02) {
+            let found = moved.each_ref().map(|[up, down]| (gauge.read(circuit, up) - gauge.read(circuit, down)) / 0.04);
+            let size = found.iter().fold(0.0, |most, slope| slope.abs().max(most));
+            for (ours, found) in tangent.per_kw(gauge, &outlets).into_iter().zip(found) {
+                assert!((ours - found).abs() < 0.01 * size, "{gauge:?}: {ours} against {found}");
+            }
+        }
     }
 }

@@ -36,9 +36,9 @@ impl Args {
         let results = study.run(Progress::SILENT).map_err(|error| error.at(self.scenario.display().to_string()))?;
         let (exported, studies): (Vec<_>, Vec<_>) = exports(&study, &results).into_iter().unzip();
         let exports = self.ocpp.write(|| studies)?;
+        let unbalanced = results.unbalanced_flow.map(|report| ("flow", json!(report), phases::text(&report)));
         let parts = [
-            results.flow.map(|report| ("flow", json!(report), flow::text(&report))),
-            results.unbalanced_flow.map(|report| ("unbalanced_flow", json!(report), phases::text(&report))),
+            unbalanced.or(results.flow.map(|report| ("flow", json!(report), flow::text(&report)))),
             results.optimize.map(|plan| ("optimize", json!(plan), optimize::text(&plan))),
             results.slots.map(|report| ("slots", json!(report), slots::text(&report, &zone))),
             results.homes.map(|report| ("homes", homes::json(&report, &zone), homes::text(&report))),

@@ -20,6 +20,31 @@ async function rename(tab: Tab, name: string): Promise<void> {
   await tab.sees("Saved", ".saving");
 }
 
+/** The first scenario as IndexedDB holds it, once local storage only lists it. */
+async function vaulted(tab: Tab): Promise<string> {
+  await tab.page.waitForFunction((key) => localStorage.getItem(key)?.endsWith("\nin IndexedDB"), {}, KEY);
+  return tab.page.evaluate(async () => {
+    const answer = <T>(request: IDBRequest<T>): Promise<T> => new Promise((resolve) => (request.onsuccess = () => resolve(request.result)));
+    const database = await answer(indexedDB.open("steadycharge"));
+    return answer(database.transaction("scenarios").objectStore("scenarios").get("first") as IDBRequest<string>);
+  });
+}
+
+/** Leaves room in local storage for so many characters. */
+async function fillStorage(tab: Tab, room: number): Promise<void> {
+  await tab.page.evaluate((room) => {
+    const ballast = (): string => localStorage.getItem("ballast") ?? "";
+    for (let size = 1 << 22; size >= 1; size >>= 1) {
+      try {
+        localStorage.setItem("ballast", ballast() + "x".repeat(size));
+      } catch {
+        // That much no longer fits.
+      }
+    }
+    localStorage.setItem("ballast", ballast().slice(room));
+  }, room);
+}
+
 test("a feeder is taken by drop, picker and paste, and a bad one changes nothing", async (open) => {
   const tab = await open("data");
   await drop(tab, "Your files", caseFile("ieee13.csv"));
@@ -129,35 +154,39 @@ test("a version that this tab has not seen is never overwritten", async (open) =
 test("a damaged scenario is left as it is", async (open) => {
   const tab = await open("data");
   await rename(tab, "Precious");
-  const cut = await tab.page.evaluate((key) => {
-    localStorage.setItem(key, (localStorage.getItem(key) ?? "").slice(0, 500));
-    return localStorage.getItem(key);
-  }, KEY);
-  assert.equal(cut?.length, 500);
+  const cut = (await vaulted(tab)).slice(0, 500);
+  await tab.page.evaluate((key, cut) => localStorage.setItem(key, cut), KEY, cut);
   await tab.reload();
   await tab.sees("“Precious” cannot be opened");
   await rename(tab, "Afresh");
-  assert.equal(await tab.page.evaluate((key) => localStorage.getItem(key), KEY), cut);
+  assert.equal(await vaulted(tab), cut);
 });
 
-test("full storage keeps the last version, says so, and recovers", async (open) => {
+test("what local storage has no room for is saved in IndexedDB, and with no room at all the last version stays", async (open) => {
   const tab = await open("data");
   await rename(tab, "Small");
-  await tab.page.evaluate(() => {
-    for (let size = 1 << 22; size >= 1; size >>= 1) {
-      try {
-        localStorage.setItem("ballast", (localStorage.getItem("ballast") ?? "") + "x".repeat(size));
-      } catch {
-        // That much no longer fits.
-      }
-    }
-  });
+  await vaulted(tab);
+  await fillStorage(tab, 500);
+  await rename(tab, "Straight to the database");
+  assert.match(await vaulted(tab), /"name":"Straight to the database"/);
+
+  await fillStorage(tab, 0);
   await tab.fill("Name", "A name that is longer than the room that is left");
   await tab.sees("storage is full");
   assert.match((await tab.download("Download scenario")).text, /longer than the room/);
-  assert.match((await tab.page.evaluate((key) => localStorage.getItem(key), KEY)) ?? "", /"name":"Small"/);
+  assert.match(await vaulted(tab), /"name":"Straight to the database"/);
   await tab.page.evaluate(() => localStorage.removeItem("ballast"));
   await rename(tab, "Room again");
+});
+
+test("with no IndexedDB, scenarios stay whole in local storage", async (open) => {
+  const tab = await open("data");
+  await tab.page.evaluateOnNewDocument(() => Object.defineProperty(window, "indexedDB", { value: null }));
+  await tab.reload();
+  await rename(tab, "Local");
+  await tab.reload();
+  await tab.sees("“Local”", ".headline");
+  assert.match((await tab.page.evaluate((key) => localStorage.getItem(key), KEY)) ?? "", /"name":"Local"/);
 });
 
 test("the report prints the results without the controls, and they download as JSON", async (open) => {
@@ -206,6 +235,8 @@ test("what the first release kept in a browser opens whole, and its link still c
   };
   const tab = await open("data");
   await tab.page.evaluate((items) => Object.entries(items).forEach(([key, item]) => localStorage.setItem(key, item)), released.localStorage);
+  await tab.reload();
+  assert.equal(await vaulted(tab), released.localStorage[KEY]);
   await tab.reload();
   assert.equal((await tab.download("Download scenario")).text, released.localStorage[KEY].split("\n")[2]);
 

@@ -41,6 +41,12 @@ describe("Chromium", () => {
         await tab.settled();
         found.push(...(await faults(tab, screen)));
       }
+      await visit(tab, "data");
+      await tab.openExample("street");
+      for (const screen of ["feeder", "homes", "fast-charging"]) {
+        await visit(tab, screen);
+        found.push(...(await faults(tab, `${screen} with phases`)));
+      }
       assert.deepEqual(found, []);
     });
   }

@@ -68,11 +68,34 @@ fn text_and_json_say_why_a_car_is_short_and_slots_carry_their_offset() {
 }
 
 #[test]
-fn a_meshed_feeder_is_refused() {
+fn two_lines_side_by_side_are_planned_as_one_of_half_their_impedance() {
+    let feeder = std::fs::read_to_string(case("ieee13.csv")).unwrap();
+    let (header, first) = (feeder.lines().next().unwrap(), feeder.lines().nth(1).unwrap());
+    assert!(header.starts_with("from,to,r_ohm,x_ohm,p_kw,q_kvar"), "{header}");
+    let mut cells: Vec<String> = first.split(',').map(String::from).collect();
+    cells[2..6]
+        .iter_mut()
+        .zip([2.0, 2.0, 0.5, 0.5])
+        .for_each(|(cell, by)| *cell = (by * cell.parse::<f64>().unwrap()).to_string());
+    let doubled = feeder.replace(first, &[cells.join(","), cells.join(",")].join("\n"));
+    let meshed = homes(&file("homes-doubled.csv", doubled), &case("homes-600.csv"), &[], json);
+    let radial = plan("homes-600.csv", &[]);
+    for (key, tolerance) in [("v_min_pu", 2e-5), ("loss_kwh", 0.5), ("shortfall_kwh", 1e-3)] {
+        assert_near(&meshed[key], number(&radial[key]), tolerance);
+    }
+    // The tree's slopes leave out the losses, so its plan is a little off the optimum.
+    assert!((0.0..2e-4).contains(&(number(&radial["cost"]) / number(&meshed["cost"]) - 1.0)));
+}
+
+#[test]
+fn a_ring_holds_its_limits_and_costs_less_than_its_tree() {
     let ring = std::fs::read_to_string(case("ieee13.csv")).unwrap() + "634,675,0.1,0.1,0,0,4.16\n";
-    homes(&file("homes-ring.csv", ring), &case("homes-600.csv"), &[], |args| {
-        assert_refused(args, &["meshed", "radial"])
-    });
+    let flags = ["--v-min", "0.955", "--ocpp", &file("homes-ring.json", ""), "--no-v2g"];
+    let meshed = homes(&file("homes-ring.csv", ring), &case("homes-600.csv"), &flags, json);
+    assert_eq!(meshed["ocpp"]["breaches"], serde_json::json!([]));
+    let radial = plan("homes-600.csv", &flags);
+    let worth = |plan: &Value| number(&plan["cost"]) + 100.0 * number(&plan["shortfall_kwh"]);
+    assert!(worth(&meshed) < worth(&radial) - 1.0, "{} against {}", worth(&meshed), worth(&radial));
 }
 
 #[test]

@@ -13,24 +13,24 @@ use steadycharge::{Progress, Result};
 
 use crate::support::{assert_near, assert_refused, case, file, json, list, number, public, text};
 
-const SMALL: &str = "New Circuit.a basekv=11 mvasc3=900 mvasc1=900\nSet VoltageBases=[11 0.4]\n\
+pub const SMALL: &str = "New Circuit.a basekv=11 mvasc3=900 mvasc1=900\nSet VoltageBases=[11 0.4]\n\
     New Transformer.t buses=[sourcebus b] conns=[delta wye] kvs=[11 0.4] kvas=[250 250] xhl=4\n\
     New Line.l b c r1=0.3 x1=0.08 r0=1 x0=0.3 length=0.2 normamps=200\n\
     New Load.home bus1=c.1 phases=1 kv=0.23 kw=12\n";
 
-fn fixture(name: &str) -> String {
+pub fn fixture(name: &str) -> String {
     format!("{}/tests/native/fixtures/opendss/{name}", env!("CARGO_MANIFEST_DIR"))
 }
 
-fn read(path: String) -> String {
+pub fn read(path: String) -> String {
     std::fs::read_to_string(path).unwrap()
 }
 
-fn script(files: &[(&str, &str)]) -> Result<Script> {
+pub fn script(files: &[(&str, &str)]) -> Result<Script> {
     Script::of_files(&Vec::from_iter(files.iter().map(|&(name, text)| (name.into(), text.into()))), Some(files[0].0))
 }
 
-fn flow(text: &str) -> Result<UnbalancedReport> {
+pub fn flow(text: &str) -> Result<UnbalancedReport> {
     UnbalancedFlow::new(script(&[("master.dss", text)])?).run(Progress::SILENT)
 }
 
@@ -105,11 +105,12 @@ fn a_script_reads_alike_from_a_file_a_folder_and_a_zip() {
     std::fs::create_dir_all(format!("{}/script/parts", env!("CARGO_TARGET_TMPDIR"))).unwrap();
     let [master, ..] = files.map(|(name, content)| file(&format!("script/{name}"), content));
     let (zip, expected) = (zipped("script.zip", &files), flow(SMALL).unwrap());
-    for path in [&master, master.trim_end_matches("Master.DSS"), &zip, &format!("{zip}#master.dss")] {
+    let folder = master.trim_end_matches("/Master.DSS");
+    for path in [&master, folder, &format!("{folder}#master.dss"), &zip, &format!("{zip}#master.dss")] {
         assert_near(&json(&["flow", "--feeder", path])["v_min_pu"], expected.v_min_pu, 1e-12);
     }
     assert!(text(&["flow", "--feeder", &master]).contains("Passed over: 1 monitor, 1 show."));
-    assert_refused(&["optimize", "--feeder", &master, "--stations", &case("stations-3.csv")], &["OpenDSS", "flow"]);
+    assert_refused(&["flow", "--feeder", &format!("{folder}#other.dss")], &["other.dss", "missing"]);
 }
 
 #[test]
@@ -158,7 +159,8 @@ fn a_dead_bus_is_named_and_counts_for_no_lowest_voltage() {
 
 #[test]
 fn garbled_scripts_are_solved_or_refused() {
-    let texts = ["lines", "loads", "transformers", "controls"].map(|name| read(fixture(&format!("{name}.dss"))));
+    let texts =
+        ["lines", "loads", "transformers", "controls", "shapes"].map(|name| read(fixture(&format!("{name}.dss"))));
     let scripts = texts.each_ref().map(|text| Vec::from_iter(text.split_inclusive([' ', '=', '\n'])));
     let odd = [
         "0 ",
@@ -177,7 +179,7 @@ fn garbled_scripts_are_solved_or_refused() {
     ];
     let mut solved = 0;
     for seed in 0..4000 {
-        let (rng, mut words) = (&mut fastrand::Rng::with_seed(seed), scripts[seed as usize % 4].clone());
+        let (rng, mut words) = (&mut fastrand::Rng::with_seed(seed), scripts[seed as usize % 5].clone());
         for _ in 0..rng.usize(1..4) {
             let at = rng.usize(..words.len());
             let other = if rng.bool() { words[rng.usize(..words.len())] } else { odd[rng.usize(..odd.len())] };

@@ -48,8 +48,8 @@ pub fn StrandedNotice(
         <Show when=move || { stranded.get() > 0 }>
             <Notice tone=Tone::Warning>
                 <span>
-                    {move || count(stranded.get(), "station stands", "stations stand")}
-                    " at buses that this feeder does not have"
+                    {move || count(stranded.get(), "station stands at a bus", "stations stand at buses")}
+                    " that this feeder does not have"
                     {move || store.phases(None).map(|_| ", or not with three phases")}
                     ". Load your own stations file, or:"
                 </span>

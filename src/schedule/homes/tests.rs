@@ -48,6 +48,7 @@ fn faults_in_the_inputs_are_named() {
     let (feeder, good) = (one_line(0.1, 10.0), session(1.0, 2.0, 5.0, 1.0));
     let mut meshed = feeder.clone();
     meshed.branches.push(Branch::new("1", "0", 1.0, 1.0));
+    meshed.buses[1].role = crate::grid::Role::Controlled { v_pu: 1.0 };
     let with_gap = Series { periods: [&hourly(|_| 1.0).periods[..3], &hourly(|_| 1.0).periods[4..]].concat() };
     for (feeder, homes, words) in [
         (&feeder, homes(vec![session(2.0, 1.0, 5.0, 1.0)]), "session car: the departure"),
@@ -58,7 +59,7 @@ fn faults_in_the_inputs_are_named() {
             Homes { load_shape: with_gap, ..homes(vec![]) },
             "load shape: there is no value from 1970-01-01T03:00",
         ),
-        (&meshed, homes(vec![]), "meshed, and this planner needs a radial one: branch 1–0"),
+        (&meshed, homes(vec![]), "meshed and a generator holds the voltage of bus 1"),
         (&one_line(0.1, 3000.0), homes(vec![]), "voltage collapse"),
     ] {
         let message = report(feeder, &homes).unwrap_err().to_string();

@@ -1,16 +1,9 @@
 import assert from "node:assert/strict";
-import path from "node:path";
 
 import { journeys } from "../support/browser.ts";
-import { drop } from "../support/files.ts";
+import { drop, publicFile } from "../support/files.ts";
 
 const test = journeys();
-
-function publicFile(name: string): string {
-  const folder = process.env.STEADYCHARGE_PUBLIC;
-  assert.ok(folder, "STEADYCHARGE_PUBLIC names the folder of public files");
-  return path.join(folder, name);
-}
 
 for (const [sessions, day, prices, area] of [
   ["boulder.csv", "2018-01-17", "nordpool-2018.csv", "Oslo"],

@@ -41,7 +41,7 @@ fn verdict(UptakeReport { homes, uncoordinated, planned, .. }: &UptakeReport) ->
         _ => format!("{} ({} to {})", percent(median, 0), percent(least, 0), percent(most, 0)),
     });
     format!(
-        "Of {}, {uncoordinated} can have a car before a limit breaks if cars charge on arrival. With a plan, {planned} can before a car goes short.",
+        "Of {}, {uncoordinated} can have a car within the limits if cars charge on arrival. With a plan, {planned} can, and no car goes short.",
         count(*homes, "home", "homes")
     )
 }

@@ -89,6 +89,17 @@ fn site_rows(rng: &mut Rng, pieces: usize) -> Vec<Row> {
 }
 
 /// Up to three in each piece, rising or falling, and above zero at every level.
+/// Some on all nodes and some on few, with factors of either sign.
+fn weighted_rows(rng: &mut Rng, tree: &Tree, pieces: usize) -> Vec<Row> {
+    let row = |_| {
+        let (piece, share) = (rng.usize(..pieces), rng.f64());
+        let within = Interval { low: -1.0 - 20.0 * rng.f64(), high: 1.0 + 10.0 * rng.f64() };
+        let bearing = (0..tree.len()).map(|_| if rng.f64() < share { 1.4 * rng.f64() - 0.4 } else { 0.0 }).collect();
+        Row { bearing: Some(bearing), ..Row::limit(Quantity::Flow, 0, piece, within, 1e4) }
+    };
+    (0..3 * pieces).map(row).collect()
+}
+
 fn add_lines(rng: &mut Rng, car: &mut Car) {
     let Interval { low, high } = car.pack.levels;
     let of_piece = |terms: &Terms| {
@@ -105,11 +116,11 @@ fn add_lines(rng: &mut Rng, car: &mut Car) {
 #[test]
 fn agrees_with_clarabel_on_seeded_problems() {
     let mut wrong = Vec::new();
-    for seed in 0..900 {
-        let (rng, is_site) = (&mut Rng::with_seed(seed), seed % 3 == 0);
+    for seed in 0..1050 {
+        let (rng, is_site) = (&mut Rng::with_seed(seed), seed % 3 == 0 && seed < 900);
         let clock = SLOTS.clock().cut((0..rng.usize(..5)).map(|_| 60 * rng.i64(0..720)));
         let (tree, hours) = (random_tree(rng), clock.hours());
-        let mut rows = random_rows(rng, &tree, clock.len());
+        let mut rows = if seed < 900 { random_rows } else { weighted_rows }(rng, &tree, clock.len());
         let (lowest, spread) = [(0.1, 0.4), (-0.3, 0.6), (0.2, 0.0), (0.0, 0.0)][rng.usize(..4)];
         let price: Vec<f64> = hours.iter().map(|_| lowest + spread * f64::from(rng.u8(..4)) / 3.0).collect();
         let wear = [5e-4, 5e-4, 0.05, 0.0][rng.usize(..4)];
@@ -124,7 +135,7 @@ fn agrees_with_clarabel_on_seeded_problems() {
                 car.smoothing = (rng.u8(..4) > 0).then_some(smoothing);
             }
         }
-        cars.iter_mut().filter(|_| seed >= 600).for_each(|car| add_lines(rng, car));
+        cars.iter_mut().filter(|_| (600..950).contains(&seed)).for_each(|car| add_lines(rng, car));
         let peak = Peak { price: 0.1 + rng.f64(), least_kw: 10.0 * rng.f64() };
         let problem = Problem { tree: &tree, hours: &hours, cars: &cars, rows: &rows, peak };
 
