@@ -8,6 +8,7 @@ import { serve } from "../tests/browser/support/server.ts";
 import { Tab } from "../tests/browser/support/tab.ts";
 import { cases } from "./cases.mts";
 import { benchmarkEngine } from "./engine.mts";
+import { benchmarkMonths } from "./months.mts";
 import { benchmarkPage } from "./page.mts";
 
 const { values: options } = parseArgs({
@@ -21,6 +22,8 @@ try {
   console.log(`${cpus().length} cores of ${cpus()[0].model}, ${await browser.version()}`);
   const tab = await Tab.open(await browser.createBrowserContext(), server.url);
   await benchmarkEngine(tab.page, all.filter(({ name }) => only.test(name)), peer);
+  const publicFiles = process.env.STEADYCHARGE_PUBLIC;
+  if (publicFiles && only.test("months")) await benchmarkMonths(tab.page, publicFiles, peer);
   await tab.page.close();
   if (only.test("page")) await benchmarkPage(browser, server.url, all[0]);
 } finally {

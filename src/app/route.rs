@@ -39,7 +39,7 @@ pub const NAVIGATION: [Entry; 8] = [
     ),
     entry(Screen::DayAhead, "day-ahead", "Day ahead", "Which of tomorrow’s bookings should move?"),
     entry(Screen::Homes, "homes", "Homes", "When should cars charge overnight to hold the voltage?"),
-    entry(Screen::Site, "site", "Site", "How do I run a car park with solar and a battery?"),
+    entry(Screen::Site, "site", "Site", "What will I pay, will my wiring hold, and what should I build?"),
     entry(Screen::District, "district", "District", "How much loss does coordinating every street save?"),
     entry(Screen::Data, "data", "Data", "How do I load my own files and keep my work?"),
     entry(Screen::Driver, "driver", "Driver", "Is waiting a few minutes worth it for me?"),

@@ -116,6 +116,11 @@ impl Files {
     pub fn tariff(&self, path: &Path, sessions: &[Session]) -> Result<Series> {
         let horizon = Horizon::of_sessions(sessions, &self.zone()?);
         self.read("tariff", path, |reader| {
+            if reader.is_tariff() {
+                let horizon = horizon
+                    .ok_or_else(|| Error::new("a tariff has no dates, and there are no sessions to give them"))?;
+                return horizon.prices_of(&reader.tariff()?, &mut reader.notes.warnings);
+            }
             let tariff = reader.series(SeriesKind::Prices)?;
             let (Some(horizon), Some((first, last))) = (horizon, tariff.span()) else { return Ok(tariff) };
             let is_near = |session: &Session| {
@@ -162,7 +167,7 @@ impl Files {
     }
 
     /// Reads the file that is given as `--option`, and lists on standard error what was assumed and skipped.
-    fn read<T>(&self, option: &str, path: &Path, read: impl FnOnce(&mut Reader) -> Result<T>) -> Result<T> {
+    pub fn read<T>(&self, option: &str, path: &Path, read: impl FnOnce(&mut Reader) -> Result<T>) -> Result<T> {
         let (value, notes) = self.read_with_notes(Some(option), path, read)?;
         warn_of(path, &notes.warnings);
         for row in &notes.skipped {

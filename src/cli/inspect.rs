@@ -29,7 +29,7 @@ pub struct Args {
 
 #[derive(Serialize)]
 struct Inspection {
-    /// A [`Kind`], or `tariff`.
+    /// A [`Kind`], `tariff` or `wiring`.
     kind: Value,
     /// Why it was taken for that, unless the user said so.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -67,10 +67,33 @@ impl Args {
             figures: figures.as_object().cloned().unwrap_or_default(),
             notes: Notes::default(),
         };
-        if let Some(figures) = reader.utility_rate().filter(|_| self.kind.is_none()).map(|name| json!({ "name": name }))
-        {
-            reader.notes.warnings.extend(reader.kind().err().map(|why| why.to_string()));
+        if self.kind.is_none() && reader.is_tariff() {
+            let name = reader.utility_rate().map(String::from);
+            let figures = match reader.tariff() {
+                Ok(tariff) => json!({
+                    "name": name,
+                    "energy_charges": tariff.energy.len(),
+                    "demand_charges": tariff.demand.len(),
+                    "fixed_per_month": tariff.fixed_per_month,
+                    "unmodelled": tariff.unmodelled,
+                }),
+                // A record is known for one even if no bill can be made from it.
+                Err(error) if name.is_some() => {
+                    reader.notes.warnings.push(error.to_string());
+                    json!({ "name": name })
+                }
+                Err(error) => return Err(error),
+            };
             return Ok(inspection("tariff".into(), None, "a tariff".into(), figures));
+        }
+        if self.kind.is_none() && reader.is_wiring() {
+            // No figure here depends on the voltage.
+            let wiring = reader.wiring(230.0)?;
+            let (chargers, amperes) =
+                (wiring.chargers().count(), wiring.parts.iter().map(|part| part.max_a).sum::<f64>());
+            let figures =
+                json!({ "chargers": chargers, "circuits": wiring.parts.len() - chargers, "sum_of_max_a": amperes });
+            return Ok(inspection("wiring".into(), None, "a site's wiring".into(), figures));
         }
         let (kind, reason) = match self.kind {
             Some(kind) => (kind, None),

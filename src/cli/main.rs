@@ -1,5 +1,6 @@
 //! The `steadycharge` command: the engine for batches and scripts.
 
+mod bill;
 mod day;
 mod district;
 mod example;
@@ -16,11 +17,13 @@ mod output;
 mod phases;
 mod plan;
 mod planning;
+mod premises;
 mod reading;
 mod run;
 mod script;
 mod simulate;
 mod site;
+mod size;
 mod slots;
 
 use std::process::ExitCode;
@@ -58,6 +61,10 @@ enum Command {
     Homes(homes::Args),
     /// Plan a site with solar and a battery
     Site(site::Args),
+    /// Work out a site's monthly bills, with its building and its wiring
+    Bill(bill::Args),
+    /// Find the connection, chargers, battery and solar that a site needs
+    Size(size::Args),
     /// Coordinate the streets and stations of a district
     District(district::Args),
     /// Tell what a file holds and what was skipped
@@ -84,6 +91,8 @@ fn main() -> ExitCode {
         Command::Slots(args) => args.run(output),
         Command::Homes(args) => args.run(output),
         Command::Site(args) => args.run(output),
+        Command::Bill(args) => args.run(output),
+        Command::Size(args) => args.run(output),
         Command::District(args) => args.run(output),
         Command::Inspect(args) => args.run(output),
         Command::Run(args) => args.run(output),

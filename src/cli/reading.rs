@@ -5,7 +5,8 @@ use steadycharge::formats::{DateOrder, Decimal, Options, Stamps};
 use crate::input::{pair, word};
 
 /// The options that name files.
-const FILES: [&str; 7] = ["feeder", "stations", "bookings", "sessions", "tariff", "load-shape", "solar"];
+const FILES: [&str; 9] =
+    ["feeder", "stations", "bookings", "sessions", "tariff", "load-shape", "load", "solar", "wiring"];
 
 /// A flag's value, perhaps after the option of one file: `sessions:day-first`.
 #[derive(Clone)]

@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use jiff::tz::TimeZone;
 use serde_json::{Value, json};
 use steadycharge::formats::SeriesKind;
-use steadycharge::schedule::PlanDetails;
+use steadycharge::scenario::Horizon;
 use steadycharge::schedule::site::{Policy, Site, SitePlan, SiteReport, Storage, Weights};
+use steadycharge::schedule::{PlanDetails, Session, Slots};
 use steadycharge::study::ocpp::ExportOcpp;
 use steadycharge::study::site::PlanSite;
 use steadycharge::study::{Detailed, Study};
@@ -17,6 +18,7 @@ use crate::ocpp::Ocpp;
 use crate::output::{Output, table};
 use crate::plan;
 use crate::planning::{LeastRate, Objective};
+use crate::premises::{WiringArgs, building};
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
@@ -30,6 +32,14 @@ pub struct Args {
     /// What the panels can give
     #[arg(long, value_name = "FILE")]
     solar: Option<PathBuf>,
+    /// The building's load, which shares the connection and the bill
+    #[arg(long, value_name = "FILE")]
+    load: Option<PathBuf>,
+    #[command(flatten)]
+    wiring: WiringArgs,
+    /// The length of a slot [default: the tariff's]
+    #[arg(long, value_name = "MINUTES")]
+    slot_minutes: Option<u32>,
     /// online, foresight, edf (earliest deadline first) or uncoordinated
     #[arg(long, default_value = "online", value_parser = word::<Policy>)]
     policy: Policy,
@@ -91,7 +101,17 @@ impl Args {
         self.least_rate.apply(&mut sessions, &self.ocpp)?;
         let tariff = self.files.tariff(&self.tariff, &sessions)?;
         let solar = self.solar.as_ref().map(|path| self.files.series(path, SeriesKind::Solar, &tariff, &sessions));
+        let own_slots = Slots::of_plan(None, &tariff, &sessions)?;
+        let slots = self.slot_minutes.map(|minutes| slots_of(minutes, &own_slots, &sessions)).transpose()?;
+        if let Some(path) = &self.load {
+            let (load, is_typical) = building(&self.files, path)?;
+            let horizon = Horizon::new(own_slots.start, own_slots.end(), &self.files.zone()?);
+            let fitted = is_typical.then(|| horizon.fit(&load, None)).transpose().map_err(|error| error.at("load"))?;
+            details.site.building_kw = Some(fitted.map_or_else(|| horizon.cut(&load), |(fitted, _)| fitted));
+        }
+        details.site.wiring = self.wiring.read(&self.files)?;
         Ok(Site {
+            slots,
             solar_kw: solar.transpose()?,
             policy: self.policy,
             battery: Storage {
@@ -115,6 +135,15 @@ impl Args {
             ..Site::new(sessions, tariff)
         })
     }
+}
+
+/// Slots of so many minutes over the time of the tariff's own. Where those are too many, only while cars are there.
+fn slots_of(minutes: u32, own: &Slots, sessions: &[Session]) -> Result<Slots> {
+    Slots::spanning(own.start, own.end(), minutes).or_else(|too_many| {
+        let stays = sessions.iter().map(|session| own.touched(session.arrival, session.departure));
+        let present = stays.reduce(|all, one| all.start.min(one.start)..all.end.max(one.end)).ok_or(too_many)?;
+        Slots::spanning(own.start_of(present.start), own.start_of(present.end), minutes)
+    })
 }
 
 /// The first plan in full, with the totals of the others.

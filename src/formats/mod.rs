@@ -21,6 +21,7 @@ mod options;
 mod pandapower;
 mod per_unit;
 pub(crate) mod plain;
+mod rates;
 mod reader;
 mod records;
 mod sense;
@@ -33,6 +34,7 @@ mod table;
 mod tests;
 mod text;
 mod vocabulary;
+mod wiring;
 
 pub use csv_out::write_csv;
 pub(crate) use ev_data::read as read_cars;

@@ -5,12 +5,14 @@ use super::spelling::quoted;
 use super::table::{Table, rows_of_html, rows_of_text, sheets};
 use super::{
     Claim, Kind, MAX_FILE_BYTES, Notes, Options, SeriesKind, bookings, feeder_sheets, feeder_table, layouts, matpower,
-    pandapower, per_unit, records, series, sessions, stations, text, vocabulary,
+    pandapower, per_unit, rates, records, series, sessions, stations, text, vocabulary, wiring,
 };
 use crate::day_ahead::{BookableStation, Booking};
 use crate::error::ensure;
 use crate::fast_charge::FastCharging;
 use crate::grid::Feeder;
+use crate::schedule::rate::UtilityRate;
+use crate::schedule::wiring::Wiring;
 use crate::schedule::{Series, Session};
 use crate::{Error, Result};
 
@@ -31,8 +33,8 @@ enum Source {
     Matpower(String),
     Pandapower(String),
     Scenario(String),
-    /// Its name.
-    UtilityRate(String),
+    /// Its name, and its JSON.
+    UtilityRate(String, String),
 }
 
 impl<'a> Reader<'a> {
@@ -70,10 +72,10 @@ impl<'a> Reader<'a> {
             Source::Matpower(_) => (Kind::Feeder, "it is a MATPOWER case"),
             Source::Pandapower(_) => (Kind::Feeder, "it is a pandapower network"),
             Source::Scenario(_) => (Kind::Scenario, "it was saved as one"),
-            Source::UtilityRate(name) => {
+            Source::UtilityRate(name, _) => {
                 return Err(Error::new(format!(
-                    "this is the tariff {} from the Utility Rate Database, whose seasons and demand charges a plan \
-                     cannot take: write the season's prices as a table of days, from, to and price",
+                    "this is the tariff {} from the Utility Rate Database, which is taken where a tariff is asked for: \
+                     by --tariff, or under Months on the Site screen",
                     quoted(name)
                 )));
             }
@@ -83,7 +85,7 @@ impl<'a> Reader<'a> {
 
     /// The name of the tariff, if the file is a record of OpenEI's Utility Rate Database. No [`Kind`] stands for those.
     pub fn utility_rate(&self) -> Option<&str> {
-        if let Source::UtilityRate(name) = &self.source { Some(name) } else { None }
+        if let Source::UtilityRate(name, _) = &self.source { Some(name) } else { None }
     }
 
     /// A table's headings, and its first rows.
@@ -145,6 +147,39 @@ impl<'a> Reader<'a> {
         self.read(|table, options, notes| series::read(table, kind, options, notes))
     }
 
+    /// Whether the file is a tariff with more than a series of prices can hold: a record of the Utility Rate
+    /// Database, or a table with months, tiers, or demand or fixed charges.
+    pub fn is_tariff(&self) -> bool {
+        match &self.source {
+            Source::Table(table) => rates::is_table(table, self.options),
+            source => matches!(source, Source::UtilityRate(..)),
+        }
+    }
+
+    /// Such a tariff, or any file of prices.
+    pub fn tariff(&mut self) -> Result<UtilityRate> {
+        match &self.source {
+            Source::UtilityRate(_, json) => rates::read_record(json, &mut self.notes),
+            _ if self.is_tariff() => self.read(rates::read_table),
+            _ => self.read(rates::read_prices),
+        }
+    }
+
+    /// A building's load in kW. [`Reader::series`] makes a shape of it.
+    pub fn load_kw(&mut self) -> Result<Series> {
+        self.read(series::read_load_kw)
+    }
+
+    /// Whether the file is a table of circuits and chargers. No [`Kind`] stands for those.
+    pub fn is_wiring(&self) -> bool {
+        matches!(&self.source, Source::Table(table) if wiring::is_one(table, self.options))
+    }
+
+    /// A checked wiring at so many volts to neutral.
+    pub fn wiring(&mut self, volts: f64) -> Result<Wiring> {
+        self.read(|table, options, notes| wiring::read(table, volts, options, notes))
+    }
+
     fn read<T>(&mut self, reader: impl Fn(&Table, &Options, &mut Notes) -> Result<T>) -> Result<T> {
         match &self.source {
             Source::Table(table) | Source::Sheets(table, _) => reader(table, self.options, &mut self.notes),
@@ -182,7 +217,7 @@ impl Source {
             true if text.contains("\"steadycharge_scenario\"") => Self::Scenario(text.into_owned()),
             true if text.contains("\"pandapowerNet\"") => Self::Pandapower(text.into_owned()),
             true => match records::utility_rate(&text) {
-                Some(name) => Self::UtilityRate(name),
+                Some(name) => Self::UtilityRate(name, text.into_owned()),
                 None => Self::Table(records::read(&text, options, notes)?),
             },
             false if is_markup => Self::Table(layouts::table(rows_of_html(&text)?, options, notes)?),

@@ -13,7 +13,7 @@ const fn field(name: &'static str, meaning: &'static str, holds: Holds, names: &
     Field { name, meaning, holds, names, stems: "", unless: "" }
 }
 
-const ALL: [&[Field]; 9] = [
+const ALL: [&[Field]; 11] = [
     feeder::FIELDS,
     &[feeder::BASE],
     stations::FIELDS,
@@ -23,6 +23,8 @@ const ALL: [&[Field]; 9] = [
     series::PRICE_FIELDS,
     series::LOAD_FIELDS,
     series::SOLAR_FIELDS,
+    rates::FIELDS,
+    wiring::FIELDS,
 ];
 
 /// Whether any reader knows this heading by its whole name.
@@ -442,4 +444,66 @@ pub(super) mod series {
     pub const PRICE_FIELDS: &[Field] = with(PRICE).split_at(14).0;
     pub const LOAD_FIELDS: &[Field] = &with(LOAD);
     pub const SOLAR_FIELDS: &[Field] = &with(SOLAR);
+}
+
+pub(super) mod rates {
+    use super::*;
+
+    pub const MONTHS: Field =
+        field("months", "the months that a row is for", Text, "months month season monate monat maanden mois meses");
+    pub const DAYS: Field = Field {
+        meaning: "the days of the week that it is for",
+        names: "days weekdays daytype dayofweek day tage",
+        ..series::DAYS
+    };
+    pub const FROM: Field =
+        field("from", "the time of day at which it begins", Text, "from start starttime begin time hours hour von");
+    pub const TO: Field = field("to", "the time of day at which it ends", Text, "to end endtime until bis");
+    pub const PRICE: Field = Field {
+        names: "price energyprice energyrate energycharge energy rate tariff preis prijs prix precio pris",
+        stems: "price preis rate",
+        unless: "demand export sell feedin leistung",
+        ..series::PRICE
+    };
+    pub const DEMAND: Field = Field {
+        stems: "demand leistungspreis",
+        ..field(
+            "demand_price",
+            "per kW of the month's highest demand then",
+            Amount(Plain),
+            "demandprice demandcharge demandrate",
+        )
+    };
+    pub const EXPORT: Field = Field {
+        stems: "export sell feedin",
+        ..field("export_price", "paid per kWh sold then", Amount(Price), "exportprice export sell sellprice")
+    };
+    pub const UP_TO: Field =
+        field("up_to", "where its tier ends, in kWh a month or kW", Amount(Plain), "upto uptokwh uptokw tiermax");
+    pub const FIXED: Field =
+        field("fixed", "the fixed charge of a month", Amount(Plain), "fixed fixedcharge fixedpermonth");
+    pub const MINIMUM: Field =
+        field("minimum", "the least bill of a month", Amount(Plain), "minimumcharge minimumpermonth minimum");
+    pub const NAME: Field = field("name", "what to call it", Text, "name label");
+
+    pub const FIELDS: &[Field] = &[MONTHS, DAYS, FROM, TO, PRICE, DEMAND, EXPORT, UP_TO, FIXED, MINIMUM, NAME];
+}
+
+pub(super) mod wiring {
+    use super::*;
+
+    pub const NAME: Field = field("name", "the circuit or charger", Text, "name id circuit charger");
+    pub const PARENT: Field = field("parent", "the circuit that feeds it", Text, "parent fedfrom upstream");
+    pub const MAX_A: Field = field(
+        "max_a",
+        "its limit in amperes",
+        Amount(Plain),
+        "maxa maxamps maxamperes maxcurrent maxcurrenta limita ratinga amps",
+    );
+    pub const PHASES: Field = field("phases", "for a charger: L1, L1-L2 or L1-L2-L3", Text, "phases phase");
+    pub const MIN_A: Field =
+        field("min_a", "a charger's least current", Amount(Plain), "mina minamps minamperes mincurrent mincurrenta");
+    pub const STEP_A: Field = field("step_a", "the steps of its current", Amount(Plain), "stepa stepamps step");
+
+    pub const FIELDS: &[Field] = &[NAME, PARENT, MAX_A, PHASES, MIN_A, STEP_A];
 }

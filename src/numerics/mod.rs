@@ -3,6 +3,7 @@
 
 mod blocks;
 mod combine;
+pub mod conic;
 mod eigen;
 pub mod interior;
 mod lqr;
@@ -23,7 +24,7 @@ pub use polyline::Polyline;
 
 pub type Matrix = nalgebra::DMatrix<f64>;
 pub type Vector = nalgebra::DVector<f64>;
-type Complex = nalgebra::Complex<f64>;
+pub type Complex = nalgebra::Complex<f64>;
 
 /// A matrix as results carry it.
 pub fn rows(matrix: &Matrix) -> Vec<Vec<f64>> {

@@ -35,6 +35,8 @@ pub(crate) struct Details {
     pub charging: ChargingDetails,
     #[serde(skip_serializing_if = "BookingDetails::is_empty")]
     day_ahead: BookingDetails,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) site_months: Option<std::sync::Arc<super::SiteMonths>>,
 }
 
 impl Details {
@@ -48,6 +50,11 @@ impl Details {
         let mut feeders = Planner::ALL.into_iter().map(|planner| &self.of(planner).feeder).chain([&self.feeder]);
         let has_voltages = feeders.any(|feeder| !feeder.stored_voltages.is_empty());
         has_cars || has_voltages || !self.charging.is_empty() || !self.day_ahead.is_empty()
+    }
+
+    /// Whether they hold anything that scenario format 3 has no place for.
+    pub(super) fn need_format_4(&self) -> bool {
+        self.site_months.is_some() || !self.site.site.is_empty()
     }
 
     fn of(&self, planner: Planner) -> &PlanDetails {

@@ -5,6 +5,7 @@ use jiff::tz::TimeZone;
 use jiff::{SignedDuration, Span, Timestamp};
 
 use crate::formats::ANY_WEEK;
+use crate::schedule::rate::UtilityRate;
 use crate::schedule::{Period, Series, Session, Slots};
 use crate::{Error, Result};
 
@@ -69,6 +70,14 @@ impl Horizon {
             }
         }
         Series { periods }
+    }
+
+    /// What energy costs under a tariff. A warning is added if it has more than a plan of one day takes.
+    pub fn prices_of(&self, tariff: &UtilityRate, warnings: &mut Vec<String>) -> Result<Series> {
+        let has_more = !tariff.demand.is_empty() || tariff.energy.iter().any(|charge| charge.tiers.len() > 1);
+        let warning = "only the first tier of its energy prices is used here; its demand charges and tiers count in a site's monthly bill";
+        warnings.extend(has_more.then(|| warning.into()));
+        tariff.energy_prices(self.start, self.end, &self.zone)
     }
 
     /// The part of a series that lies within.

@@ -8,6 +8,7 @@ mod horizon;
 mod import;
 mod least_rate;
 mod planner;
+mod site_months;
 #[cfg(test)]
 mod tests;
 mod time_of_use;
@@ -27,6 +28,7 @@ pub use horizon::{Horizon, with_night};
 pub use import::{Content, Placement, spread_over_loads};
 pub use least_rate::{give_least_rates, usual_least_kw};
 pub use planner::{Planner, Shared, Source, Values};
+pub use site_months::{Origin, Piece, PieceKind, SiteMonths};
 pub use time_of_use::{Days, TimeOfUse, Window};
 
 /// Every input of every screen.

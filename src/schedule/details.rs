@@ -6,7 +6,8 @@ use jiff::Timestamp;
 use jiff::tz::TimeZone;
 use serde::{Deserialize, Serialize};
 
-use super::{CarPlan, Session};
+use super::wiring::Wiring;
+use super::{CarPlan, Series, Session};
 use crate::car::{Car, Fill};
 use crate::day_ahead::BookingDetails;
 use crate::fast_charge::ChargingDetails;
@@ -38,6 +39,24 @@ pub struct PlanDetails {
     /// For the day-ahead slots.
     #[serde(skip_serializing_if = "BookingDetails::is_empty")]
     pub day_ahead: BookingDetails,
+    /// For a day at a site.
+    #[serde(skip_serializing_if = "SiteDetails::is_empty")]
+    pub site: SiteDetails,
+}
+
+/// What else is behind a site's connection.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct SiteDetails {
+    pub building_kw: Option<Series>,
+    pub wiring: Option<Wiring>,
+}
+
+impl SiteDetails {
+    pub fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
 }
 
 /// The car of one session, which is told as for a [`NamedCharger`].
@@ -83,10 +102,14 @@ impl PlanDetails {
 
     /// Gives each car the charger of its session.
     pub(super) fn name_chargers(&self, sessions: &[Session], cars: &mut [CarPlan]) {
-        let chargers = self.chargers.iter().map(|charger| (&charger.session, charger.arrival, &charger.name));
-        for (car, name) in cars.iter_mut().zip(of_each(sessions, chargers)) {
+        for (car, name) in cars.iter_mut().zip(self.chargers_of(sessions)) {
             car.charger = name.cloned().or(car.charger.take());
         }
+    }
+
+    /// The charger that each session names, if it names one.
+    pub(super) fn chargers_of(&self, sessions: &[Session]) -> Vec<Option<&String>> {
+        of_each(sessions, self.chargers.iter().map(|charger| (&charger.session, charger.arrival, &charger.name)))
     }
 
     /// Each session's charge along its car's curve, if it has one.

@@ -18,13 +18,15 @@ mod plan;
 mod planned;
 #[cfg(test)]
 mod properties;
+pub mod rate;
 pub mod site;
 mod sunshine;
 #[cfg(test)]
 mod testing;
+pub mod wiring;
 
 pub use car_plan::{CarPlan, Cause};
-pub use details::{NamedCharger, PlanDetails, SessionCar};
+pub use details::{NamedCharger, PlanDetails, SessionCar, SiteDetails};
 pub use district::District;
 pub use edge::{Battery, MAX_SESSIONS, MAX_SLOTS, Need, Period, Priority, Series, Session, Slots};
 pub use engine::Step;

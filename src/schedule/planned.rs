@@ -61,10 +61,16 @@ impl<'a> Planned<'a> {
                     let [battery, _] = plan.battery_and_solar();
                     commands.push(battery);
                     let kw = day.connection_kw;
-                    let limit =
-                        |solar_kw: &f64| Limits::connection(&day.radial, Interval { low: -kw, high: kw + solar_kw });
+                    let limit = |(solar_kw, building_kw): (&f64, &f64)| {
+                        let within = Interval { low: -kw, high: kw + solar_kw }.shifted(-building_kw);
+                        Limits::connection(&day.radial, within.enclosing(0.0))
+                    };
                     let stays = day.stays.iter().chain([&day.battery]).cloned();
-                    (stays.collect(), &day.clock, day.solar_kw.iter().filter(|_| kw.is_finite()).map(limit).collect())
+                    (
+                        stays.collect(),
+                        &day.clock,
+                        day.solar_kw.iter().zip(&day.building_kw).filter(|_| kw.is_finite()).map(limit).collect(),
+                    )
                 }
             };
             stays.iter_mut().for_each(|stay: &mut Stay| stay.pack.leaves_with.low = stay.pack.levels.low);
@@ -95,7 +101,9 @@ impl<'a> Planned<'a> {
                     let claims = bounds.map(|bounds| check::Claims { bands: &bounds.bands, cap_kw: bounds.cap_kw });
                     day.grid().replay(sessions, &plan.slots, &drawn, claims, rounding_kw, &mut replay)?;
                 }
-                Setting::Site(day, plan) => check::replay_site(day.site, plan, &drawn, rounding_kw, &mut replay)?,
+                Setting::Site(day, plan) => {
+                    check::replay_site((day.site, &details.site), plan, &drawn, rounding_kw, &mut replay)?
+                }
             }
             Ok(replay)
         })

@@ -4,6 +4,7 @@
 //! Each request type implements [`Study`]. Workers receive requests as JSON and find the type by
 //! its name.
 
+pub mod billing;
 pub mod day_ahead;
 mod detailed;
 pub mod district;
@@ -62,6 +63,7 @@ pub fn serve_planner(name: &str, request: &str, progress: Progress) -> Result<St
         day_ahead::LATER_HANDLERS,
         homes::HANDLERS,
         site::HANDLERS,
+        billing::HANDLERS,
         district::HANDLERS,
         planner_examples::HANDLERS,
         files::HANDLERS,

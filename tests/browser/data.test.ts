@@ -88,7 +88,7 @@ test("the mapping step asks for a base and an area, and shows a running total", 
 });
 
 test("a time-of-use window may cross midnight", async (open) => {
-  const tab = await open("site");
+  const tab = await open("site/day");
   await tab.click("Time-of-use prices");
   await tab.fill("Price per kWh", "0.07");
   await tab.click("Data");

@@ -7,7 +7,7 @@ import axe from "axe-core";
 import { journeys } from "./support/browser.ts";
 import { caseFile, type Tab } from "./support/tab.ts";
 
-const SCREENS = ["fast-charging", "feeder", "day-ahead", "homes", "site", "district", "data", "driver", "driver/home"];
+const SCREENS = ["fast-charging", "feeder", "day-ahead", "homes", "site", "site/day", "district", "data", "driver", "driver/home"];
 
 async function visit(tab: Tab, screen: string): Promise<void> {
   await tab.page.evaluate((screen) => (location.hash = `#/${screen}`), screen);

@@ -42,7 +42,7 @@ async function plan(tab: Tab, sessions: string): Promise<void> {
 }
 
 test("an imported car gets no limit below 6 A, until that is turned off", async (open) => {
-  const tab = await open("site", { width: 360 });
+  const tab = await open("site/day", { width: 360 });
   await plan(tab, ONE_CAR);
   await tab.click("Bill only");
   await tab.sees("for $3.00", ".headline");
@@ -62,7 +62,7 @@ test("an imported car gets no limit below 6 A, until that is turned off", async 
 });
 
 test("a queued car's window is shown, and the settings reach the requests", async (open) => {
-  const tab = await open("site");
+  const tab = await open("site/day");
   await plan(tab, "id,arrival,departure,max_kw,energy_kwh\na,2026-07-07T00:00,2026-07-07T00:30,10,5\nb,2026-07-07T00:01,2026-07-07T01:00,10,5");
   await tab.fill("Chargers", "1");
   await tab.click("b");

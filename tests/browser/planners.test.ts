@@ -71,7 +71,7 @@ test("homes: a limit that the homes alone break is told, and a wrong one keeps t
 });
 
 test("site: the policies compare, limits hold, and the day plays back", async (open) => {
-  const tab = await open("site");
+  const tab = await open("site/day");
   await tab.sees("serves 452 cars", ".headline");
   await tab.sees("456.09", "table");
   assert.ok((await figure(tab, "Bill")) < 552.22);

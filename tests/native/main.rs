@@ -3,6 +3,7 @@
 //! The ignored tests read other publishers' files from the folder named by `STEADYCHARGE_PUBLIC`.
 #![cfg(all(feature = "cli", not(target_arch = "wasm32")))]
 
+mod bill;
 mod chargers;
 mod curve_files;
 mod curves;
@@ -18,6 +19,7 @@ mod ocpp;
 mod opendss;
 mod optimum;
 mod plans;
+mod premises;
 mod promises;
 mod public;
 mod site;

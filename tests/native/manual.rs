@@ -62,7 +62,7 @@ fn every_command_shown_runs() {
     }
     for command in [
         "flow", "hosting", "optimize", "simulate", "modes", "slots", "homes", "site", "district", "inspect", "run",
-        "example",
+        "example", "bill", "size",
     ] {
         assert!(shown.iter().any(|shown| shown == command), "no page shows {command}");
     }

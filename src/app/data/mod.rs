@@ -12,6 +12,6 @@ mod sources;
 
 pub use bar::ScenarioBar;
 pub use exports::ModelDownload;
-pub use import::{Import, Target};
+pub use import::{Columns, Import, Remarks, Spelling, Target, option};
 pub use ocpp::{Exported, OcppExport};
-pub use screen::DataScreen;
+pub use screen::{DataScreen, ZoneField};

@@ -3,11 +3,12 @@
 use jiff::civil::time;
 use leptos::prelude::*;
 use steadycharge::formats::SeriesKind;
-use steadycharge::scenario::{Days, Planner, Scenario, Source, TimeOfUse, Values, Window};
+use steadycharge::scenario::{Days, Horizon, Planner, Scenario, Source, TimeOfUse, Values, Window};
+use steadycharge::{Error, Result};
 
 use crate::kit::format::{clock, sentence};
 use crate::kit::{Bound, Fold, NumberField, Select, TextField, problem_view};
-use crate::store::use_store;
+use crate::store::{Store, use_store};
 
 #[component]
 pub fn Sources(planner: Planner) -> impl IntoView {
@@ -17,15 +18,37 @@ pub fn Sources(planner: Planner) -> impl IntoView {
         planner.series().iter().filter_map(origin).collect::<Vec<_>>()
     });
     let has_solar = store.select(move |scenario| scenario.series(planner, SeriesKind::Solar).is_some());
+    let problem = RwSignal::new(None);
+    let take_tariff = move |_| problem.set(use_sites_tariff(store, planner).err());
     view! {
         <div class="stack tight origins">
             {move || origins.get().into_iter().map(|origin| view! { <small>{sentence(&origin)}</small> }).collect_view()}
             <Show when=move || has_solar.get()>
                 <button class="quiet" on:click=move |_| store.edit(|scenario| scenario.remove_solar(planner))>"Plan without solar"</button>
             </Show>
+            <Show when=move || store.with_document(|document| document.site_months().is_some())>
+                <button class="quiet" on:click=take_tariff>"Use the energy prices of the site’s tariff"</button>
+            </Show>
+            {problem_view(problem)}
         </div>
         <Fold title="Time-of-use prices"><TimeOfUseEditor planner /></Fold>
     }
+}
+
+/// Gives a planner the energy prices of the tariff that the site is billed under, for the days of its sessions.
+fn use_sites_tariff(store: Store, planner: Planner) -> Result<()> {
+    let prices = store.with_document(|document| {
+        let (scenario, tariff) = (document.scenario(), &document.site_months()?.site.tariff);
+        let series =
+            Horizon::of_sessions(scenario.sessions(planner), &scenario.zone())?.prices_of(tariff, &mut Vec::new());
+        Some((tariff.name.clone(), series))
+    });
+    let (name, series) = prices.ok_or_else(|| Error::new("there are no sessions to give the tariff its dates"))?;
+    let (values, mut outcome) = (Values::Recorded { series: series?, day: None }, Ok(()));
+    store.edit(|scenario| {
+        outcome = scenario.set_source(Source { planner, kind: SeriesKind::Prices, name, values }).map(drop)
+    });
+    outcome
 }
 
 fn time_of_use(scenario: &Scenario, planner: Planner) -> Option<TimeOfUse> {

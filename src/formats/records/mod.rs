@@ -79,7 +79,8 @@ fn standing(table: &Table, is_single: bool) -> Standing {
 
 /// The name of a tariff from OpenEI's Utility Rate Database, if that is what the text holds.
 pub(super) fn utility_rate(text: &str) -> Option<String> {
-    ["\"energyratestructure\"", "\"energyweekdayschedule\""].iter().all(|key| text.contains(key)).then_some(())?;
+    let keys = ["\"energyratestructure\"", "\"flatdemandstructure\"", "\"demandratestructure\""];
+    keys.iter().any(|key| text.contains(key)).then_some(())?;
     let whole: serde_json::Value = serde_json::from_str(text).ok()?;
     let record = whole.pointer("/items/0").or(whole.get(0)).unwrap_or(&whole);
     Some(record["name"].as_str().unwrap_or("").to_owned())

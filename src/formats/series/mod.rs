@@ -25,6 +25,7 @@ use readings::{Reading, Record};
 use times::Times;
 use totals::Register;
 pub(crate) use week::ANY_WEEK;
+pub(super) use week::days_in;
 
 const HOUR: SignedDuration = SignedDuration::from_hours(1);
 const DAY: SignedDuration = SignedDuration::from_hours(24);
@@ -70,6 +71,15 @@ impl SeriesKind {
 }
 
 pub(super) fn read(table: &Table, kind: SeriesKind, options: &Options, notes: &mut Notes) -> Result<Series> {
+    read_in(table, kind, false, options, notes)
+}
+
+/// A load in kW, where [`read`] makes a shape of it.
+pub(super) fn read_load_kw(table: &Table, options: &Options, notes: &mut Notes) -> Result<Series> {
+    read_in(table, SeriesKind::Load, true, options, notes)
+}
+
+fn read_in(table: &Table, kind: SeriesKind, in_kw: bool, options: &Options, notes: &mut Notes) -> Result<Series> {
     let (fields, field) = kind.fields();
     let mut columns = Columns::find(table, fields, options)?;
     times::find(&mut columns);
@@ -104,6 +114,7 @@ pub(super) fn read(table: &Table, kind: SeriesKind, options: &Options, notes: &m
     ensure!(!periods.is_empty(), "{} holds no value", quoted(&values.heading.text));
     let is_weekly = columns.has(&DAYS);
     match kind {
+        SeriesKind::Load if in_kw => units::ensure_power(&values, meter.is_measured || meter.is_total, notes)?,
         SeriesKind::Load => units::make_factors(&mut periods, &values, meter.is_measured || meter.is_total, notes)?,
         SeriesKind::Solar if !is_weekly => periods = night::darken(periods, &meter.blank, notes),
         _ => {}
@@ -113,7 +124,9 @@ pub(super) fn read(table: &Table, kind: SeriesKind, options: &Options, notes: &m
     }
     let series = Series { periods };
     series.validate()?;
-    sense::check_series(&series, kind, &options.zone()?, notes);
+    if !in_kw {
+        sense::check_series(&series, kind, &options.zone()?, notes);
+    }
     if kind != SeriesKind::Prices && !(meter.is_total || values.holds_percentages()) {
         sense::check_rising(&series, kind, notes);
     }

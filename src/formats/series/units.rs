@@ -69,6 +69,16 @@ pub(super) fn is_factor(values: &Column) -> bool {
     values.heading.mentions("factor") || values.heading.key == "multiplier" || values.holds_percentages()
 }
 
+/// Refuses a shape where a load in kW is needed.
+pub(super) fn ensure_power(values: &Column, is_measured: bool, notes: &mut Notes) -> Result<()> {
+    let heading = quoted(&values.heading.text);
+    ensure!(is_measured || !is_factor(values), ask Setting::Unit, "{heading} is a factor, and a building's load is in kW or kWh");
+    if !is_measured {
+        notes.ask(Setting::Unit, format!("{heading} names no unit and was read in kW"));
+    }
+    Ok(())
+}
+
 /// A measured load becomes a shape whose peak is the feeder's own load.
 pub(super) fn make_factors(
     periods: &mut [Period],

@@ -36,7 +36,7 @@ const GROUPS: [(&str, Days); 3] = [
 ];
 
 /// The days in `Mon-Fri`, `Sat, Sun` or `weekdays`.
-fn days_in(cell: &str) -> Option<Days> {
+pub(in crate::formats) fn days_in(cell: &str) -> Option<Days> {
     let (mut days, mut last, mut is_range) = (0, None, false);
     for word in words(&cell.replace(['-', '–'], " to ")) {
         if let Some(day) = NAMES.iter().position(|names| among(names, &word)) {

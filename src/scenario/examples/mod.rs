@@ -4,6 +4,7 @@ pub mod day_ahead;
 pub mod fast_charge;
 mod opening;
 pub mod planners;
+pub mod workplace;
 
 pub use opening::ieee33;
 

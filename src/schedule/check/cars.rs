@@ -43,7 +43,7 @@ fn one_car(session: &Session, fill: Option<&Fill>, slots: &Slots, car: &CarPlan)
     Ok(commands)
 }
 
-fn rate(session: &Session, kw: f64) -> Result<()> {
+pub(super) fn rate(session: &Session, kw: f64) -> Result<()> {
     ensure!(kw.is_finite(), "the power is not a number");
     let (way, most) =
         if kw > 0.0 { ("charges", session.max_kw) } else { ("discharges", session.v2g_kw.unwrap_or(0.0)) };
@@ -53,7 +53,7 @@ fn rate(session: &Session, kw: f64) -> Result<()> {
     Ok(())
 }
 
-fn follows_curve(session: &Session, fill: &Fill, commands: &[Step]) -> Result<()> {
+pub(super) fn follows_curve(session: &Session, fill: &Fill, commands: &[Step]) -> Result<()> {
     let mut tank = Tank::new(session);
     for step in commands {
         let ((percent, most), Step { from, kw, .. }) = (tank.tightest(fill, step), step);

@@ -6,13 +6,17 @@
 mod cars;
 mod grid;
 mod instants;
+mod premises;
 mod replay;
 mod site;
+mod wiring;
 
 pub(crate) use cars::cars;
 pub(crate) use grid::{Claims, Grid};
+pub(crate) use premises::{Commanded, Metered, premises};
 pub(crate) use replay::Replay;
 pub(crate) use site::{replay_site, site, site_peak_kw};
+use wiring::wiring;
 
 /// How far a power in kW or an energy in kWh may pass its limit.
 const TOLERANCE: f64 = 1e-4;

@@ -30,7 +30,7 @@ pub(crate) struct Line {
 }
 
 /// Lines whose least lies on or under a curve.
-pub(super) struct Underside {
+pub(crate) struct Underside {
     pub lines: Vec<Line>,
     /// The same lines before they were scaled down, whose least lies on or above it.
     pub envelope: Vec<Line>,
@@ -94,7 +94,7 @@ impl Taper {
     }
 
     /// Each side of the concave envelope of the curve up to `max_kw`, scaled down until it clears the curve beneath it.
-    pub(super) fn underside(&self, levels: Interval, max_kw: f64) -> Underside {
+    pub fn underside(&self, levels: Interval, max_kw: f64) -> Underside {
         let corners = self.capped(levels, max_kw);
         let mut hull: Vec<usize> = Vec::new();
         for (k, &(level, kw)) in corners.iter().enumerate() {

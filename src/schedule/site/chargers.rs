@@ -6,7 +6,7 @@ use crate::schedule::Session;
 
 /// A car's time at a charger, which it keeps until it leaves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Turn {
+pub(in crate::schedule) struct Turn {
     pub charger: usize,
     pub from: Timestamp,
 }

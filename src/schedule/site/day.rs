@@ -1,5 +1,6 @@
 //! A checked site laid out on its slots, and the powers that a policy decides for it.
 
+use super::billing::{Layout, Premises};
 use super::chargers::{self, Turn};
 use super::{Site, Storage};
 use crate::Result;
@@ -20,6 +21,7 @@ pub(in crate::schedule) struct Day<'a> {
     pub clock: Clock,
     pub tariff: Tariff,
     pub solar_kw: Vec<f64>,
+    pub building_kw: Vec<f64>,
     /// Infinite where there is no limit.
     pub connection_kw: f64,
     pub radial: Radial,
@@ -56,7 +58,14 @@ impl<'a> Day<'a> {
             Some(solar) => solar.resample(&slots).map_err(|error| error.at("solar"))?,
             None => vec![0.0; slots.count],
         };
-        let turns = chargers::assign(&site.sessions, site.chargers);
+        let building_kw = match &details.site.building_kw {
+            Some(load) => load.resample(&slots).map_err(|error| error.at("load"))?,
+            None => vec![0.0; slots.count],
+        };
+        let turns = match &details.site.wiring {
+            Some(_) => Layout::new(&Premises::of_day(site, details, &slots), slots)?.turns,
+            None => chargers::assign(&site.sessions, site.chargers),
+        };
         let fills = details.fills(&site.sessions)?;
         let stay = |((session, turn), fill): ((&Session, &Option<Turn>), &Option<Fill>)| {
             let arrival = turn.map_or(session.departure, |turn| turn.from);
@@ -72,6 +81,7 @@ impl<'a> Day<'a> {
             tariff: Tariff { buy, sell, demand_per_kw: site.demand_charge_per_kw.unwrap_or(0.0) },
             // Meters show an inverter's own use at night as a little negative solar.
             solar_kw: solar_kw.into_iter().map(|kw| kw.max(0.0)).collect(),
+            building_kw,
             connection_kw: site.connection_kw.unwrap_or(f64::INFINITY),
             radial: Radial::connection()?,
             stays: site.sessions.iter().zip(&turns).zip(&fills).map(stay).collect(),
@@ -99,7 +109,7 @@ impl<'a> Day<'a> {
 }
 
 impl Storage {
-    fn stay(self, slots: &Slots) -> Stay {
+    pub(super) fn stay(self, slots: &Slots) -> Stay {
         let (half_kwh, levels) = (self.capacity_kwh / 2.0, Interval { low: 0.0, high: self.capacity_kwh });
         let pack = Pack {
             start_kwh: half_kwh,
@@ -127,7 +137,7 @@ impl Storage {
 impl Dispatch {
     /// The mean that the site draws in each slot; negative is exported.
     pub fn grid_kw(&self, day: &Day) -> Vec<f64> {
-        let mut grid_kw = vec![0.0; day.slots.count];
+        let mut grid_kw = day.building_kw.clone();
         day.clock.add_means(&self.solar, |slot, kw| grid_kw[slot] -= kw);
         for steps in self.cars.iter().chain([&self.battery]) {
             day.clock.add_means(steps, |slot, kw| grid_kw[slot] += kw);

@@ -4,12 +4,14 @@
 //! the battery and the panels, and the report prices and checks those powers alike for all.
 
 mod baseline;
+pub mod billing;
 mod chargers;
 mod day;
 mod inputs;
 mod optimize;
 mod report;
 mod rest;
+mod shared;
 #[cfg(test)]
 mod tests;
 
@@ -26,11 +28,14 @@ use day::Dispatch;
 
 /// Runs the site under each of `policies`, and checks every plan.
 pub(crate) fn plan(site: &Site, details: &PlanDetails, policies: &[Policy], progress: Progress) -> Result<SiteReport> {
+    if !details.site.is_empty() {
+        return shared::plan(site, details, policies, progress);
+    }
     let day = Day::new(site, details)?;
     let mut report = SiteReport::new(&day);
     for &policy in policies {
         let mut plan = SitePlan::new(&day, policy, &dispatch(&day, policy, site.weights, progress)?);
-        check::site(site, &day.fills, &plan).map_err(|error| error.at(policy.name()))?;
+        check::site(site, &details.site, &day.fills, &plan).map_err(|error| error.at(policy.name()))?;
         details.name_chargers(&site.sessions, &mut plan.plan.cars);
         if report.plans.is_empty() {
             plan.plan.warnings.extend(cost_of_weights(&day, &plan)?);

@@ -63,7 +63,7 @@ pub struct SitePlan {
     pub solar_steps: Vec<Step>,
 }
 
-/// The site's mean powers during one slot: `grid_kw` + `solar_kw` = `cars_kw` + `battery_kw`.
+/// The site's mean powers during one slot: `grid_kw` + `solar_kw` = `building_kw` + `cars_kw` + `battery_kw`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct SiteSlot {
@@ -71,6 +71,8 @@ pub struct SiteSlot {
     pub grid_kw: f64,
     /// What is used.
     pub solar_kw: f64,
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub building_kw: f64,
     /// Negative discharges.
     pub battery_kw: f64,
     /// The battery's level at the end of the slot.
@@ -86,6 +88,10 @@ pub struct SiteSlot {
     pub chargers_in_use: usize,
     /// The cars whose rate differs from that in the slot before.
     pub rate_changes: usize,
+}
+
+fn is_zero(kw: &f64) -> bool {
+    *kw == 0.0
 }
 
 impl SiteReport {
@@ -181,7 +187,8 @@ fn flows(day: &Day, dispatch: &Dispatch, cars: &[CarPlan], battery_kw: &[f64], s
     let flow = |slot: usize| {
         let mut flow =
             SiteSlot { battery_kw: battery_kw[slot], solar_kw: solar_kw[slot], ..cars_in_slot(day, cars, slot) };
-        flow.grid_kw = flow.cars_kw + flow.battery_kw - flow.solar_kw;
+        flow.building_kw = day.building_kw[slot];
+        flow.grid_kw = flow.building_kw + flow.cars_kw + flow.battery_kw - flow.solar_kw;
         battery_kwh +=
             total(Step::during(&dispatch.battery, day.clock.span(slot)).map(|step| day.battery.pack.stored_kwh(&step)));
         cost_so_far += day.tariff.cost(slot, day.slots.hours() * flow.grid_kw);

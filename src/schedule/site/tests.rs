@@ -306,7 +306,8 @@ fn the_checker_catches_each_fault_of_a_site() {
     for (fault, words) in faults {
         let (mut site, mut plan) = (site.clone(), report.plans[0].clone());
         fault(&mut site, &mut plan);
-        let message = check::site(&site, &vec![None; site.sessions.len()], &plan).unwrap_err().to_string();
+        let message =
+            check::site(&site, &Default::default(), &vec![None; site.sessions.len()], &plan).unwrap_err().to_string();
         assert!(message.contains(words), "{message}");
     }
 }

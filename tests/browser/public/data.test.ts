@@ -17,7 +17,7 @@ for (const [sessions, day, prices, area] of [
   ["epfl.xlsx", "2022-08-12", "entsoe-2024.csv", undefined],
 ] as const) {
   test(`${sessions} and ${prices} give a site plan that is exported and outlives a reload`, async (open) => {
-    const tab = await open("site");
+    const tab = await open("site/day");
     await drop(tab, "Your files", publicFile(`sessions/${sessions}`));
     await tab.select("Day to plan", day);
     const cars = Number(/(\d+) sessions? from/.exec(await tab.text("dialog"))?.[1]);

@@ -1,13 +1,41 @@
 //! The controls that say which column is which, and how the file is written.
 
 use leptos::prelude::*;
-use steadycharge::formats::{DateOrder, Decimal, Mapping, Options, Stamps};
-use steadycharge::study::files::{ReadFile, Reading};
+use steadycharge::formats::{DateOrder, Decimal, Mapping, Notes, Options, Stamps};
+use steadycharge::study::billing::files::SiteFile;
+use steadycharge::study::files::Reading;
 
-use crate::kit::{Bound, Latest, Select, TextField, Toggle};
+use crate::kit::{Bound, Latest, PageStudy, Select, TextField, Toggle};
 
 /// Fields that no column was found for are folded away, unless they are among the first so many.
 const MAIN_FIELDS: usize = 7;
+
+/// What a study found in a file.
+pub trait Mapped {
+    fn notes(&self) -> &Notes;
+    /// Its headings and its first rows.
+    fn table(&self) -> (&[String], &[Vec<String>]);
+}
+
+impl Mapped for Reading {
+    fn notes(&self) -> &Notes {
+        &self.notes
+    }
+
+    fn table(&self) -> (&[String], &[Vec<String>]) {
+        (&self.headings, &self.first_rows)
+    }
+}
+
+impl Mapped for SiteFile {
+    fn notes(&self) -> &Notes {
+        &self.notes
+    }
+
+    fn table(&self) -> (&[String], &[Vec<String>]) {
+        (&self.headings, &self.first_rows)
+    }
+}
 
 /// Ties a control to one of the options.
 pub fn option<T: Clone + Send + Sync + 'static>(
@@ -20,17 +48,17 @@ pub fn option<T: Clone + Send + Sync + 'static>(
 }
 
 #[component]
-pub fn Columns(options: RwSignal<Options>, result: Latest<ReadFile>) -> impl IntoView {
+pub fn Columns<S: PageStudy<Output: Mapped>>(options: RwSignal<Options>, result: Latest<S>) -> impl IntoView {
     let show_all = RwSignal::new(false);
     let shown = Memo::new(move |_| {
         result.with(|_, reading| {
-            let fields = reading.notes.columns.iter().enumerate();
+            let fields = reading.notes().columns.iter().enumerate();
             let is_shown =
                 |(k, found): &(usize, &Mapping)| show_all.get() || *k < MAIN_FIELDS || found.column.is_some();
             fields.filter(is_shown).map(|(_, found)| found.field.clone()).collect::<Vec<_>>()
         })
     });
-    let has_more = move || result.with(|_, reading| reading.notes.columns.len() > MAIN_FIELDS);
+    let has_more = move || result.with(|_, reading| reading.notes().columns.len() > MAIN_FIELDS);
     view! {
         <Show when=move || !shown.read().is_empty()><h3>"Columns"</h3></Show>
         <div class="fields wide">
@@ -41,10 +69,15 @@ pub fn Columns(options: RwSignal<Options>, result: Latest<ReadFile>) -> impl Int
     }
 }
 
-fn field_view(field: String, options: RwSignal<Options>, result: Latest<ReadFile>) -> impl IntoView {
+fn field_view<S: PageStudy<Output: Mapped>>(
+    field: String,
+    options: RwSignal<Options>,
+    result: Latest<S>,
+) -> impl IntoView {
     let (label, field) = (field.clone(), StoredValue::new(field));
-    let found = result
-        .map(move |_, reading| reading.notes.columns.iter().find(|found| found.field == *field.read_value()).cloned());
+    let found = result.map(move |_, reading| {
+        reading.notes().columns.iter().find(|found| found.field == *field.read_value()).cloned()
+    });
     let text = move |part: fn(Mapping) -> Option<String>| {
         Signal::derive(move || found.get().and_then(part).unwrap_or_default())
     };
@@ -61,7 +94,7 @@ fn field_view(field: String, options: RwSignal<Options>, result: Latest<ReadFile
             .chain(names.iter().map(|name| (name.clone(), name.clone())))
             .collect::<Vec<_>>()
     };
-    let columns = result.map(move |_, reading| listed("None", &reading.headings));
+    let columns = result.map(move |_, reading| listed("None", reading.table().0));
     let units =
         Signal::derive(move || listed("Unit not stated", &found.get().map(|found| found.units).unwrap_or_default()));
     let unit_label = Signal::derive(move || format!("Unit of {}", field.get_value()));
@@ -77,25 +110,26 @@ fn field_view(field: String, options: RwSignal<Options>, result: Latest<ReadFile
 }
 
 /// The first rows as they stand in the file, with the columns in use marked.
-fn preview(reading: &Reading) -> Option<AnyView> {
-    let field_of = |heading: &String| reading.notes.columns.iter().find(|found| found.column.as_ref() == Some(heading));
+fn preview(reading: &impl Mapped) -> Option<AnyView> {
+    let field_of =
+        |heading: &String| reading.notes().columns.iter().find(|found| found.column.as_ref() == Some(heading));
     let heading = |heading: &String| {
         let field = field_of(heading).map(|found| found.field.clone());
         view! { <th scope="col" class:used=field.is_some()><span>{field.clone()}</span>{heading.clone()}</th> }
     };
     let cell =
         |(cell, heading): (&String, &String)| view! { <td class:used=field_of(heading).is_some()>{cell.clone()}</td> };
-    let row = |row: &Vec<String>| view! { <tr>{row.iter().zip(&reading.headings).map(cell).collect_view()}</tr> };
+    let row = |row: &Vec<String>| view! { <tr>{row.iter().zip(reading.table().0).map(cell).collect_view()}</tr> };
     let table = view! {
         <div class="scroll preview" tabindex="0" role="group" aria-label="First rows">
             <table>
-                <thead><tr>{reading.headings.iter().map(heading).collect_view()}</tr></thead>
-                <tbody>{reading.first_rows.iter().map(row).collect_view()}</tbody>
+                <thead><tr>{reading.table().0.iter().map(heading).collect_view()}</tr></thead>
+                <tbody>{reading.table().1.iter().map(row).collect_view()}</tbody>
             </table>
         </div>
         <small>"Only the marked columns are kept."</small>
     };
-    (!reading.headings.is_empty()).then(|| table.into_any())
+    (!reading.table().0.is_empty()).then(|| table.into_any())
 }
 
 #[component]

@@ -16,7 +16,9 @@ use super::sources::Sources;
 use crate::kit::format::count;
 use crate::kit::{FileDrop, NOT_LOADED, Notice, Tone, bytes_of, lazy, load, run_study};
 use crate::store::{Store, use_store};
-use findings::{Remarks, summary};
+pub use findings::Remarks;
+use findings::summary;
+pub use mapping::{Columns, Spelling, option};
 use review::Review;
 
 /// What a drop zone is for.

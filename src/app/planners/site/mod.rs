@@ -2,6 +2,7 @@
 
 mod controls;
 mod figures;
+mod months;
 mod playback;
 
 use leptos::prelude::*;
@@ -14,13 +15,36 @@ use super::cars::{Cars, PlanDownloads, PlanNotices};
 use super::feeder_day::KeyFigures;
 use super::figures::Shown;
 use super::section::{Loading, Section};
-use crate::kit::{Card, ChartView, Headline, Latest, Outcome, Page, TableView, use_study};
+use crate::kit::{Bound, Card, ChartView, Choice, Headline, Latest, Outcome, Page, TableView, use_study};
+use crate::route::use_route;
+use crate::store::use_store;
 use controls::Controls;
+use months::Months;
 
 use playback::Playback;
 
+/// `#/site/months` or `#/site/day`. Plain `#/site` is the day only for a scenario that has a day and no months.
 #[component]
 pub fn SiteScreen() -> impl IntoView {
+    let (store, rest) = (use_store(), use_route().rest);
+    let is_day = Memo::new(move |_| match rest.get().as_str() {
+        "day" => true,
+        "months" => false,
+        _ => store.with_document(|document| document.scenario().site.is_some() && document.site_months().is_none()),
+    });
+    let open = |is_day: bool| drop(window().location().set_hash(if is_day { "/site/day" } else { "/site/months" }));
+    let span = Bound::new(is_day, open);
+    move || if is_day.get() { view! { <OneDay span /> }.into_any() } else { view! { <Months span /> }.into_any() }
+}
+
+#[component]
+fn SpanChoice(span: Bound<bool>) -> impl IntoView {
+    let options = vec![(false, "Bill over months"), (true, "One day in detail")];
+    view! { <div class="span-choice"><Choice label="What to plan" bare=true value=span options /></div> }
+}
+
+#[component]
+fn OneDay(span: Bound<bool>) -> impl IntoView {
     let site = Section::new(|scenario| &scenario.site, |scenario| &mut scenario.site);
     let (empty, policy) = (site.is_empty(), Memo::new(move |_| site.with(|site| site.policy)));
     // Every policy is planned at once, so that choosing another needs no new run.
@@ -32,6 +56,7 @@ pub fn SiteScreen() -> impl IntoView {
     });
     view! {
         <Page controls=move || view! { <Controls site empty /> }>
+            <SpanChoice span />
             <Loading empty />
             <Outcome job let:result><Results result policy /></Outcome>
         </Page>

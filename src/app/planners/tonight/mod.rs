@@ -2,6 +2,7 @@
 
 mod answer;
 mod night;
+mod tariff_file;
 
 use leptos::prelude::*;
 use steadycharge::study::Detailed;
@@ -16,6 +17,7 @@ use crate::kit::{
 use crate::store::use_store;
 
 use night::Night;
+use tariff_file::TariffFile;
 
 #[component]
 pub fn TonightAtHome() -> impl IntoView {
@@ -29,6 +31,7 @@ pub fn TonightAtHome() -> impl IntoView {
             Bound::new(Memo::new(move |_| night.read().$field.clone()), move |value| night.write().$field = value)
         };
     }
+    let is_own = move || tariff.read().is_none() || !night.read().operators_prices;
     let per_kwh = Signal::derive(move || format!("{}/kWh", locale.read().currency));
     view! {
         <div class="tonight stack">
@@ -51,7 +54,8 @@ pub fn TonightAtHome() -> impl IntoView {
                     <Show when=move || tariff.read().is_some()>
                         <Toggle label="Use the prices from the Homes screen" value=of_night!(operators_prices) />
                     </Show>
-                    <Show when=move || tariff.read().is_none() || !night.read().operators_prices>
+                    <Show when=is_own><TariffFile tariff=of_night!(tariff) /></Show>
+                    <Show when=move || is_own() && night.read().tariff.is_none()>
                         <p class="help">"These are made up: put in the ones on your bill."</p>
                         <div class="fields">
                             <NumberField label="Night price" unit=per_kwh value=of_night!(night_price) min=-1e4 max=1e4 />

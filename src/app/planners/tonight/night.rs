@@ -7,6 +7,7 @@ use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 use steadycharge::car::{Car, CarCurve, Curve};
 use steadycharge::scenario::{Days, Horizon, TimeOfUse, Window};
+use steadycharge::schedule::rate::UtilityRate;
 use steadycharge::schedule::{Battery, Need, PlanDetails, Series, Session, SessionCar};
 use steadycharge::study::Detailed;
 use steadycharge::study::homes::Tonight;
@@ -38,6 +39,9 @@ pub struct Night {
     pub peak_from: String,
     pub peak_to: String,
     pub other_price: f64,
+    /// From a file, in place of the prices above.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tariff: Option<UtilityRate>,
 }
 
 impl Default for Night {
@@ -58,6 +62,7 @@ impl Default for Night {
             peak_from: "14:00".into(),
             peak_to: "20:00".into(),
             other_price: 0.25,
+            tariff: None,
         }
     }
 }
@@ -78,8 +83,13 @@ impl Night {
     /// The request, or what to tell the driver is wrong.
     pub fn request(&self, operators: Option<&Series>, zone: &TimeZone) -> Result<Detailed<Tonight>, &'static str> {
         const NO_TIMES: &str = "Fill in every time of day.";
-        let tariff =
-            operators.filter(|_| self.operators_prices).cloned().or_else(|| self.own_prices(zone)).ok_or(NO_TIMES)?;
+        let tariff = match (operators.filter(|_| self.operators_prices), &self.tariff) {
+            (Some(prices), _) => prices.clone(),
+            (None, Some(tariff)) => {
+                from_today(tariff, zone).ok_or("Your tariff lacks a price for some hours of today or tomorrow.")?
+            }
+            (None, None) => self.own_prices(zone).ok_or(NO_TIMES)?,
+        };
         let (start, _) = tariff.span().ok_or("The Homes screen has no prices: use your own.")?;
         let arrival = next(&self.plug_in, start, zone).ok_or(NO_TIMES)?;
         let departure = next(&self.leave, arrival + SignedDuration::from_mins(1), zone).ok_or(NO_TIMES)?;
@@ -117,6 +127,13 @@ impl Night {
         let horizon = Horizon::new(start, start + SignedDuration::from_hours(48), zone);
         Some(TimeOfUse { other_price: self.other_price, windows }.over(&horizon))
     }
+}
+
+/// A tariff's prices for today and tomorrow, whose season and days of the week count.
+fn from_today(tariff: &UtilityRate, zone: &TimeZone) -> Option<Series> {
+    let today = zone.to_datetime(Timestamp::from_millisecond(js_sys::Date::now() as i64).ok()?).date();
+    let start = zone.to_timestamp(today.into()).ok()?;
+    tariff.energy_prices(start, start + SignedDuration::from_hours(48), zone).ok()
 }
 
 /// The first instant from `earliest` on at which the clock shows `time`.

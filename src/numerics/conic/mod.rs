@@ -1,0 +1,192 @@
+//! Sparse linear programs on bounded variables, in which pairs of sums may also be held within discs:
+//!
+//! ```text
+//! minimize cᵀx   subject to   low ≤ x ≤ high,   G·x + s = h,   each s zero, not negative, or in a second-order cone
+//! ```
+//!
+//! A primal-dual interior-point method (`steps`) keeps the bounds out of its linear system (`normal`), which leaves one
+//! unknown for each row. That makes it several times quicker than Clarabel on the many small programs of online
+//! control. Clarabel takes a program on which it stalls, and is its oracle in the tests.
+
+mod cone;
+mod normal;
+mod steps;
+
+use std::ops::Range;
+
+use clarabel::algebra::CscMatrix;
+use clarabel::solver::{
+    DefaultSettings, DefaultSolver, IPSolver, NonnegativeConeT, SecondOrderConeT, SolverStatus, ZeroConeT,
+};
+
+use super::Complex;
+
+/// A narrower variable is widened to this, so that it has an inside.
+const LEAST_WIDTH: f64 = 1e-8;
+
+#[derive(Default)]
+pub struct Conic {
+    low: Vec<f64>,
+    width: Vec<f64>,
+    cost: Vec<f64>,
+    /// Whether a variable is in so many rows that eliminating it would fill the matrix.
+    is_wide: Vec<bool>,
+    /// The variables and coefficients of one row after another.
+    entries: Vec<(usize, f64)>,
+    rows: Vec<Row>,
+    inequalities: Vec<usize>,
+    /// The first of the three rows of each disc.
+    discs: Vec<usize>,
+}
+
+struct Row {
+    entries: Range<usize>,
+    /// Its h, once every variable counts from its lower bound.
+    bound: f64,
+}
+
+impl Conic {
+    pub fn variables(&self) -> usize {
+        self.cost.len()
+    }
+
+    /// Adds a variable with finite bounds, and returns its position.
+    pub fn variable(&mut self, low: f64, high: f64, cost: f64) -> usize {
+        self.low.push(low);
+        self.width.push((high - low).max(LEAST_WIDTH));
+        self.cost.push(cost);
+        self.is_wide.push(false);
+        self.cost.len() - 1
+    }
+
+    /// The same for one that will be in a large share of the rows.
+    pub fn wide_variable(&mut self, low: f64, high: f64, cost: f64) -> usize {
+        let variable = self.variable(low, high, cost);
+        self.is_wide[variable] = true;
+        variable
+    }
+
+    pub fn add_cost(&mut self, variable: usize, cost: f64) {
+        self.cost[variable] += cost;
+    }
+
+    /// No variable may be in a sum twice.
+    pub fn equal(&mut self, sum: impl IntoIterator<Item = (usize, f64)>, value: f64) {
+        let first = self.entries.len();
+        self.entries.extend(sum);
+        let at_low: f64 = self.entries[first..].iter().map(|&(variable, weight)| weight * self.low[variable]).sum();
+        self.rows.push(Row { entries: first..self.entries.len(), bound: value - at_low });
+    }
+
+    pub fn at_most(&mut self, sum: impl IntoIterator<Item = (usize, f64)>, bound: f64) {
+        self.inequalities.push(self.rows.len());
+        self.equal(sum, bound);
+    }
+
+    /// Holds the size of a complex sum to a positive `radius`.
+    pub fn within(&mut self, sum: impl Iterator<Item = (usize, Complex)> + Clone, radius: f64) {
+        self.discs.push(self.rows.len());
+        self.equal([], radius);
+        self.equal(sum.clone().map(|(variable, weight)| (variable, weight.re)), 0.0);
+        self.equal(sum.map(|(variable, weight)| (variable, weight.im)), 0.0);
+    }
+
+    /// Values that cost at most about `gap` more than the least, or `None` if none were found.
+    pub fn solve(&self, gap: f64) -> Option<Vec<f64>> {
+        let from_low = steps::solve(self, gap).or_else(|| self.by_clarabel(gap))?;
+        Some(
+            from_low
+                .iter()
+                .zip(&self.width)
+                .zip(&self.low)
+                .map(|((x, &width), low)| low + x.clamp(0.0, width))
+                .collect(),
+        )
+    }
+
+    fn sum(&self, row: usize) -> &[(usize, f64)] {
+        &self.entries[self.rows[row].entries.clone()]
+    }
+
+    fn by_clarabel(&self, gap: f64) -> Option<Vec<f64>> {
+        let (count, rows) = (self.variables(), self.rows.len());
+        let mut cones = vec![Some(ZeroConeT(1)); rows];
+        self.inequalities.iter().for_each(|&row| cones[row] = Some(NonnegativeConeT(1)));
+        self.discs
+            .iter()
+            .for_each(|&row| cones[row..row + 3].clone_from_slice(&[Some(SecondOrderConeT(3)), None, None]));
+        let cones = Vec::from_iter(cones.into_iter().flatten().chain([NonnegativeConeT(2 * count)]));
+
+        let sums =
+            (0..rows).flat_map(|row| self.sum(row).iter().map(move |&(variable, weight)| (row, variable, weight)));
+        let bounds = (0..count).flat_map(|k| [(rows + 2 * k, k, -1.0), (rows + 2 * k + 1, k, 1.0)]);
+        let (i, j, weights) = sums.chain(bounds).collect();
+        let g = CscMatrix::new_from_triplets(rows + 2 * count, count, i, j, weights);
+        let h = Vec::from_iter(self.rows.iter().map(|row| row.bound).chain(self.width.iter().flat_map(|&w| [0.0, w])));
+
+        let settings =
+            DefaultSettings { verbose: false, tol_gap_abs: gap, tol_gap_rel: 1e-10, ..DefaultSettings::default() };
+        let mut solver =
+            DefaultSolver::new(&CscMatrix::zeros((count, count)), &self.cost, &g, &h, &cones, settings).ok()?;
+        solver.solve();
+        matches!(solver.solution.status, SolverStatus::Solved | SolverStatus::AlmostSolved).then_some(solver.solution.x)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use fastrand::Rng;
+
+    use super::*;
+
+    #[test]
+    fn finds_the_point_of_a_disc_that_lies_farthest_in_a_direction() {
+        let mut program = Conic::default();
+        let [x, y] = [-3.0, -4.0].map(|cost| program.variable(-9.0, 9.0, cost));
+        program.within([(x, Complex::new(1.0, 0.0)), (y, Complex::new(0.0, 1.0))].into_iter(), 5.0);
+        let found = program.solve(1e-9).unwrap();
+        assert!((found[x] - 3.0).abs() < 1e-4 && (found[y] - 4.0).abs() < 1e-4, "{found:?}");
+    }
+
+    #[test]
+    fn a_program_with_no_solution_has_no_answer() {
+        let mut program = Conic::default();
+        let x = program.variable(0.0, 1.0, 1.0);
+        program.equal([(x, 1.0)], 2.0);
+        assert_eq!(program.solve(1e-6), None);
+    }
+
+    /// Rows of every kind, all of which a random point meets.
+    fn random_program(rng: &mut Rng) -> Conic {
+        let (mut program, count) = (Conic::default(), rng.usize(6..40));
+        let point: Vec<f64> = (0..count).map(|_| 4.0 * rng.f64()).collect();
+        for (k, x) in point.iter().enumerate() {
+            let add = if k < 2 { Conic::wide_variable } else { Conic::variable };
+            add(&mut program, x - 3.0 * rng.f64(), x + 3.0 * rng.f64(), (rng.f64() - 0.5) * 10f64.powi(rng.i32(-2..3)));
+        }
+        for row in 0..count / 2 {
+            let others = rng.choose_multiple((0..count).filter(|&k| k != row + 2), 3);
+            let weighted = |k| (k, Complex::new(rng.f64() + 0.1, rng.f64() - 0.5));
+            let sum: Vec<_> = others.into_iter().chain([row + 2]).map(weighted).collect();
+            let value: Complex = sum.iter().map(|&(k, weight)| weight * point[k]).sum();
+            let real = sum.iter().map(|&(k, weight)| (k, weight.re));
+            match row % 3 {
+                0 => program.equal(real, value.re),
+                1 => program.at_most(real, value.re + rng.f64()),
+                _ => program.within(sum.iter().copied(), value.norm() + rng.f64()),
+            }
+        }
+        program
+    }
+
+    #[test]
+    fn agrees_with_clarabel() {
+        let mut rng = Rng::with_seed(15);
+        for case in 0..300 {
+            let program = random_program(&mut rng);
+            let cost = |x: Vec<f64>| x.iter().zip(&program.cost).map(|(x, cost)| x * cost).sum::<f64>();
+            let [ours, theirs] = [steps::solve(&program, 1e-6), program.by_clarabel(1e-7)].map(|x| x.map(cost));
+            assert!(ours.zip(theirs).is_some_and(|(a, b)| (a - b).abs() < 1e-4), "{case}: {ours:?} and {theirs:?}");
+        }
+    }
+}
