@@ -159,7 +159,7 @@ impl<'a> Reader<'a> {
     /// Such a tariff, or any file of prices.
     pub fn tariff(&mut self) -> Result<UtilityRate> {
         match &self.source {
-            Source::UtilityRate(_, json) => rates::read_record(json, &mut self.notes),
+            Source::UtilityRate(_, json) => rates::read_record(json, self.options, &mut self.notes),
             _ if self.is_tariff() => self.read(rates::read_table),
             _ => self.read(rates::read_prices),
         }

@@ -73,7 +73,7 @@ fn damaged_and_newer_files_are_refused_with_the_cause() {
     let json = Scenario::default().to_json();
     for (file, cause) in [
         (json[..json.len() / 2].to_owned(), "damaged"),
-        (json.replace("\"steadycharge_scenario\":1", "\"steadycharge_scenario\":4,\"novelty\":0"), "newer"),
+        (json.replace("\"steadycharge_scenario\":1", "\"steadycharge_scenario\":99,\"novelty\":0"), "newer"),
         (json.replace("\"r_ohm\"", "\"r_pu\""), "r_pu"),
         (json.replace("\"UTC\"", "\"Mars/Olympus\""), "not a time zone"),
     ] {
@@ -140,7 +140,7 @@ fn format_2_is_written_only_for_details() {
     assert_eq!(Scenario::from_json(&json).as_ref(), Ok(document.scenario()));
     assert!(Document::default().to_json().starts_with(r#"{"steadycharge_scenario":1,"#));
     assert!(!Document::default().to_json().contains("details"));
-    assert_eq!(Document::from_json(&json.replacen('2', "4", 1)).unwrap_err().kind(), ErrorKind::NewerFormat);
+    assert_eq!(Document::from_json(&json.replacen('2', "99", 1)).unwrap_err().kind(), ErrorKind::NewerFormat);
 }
 
 #[test]

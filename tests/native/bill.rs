@@ -72,6 +72,11 @@ fn each_fault_is_named() {
         let wiring = file("faults-wiring.csv", format!("name,parent,max_a,phases\n{rows}"));
         assert_refused(&[&args[..], &["--wiring", &wiring, "--volts", "230"]].concat(), &words);
     }
+    let blank = file("blank-rate.json", r#"{"flatdemandstructure": [[{"rate": null}]]}"#);
+    assert_refused(
+        &["bill", "--tariff", &blank, "--sessions", &sessions],
+        &["period 0", "rate is empty", "--time-zone"],
+    );
     let evenings = file("evenings.csv", "months,days,from,to,price\nJan,Mon-Fri,16:00,21:00,0.3");
     assert_refused(
         &["bill", "--tariff", &evenings, "--sessions", &sessions],

@@ -5,10 +5,10 @@ use serde_json::Value;
 
 use super::add_hours;
 use crate::error::ensure;
-use crate::formats::Notes;
-use crate::formats::spelling::{listed, quoted};
+use crate::formats::spelling::{folded, listed, quoted};
+use crate::formats::{Notes, Options};
 use crate::schedule::rate::{Charge, Hours, Months, Ratchet, Tier, UtilityRate, Weekdays};
-use crate::{Error, Result};
+use crate::{Error, Result, Setting};
 
 /// The fields of charges that are not modelled, and what each is.
 const UNMODELLED: [(&str, &str); 5] = [
@@ -19,7 +19,10 @@ const UNMODELLED: [(&str, &str); 5] = [
     ("fixedchargeeaaddl", "further meters"),
 ];
 
-pub(in crate::formats) fn read(text: &str, notes: &mut Notes) -> Result<UtilityRate> {
+pub(in crate::formats) fn read(text: &str, options: &Options, notes: &mut Notes) -> Result<UtilityRate> {
+    if options.time_zone.as_deref().is_none_or(|zone| zone == "UTC") {
+        notes.ask(Setting::TimeZone, "the tariff's hours were taken to be in UTC: set the site's own zone");
+    }
     let in_record = |error: Error| error.at("the record of the Utility Rate Database");
     let whole: Value = serde_json::from_str(text).map_err(|error| in_record(Error::new(error.to_string())))?;
     let records = whole.get("items").unwrap_or(&whole).as_array().map_or(std::slice::from_ref(&whole), Vec::as_slice);
@@ -155,9 +158,11 @@ fn tiers(given: &[Value]) -> Result<Vec<Tier>> {
     let mut block = None;
     for entry in given {
         ensure!(entry.is_object(), "a tier is {}, not an object", quoted(&entry.to_string()));
+        let is_blank = entry.get("rate").is_some() && number(entry, "rate")?.is_none();
+        ensure!(!is_blank || number(entry, "adj")?.is_some(), "a tier's rate is empty");
         let (price, end) =
             (number(entry, "rate")?.unwrap_or(0.0) + number(entry, "adj")?.unwrap_or(0.0), number(entry, "max")?);
-        let unit = entry["unit"].as_str().unwrap_or("").to_lowercase();
+        let unit = folded(entry["unit"].as_str().unwrap_or("").trim());
         let (daily, unit) = unit.strip_suffix(" daily").map_or((false, unit.as_str()), |unit| (true, unit));
         match unit {
             "kwh/kw" | "kwh/kva" => {
@@ -176,7 +181,8 @@ fn tiers(given: &[Value]) -> Result<Vec<Tier>> {
 }
 
 fn period_of<'a>(charges: &'a mut [Charge], number: &Value) -> Result<&'a mut Charge> {
-    let (count, position) = (charges.len(), number.as_f64().filter(|k| *k >= 0.0 && k.fract() == 0.0));
+    let position = number.as_f64().or_else(|| number.as_str()?.trim().parse().ok());
+    let (count, position) = (charges.len(), position.filter(|k| *k >= 0.0 && k.fract() == 0.0));
     let unknown = || {
         Error::new(format!("it names period {}, and there are {count}, counted from 0", quoted(&number.to_string())))
     };
