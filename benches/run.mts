@@ -8,6 +8,7 @@ import { serve } from "../tests/browser/support/server.ts";
 import { Tab } from "../tests/browser/support/tab.ts";
 import { cases } from "./cases.mts";
 import { benchmarkEngine } from "./engine.mts";
+import { benchmarkMonths } from "./months.mts";
 import { benchmarkPage } from "./page.mts";
 import { benchmarkPhases } from "./phases.mts";
 
@@ -22,7 +23,9 @@ try {
   console.log(`${cpus().length} cores of ${cpus()[0].model}, ${await browser.version()}`);
   const tab = await Tab.open(await browser.createBrowserContext(), server.url);
   await benchmarkEngine(tab.page, all.filter(({ name }) => only.test(name)), peer);
-  if (process.env.STEADYCHARGE_PUBLIC && only.test("phases")) await benchmarkPhases(tab, peer);
+  const publicFiles = process.env.STEADYCHARGE_PUBLIC;
+  if (publicFiles && only.test("months")) await benchmarkMonths(tab.page, publicFiles, peer);
+  if (publicFiles && only.test("phases")) await benchmarkPhases(tab, peer);
   await tab.page.close();
   if (only.test("page")) await benchmarkPage(browser, server.url, all[0]);
 } finally {

@@ -36,6 +36,8 @@ pub(crate) struct Details {
     pub charging: ChargingDetails,
     #[serde(skip_serializing_if = "BookingDetails::is_empty")]
     day_ahead: BookingDetails,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) site_months: Option<std::sync::Arc<super::SiteMonths>>,
 }
 
 impl Details {
@@ -54,7 +56,10 @@ impl Details {
     /// The same for format 3.
     pub(super) fn need_format_4(&self) -> bool {
         let has_phases = |own: &PlanDetails| own.feeder.phases.is_some() || own.own_shapes;
-        self.feeder.phases.is_some() || Planner::ALL.into_iter().any(|planner| has_phases(self.of(planner)))
+        let has_months = self.site_months.is_some() || !self.site.site.is_empty();
+        has_months
+            || self.feeder.phases.is_some()
+            || Planner::ALL.into_iter().any(|planner| has_phases(self.of(planner)))
     }
 
     fn of(&self, planner: Planner) -> &PlanDetails {

@@ -5,6 +5,7 @@ pub mod fast_charge;
 mod opening;
 pub mod planners;
 mod street;
+pub mod workplace;
 
 pub use opening::ieee33;
 
