@@ -38,7 +38,7 @@ impl Optimize {
         Problem::new(&self.feeder, &self.charging, details, &self.bounds)
     }
 
-    fn plan(&self, details: &ChargingDetails, progress: Progress) -> Result<Plan> {
+    pub(super) fn plan(&self, details: &ChargingDetails, progress: Progress) -> Result<Plan> {
         progress.report(0.0, "Designing the controller");
         Plan::find(&self.problem(details)?, &self.charging, &self.start_kw, progress.part(0.3, 1.0))
     }

@@ -85,8 +85,7 @@ impl Study for Quote {
     const WORKER: Worker = Worker::Grid;
 
     fn run(&self, progress: Progress) -> Result<Offer> {
-        let details = PlanDetails { charging: self.details.clone(), ..PlanDetails::default() };
-        let offers = self.optimize.run_with(&details, progress)?.offers();
+        let offers = self.optimize.plan(&self.details, progress)?.offers();
         offers.get(self.position).copied().ok_or_else(|| Error::new("there is no such request"))
     }
 }

@@ -129,7 +129,7 @@ impl Intake {
         spawn_local(async move {
             match load!(operator, fn(Intake, Folder), Intake::gather).await {
                 Some(gather) => gather(self, folder),
-                None => self.settle(Err(Error::new(NOT_LOADED)), None),
+                None => self.refuse(Error::new(NOT_LOADED)),
             }
         });
     }
@@ -148,9 +148,13 @@ impl Intake {
     async fn hand_over(self, file: Result<Picked>) {
         let read = load!(operator, fn(Intake, Picked), Intake::read).await.ok_or_else(|| Error::new(NOT_LOADED));
         if let Err(error) = read.and_then(|read| file.map(|file| read(self, file))) {
-            self.being_read.try_update(|count| *count -= 1);
-            self.receipts.try_update(|receipts| receipts.push(Receipt::Refused(error, None)));
+            self.refuse(error);
         }
+    }
+
+    fn refuse(self, error: Error) {
+        self.being_read.try_update(|count| *count -= 1);
+        self.receipts.try_update(|receipts| receipts.push(Receipt::Refused(error, None)));
     }
 
     fn request(self, file: &Picked, kind: Option<Kind>, options: Options) -> ReadFile {
