@@ -11,6 +11,10 @@ use crate::schedule::{Convergence, Status};
 /// From this pass on, a plan that holds is taken even if it could use a little more of the
 /// feeder, and one that does not doubles the margin.
 const PATIENT_PASSES: usize = 5;
+/// Where limits are tangents, a cost that is almost flat swings the plan from one to the next. So after some passes
+/// a car pays for leaving its last powers: for a move by its rating, these multiples of what that power costs.
+const FREE_PASSES: usize = 3;
+const DAMPING: [f64; 4] = [0.05, 0.2, 0.8, 3.2];
 /// The gaps at which rough solutions are observed. The first moves the limits most, so it comes while
 /// the solver is far from its bounds and will not jam. The last is late enough to save a second pass.
 const REHEARSALS: [f64; 4] = [0.6, 0.1, 3e-3, 1e-4];
@@ -133,15 +137,25 @@ impl<'a, L: Limiting> Passes<'a, L> {
 
     /// Solves and observes until the limits hold, nothing changes, or the passes run out.
     pub fn settle(&mut self) -> Result<Draft> {
-        let (mut pass, mut before) = (0_usize, Vec::<Vec<Step>>::new());
+        let (mut pass, mut before, mut bound) = (0_usize, Vec::<Vec<Step>>::new(), Vec::new());
         loop {
             pass += 1;
             self.effort.progress.report(1.0 - 0.6_f64.powi(pass as i32), "Planning");
-            let draft = self.solve(Precision::Full)?;
+            let draft = if L::IS_MONOTONE || pass <= FREE_PASSES {
+                self.solve(Precision::Full).inspect(|draft| bound.clone_from(&draft.powers))?
+            } else {
+                let draft = self.solve_near(&before, DAMPING[(pass - FREE_PASSES).min(DAMPING.len()) - 1])?;
+                Draft { convergence: self.beside(&bound, &draft.powers, draft.convergence), ..draft }
+            };
             let caution = 2_f64.powi(pass.saturating_sub(PATIENT_PASSES) as i32);
             observe(self.program.stays, self.pieces, &draft.steps, self.limits, caution);
             let mut firm = self.firm_limits().iter();
             let settled = firm.all(|limits| limits.holds() && (!limits.has_loosened() || pass >= PATIENT_PASSES));
+            eprintln!(
+                "DBG pass {pass} {:?} broken {} settled {settled}",
+                draft.convergence,
+                self.limits.iter().filter(|l| !l.holds()).count()
+            );
             let mut pairs = draft.steps.iter().flatten().zip(before.iter().flatten());
             let stuck = pass > 1 && pairs.all(|(now, before)| (now.kw - before.kw).abs() < 1e-6);
             if settled || stuck || pass == self.effort.passes {
@@ -184,13 +198,18 @@ impl<'a, L: Limiting> Passes<'a, L> {
         if steps == relaxed.steps && (0..steps.len()).all(|car| self.wasteful(car, relaxed).next().is_none()) {
             return own;
         }
+        self.beside(&relaxed.powers, &self.powers(steps), own)
+    }
+
+    /// The solver's `own` verdict, with what `powers` lose against the `best` ones.
+    fn beside(&self, best: &[Powers], powers: &[Powers], own: Convergence) -> Convergence {
         let problem = self.problem(&self.rows);
-        let (bound, objective) = (problem.objective(&relaxed.powers), problem.objective(&self.powers(steps)));
+        let (bound, objective) = (problem.objective(best), problem.objective(powers));
         // An objective near zero is measured against what the energy in play is worth.
         let worth = |(car, powers): (&Car, &Powers)| -> f64 {
             car.terms.iter().zip(&powers.charge).map(|(terms, kw)| (terms.price * kw).abs()).sum()
         };
-        let size = self.cars.iter().zip(&relaxed.powers).map(worth).sum::<f64>().max(objective.abs()).max(bound.abs());
+        let size = self.cars.iter().zip(best).map(worth).sum::<f64>().max(objective.abs()).max(bound.abs());
         let lost = (objective - bound).max(0.0) / size.max(1e-3);
         let status = own.status.max(if lost > SAME { Status::NearlySolved } else { Status::Solved });
         Convergence { status, gap: (own.gap + lost).min(1.0), ..own }
@@ -226,6 +245,23 @@ impl<'a, L: Limiting> Passes<'a, L> {
         (self.iterations, self.restart) = (self.iterations + solution.convergence.iterations, solution.restart);
         let steps = solution.cars.iter().enumerate().map(|(car, powers)| self.followable(car, powers)).collect();
         Ok(Draft { powers: solution.cars, steps, convergence: solution.convergence })
+    }
+
+    /// The optimum when moving away from `steps` costs too. See [`DAMPING`].
+    fn solve_near(&mut self, steps: &[Vec<Step>], damping: f64) -> Result<Draft> {
+        let (undamped, near) = (self.cars.clone(), self.powers(steps));
+        for ((car, near), stay) in self.cars.iter_mut().zip(near).zip(self.program.stays) {
+            let dearest = car.terms.iter().fold(0.0, |most, terms| terms.price.abs().max(most));
+            let weight = damping * dearest / stay.max_kw.max(NEGLIGIBLE);
+            for (k, terms) in car.terms.iter_mut().enumerate() {
+                terms.wear += weight;
+                terms.price -= 2.0 * weight * (near.charge[k] - near.discharge[k]);
+            }
+        }
+        self.restart = None;
+        let draft = self.solve(Precision::Full);
+        (self.cars, self.restart) = (undamped, None);
+        draft
     }
 
     /// One power for each piece that stores what charging and discharging together would. It never draws more than they do.
