@@ -100,6 +100,7 @@ fn the_example_is_served_and_the_parts_of_its_saving_add_up() {
         Bill::new(workplace::month("Europe/Oslo").unwrap().site_in("Europe/Oslo")).run(Progress::SILENT).unwrap();
     let comparison = report.comparison.unwrap();
     let parts = [comparison.saving.solar, comparison.saving.control, comparison.saving.battery];
+    assert!(report.totals.peak_kw < comparison.uncoordinated.peak_kw, "a burst of {} kW", report.totals.peak_kw);
     assert!(parts.iter().all(|part| *part > 100.0), "{parts:?}");
     assert!((comparison.uncoordinated.total - parts.iter().sum::<f64>() - report.totals.total).abs() < 1e-6);
     assert!(

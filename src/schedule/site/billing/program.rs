@@ -140,7 +140,10 @@ impl<'a> Builder<'a> {
         let (stay, now) = (&layout.units[unit].stay, horizon.clock.edges()[0]);
         let (periods, mut members) = (horizon.clock.touched(stay.span()), Vec::new());
         for (k, period) in periods.clone().zip(&horizon.periods[periods.clone()]) {
-            let waiting = impatience * layout.dearest * (hours(period.span.start - now) + period.hours / 2.0).min(24.0);
+            // Within a demand interval no moment is preferred, or its energy would all be drawn in a burst at its start.
+            let slots = &layout.meter.intervals[period.interval].slots;
+            let middle = layout.second(slots.start).midpoint(layout.second(slots.end).max(period.span.end));
+            let waiting = impatience * layout.dearest * hours(middle - now).min(24.0);
             let price = period.sell + waiting + CROWDING * self.shortfall_price * outlook.crowding(layout, unit, k);
             let mut power = |most_kw: f64, price: f64| {
                 let most_kw = most_kw * stay.share(period.span.clone());

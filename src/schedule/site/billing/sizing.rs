@@ -38,7 +38,7 @@ pub struct Sizing {
     pub growth: f64,
     /// Empty: round sizes from the building's peak to that of uncoordinated charging.
     pub connection_kw: Vec<f64>,
-    /// Empty: up to the most cars that are there at once, or with a wiring, all its chargers.
+    /// Empty: up to the most cars that are there at once, or all of a wiring whose chargers the sessions name.
     pub chargers: Vec<usize>,
     /// Empty: none, and the site's own. A battery has the power per kWh of the site's, or else 0.5 kW.
     pub battery_kwh: Vec<f64>,
@@ -234,15 +234,11 @@ pub(crate) fn size(given: &Premises, sizing: &Sizing, progress: Progress) -> Res
     let building_kw = layout.building_kw.iter().copied().fold(0.0, f64::max);
     let connections =
         sizes(&sizing.connection_kw, || ladder((building_kw - relief_kw).max(0.0), uncoordinated.peak_kw));
-    let chargers = sizes(&sizing.chargers, || match &site.wiring {
-        Some(wiring) => vec![wiring.chargers().count()],
-        None => (1..=chargers::assign(&site.sessions, None)
-            .iter()
-            .flatten()
-            .map(|turn| turn.charger + 1)
-            .max()
-            .unwrap_or(1))
-            .collect(),
+    let at_once =
+        chargers::assign(&site.sessions, None).iter().flatten().map(|turn| turn.charger + 1).max().unwrap_or(1);
+    let chargers = sizes(&sizing.chargers, || match site.wiring.as_ref().map(|wiring| wiring.chargers().count()) {
+        Some(wired) if !site.details.chargers.is_empty() => vec![wired],
+        wired => (1..=at_once.min(wired.unwrap_or(at_once))).collect(),
     });
 
     let (all, costs, tried) = (equipment * chargers.len() * connections.len(), sizing.costs, BTreeMap::new());

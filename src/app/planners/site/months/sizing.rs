@@ -55,7 +55,9 @@ fn Answer(result: Latest<Size>) -> impl IntoView {
         <p class="help">{move || shown.with(|of| of.report.warnings.join(" "))}</p>
         <div class="columns">
             <ChartView chart=shown.figure(|of| of.against("Connection", "kW", |build| [build.connection_kw, build.chargers as f64])) />
-            <ChartView chart=shown.figure(|of| of.against("Chargers", "", |build| [build.chargers as f64, build.connection_kw])) />
+            <Show when=move || shown.with(|of| of.report.options.iter().any(|build| build.chargers != of.report.best.chargers))>
+                <ChartView chart=shown.figure(|of| of.against("Chargers", "", |build| [build.chargers as f64, build.connection_kw])) />
+            </Show>
         </div>
         <Fold title="Every option tried"><TableView table=shown.figure(|of| of.options()) /></Fold>
     }
