@@ -5,7 +5,6 @@ use std::path::PathBuf;
 use serde_json::{Map, json};
 use steadycharge::scenario::Planner;
 use steadycharge::study::Study;
-use steadycharge::study::billing::Bill;
 use steadycharge::study::files::{Results, RunDocument};
 use steadycharge::study::ocpp::ExportOcpp;
 use steadycharge::{Progress, Result};
@@ -33,9 +32,6 @@ impl Args {
                 document.edit(|scenario| self.least_rate.apply(scenario.shared(planner).sessions, &self.ocpp))?;
             }
         }
-        let months = document.site_months().map(|months| Bill::new(months.site_in(&document.scenario().time_zone)));
-        let bill = months.map(|study| study.run(Progress::SILENT)).transpose();
-        let bill = bill.map_err(|error| error.at("bill").at(self.scenario.display().to_string()))?;
         let (zone, study) = (document.scenario().zone(), RunDocument::new(document));
         let results = study.run(Progress::SILENT).map_err(|error| error.at(self.scenario.display().to_string()))?;
         let (exported, studies): (Vec<_>, Vec<_>) = exports(&study, &results).into_iter().unzip();
@@ -47,7 +43,7 @@ impl Args {
             results.slots.map(|report| ("slots", json!(report), slots::text(&report, &zone))),
             results.homes.map(|report| ("homes", homes::json(&report, &zone), homes::text(&report))),
             results.site.map(|report| ("site", site::json(&report, &zone), site::text(&report))),
-            bill.map(|report| ("bill", bill::json(&report, &zone, false), bill::text(&report, &zone))),
+            results.bill.map(|report| ("bill", bill::json(&report, &zone, false), bill::text(&report, &zone))),
             results.district.map(|report| ("district", district::json(&report, &zone), district::text(&report))),
         ];
         let (mut keys, mut texts) = (Map::new(), Vec::new());

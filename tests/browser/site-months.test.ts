@@ -62,9 +62,25 @@ test("own files replace the example, and are billed, edited, sized and kept", as
   await accept(tab, "wiring.csv", "name,parent,max_a,phases\nMain,,63,\ntwo,Main,32,L1");
   await tab.sees("the wiring has no charger one", ".notice.bad");
   await tab.click("Remove wiring");
-  await new Promise((saved) => setTimeout(saved, 1500));
+  await tab.sees("Saved", ".saving");
   await tab.reload();
   await tab.sees("is $28.80", ".headline");
+
+  await tab.click("Data");
+  await tab.sees("tariff.csv", "table");
+  await tab.click("Report: every result");
+  await tab.sees("is $28.80", ".report");
+  await tab.click("Homes");
+  await tab.click("Use the energy prices of the site’s tariff");
+  await tab.sees("tariff.csv", ".origins");
+});
+
+test("a long search for a size shows its progress and can be cancelled", async (open) => {
+  const tab = await open("site");
+  await tab.click("What to build");
+  await (await tab.find("button", "Find the size")).click();
+  await (await tab.find("button", "Cancel")).click();
+  await tab.sees("Cancelled");
 });
 
 test("a driver's night takes a tariff's file", async (open) => {

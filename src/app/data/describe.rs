@@ -4,8 +4,7 @@ use jiff::tz::TimeZone;
 use steadycharge::fast_charge::FastCharging;
 use steadycharge::formats::SeriesKind;
 use steadycharge::grid::Feeder;
-use steadycharge::scenario::Planner;
-use steadycharge::scenario::Scenario;
+use steadycharge::scenario::{Document, Origin, Planner};
 use steadycharge::schedule::{Series, Session};
 
 use crate::kit::format::{count, number, quantity};
@@ -50,7 +49,8 @@ pub fn series(series: &Series, kind: SeriesKind, zone: &TimeZone) -> String {
 }
 
 /// Everything that a scenario holds.
-pub fn contents(scenario: &Scenario) -> Table {
+pub fn contents(document: &Document) -> Table {
+    let scenario = document.scenario();
     let zone = scenario.zone();
     let named = |of: &Feeder| format!("{}: {}", of.name, feeder(of));
     let mut rows = vec![
@@ -72,6 +72,10 @@ pub fn contents(scenario: &Scenario) -> Table {
                 scenario.series(planner, kind).map(|values| (part(kind.name()), series(values, kind, &zone) + &source)),
             );
         }
+    }
+    for (kind, origin) in document.site_months().iter().flat_map(|months| &months.origins) {
+        let name = if let Origin::Own(name) = origin { name } else { "Synthetic example" };
+        rows.push((format!("Site’s bill: {}", kind.name().to_lowercase()), name.into()));
     }
     Table::new(
         "Inputs",

@@ -22,6 +22,7 @@ pub fn Report() -> impl IntoView {
     let (store, problem, running) = (use_store(), RwSignal::new(None), RwSignal::new(false));
     let present =
         store.select(|scenario| (scenario.day_ahead.is_some(), Planner::ALL.map(|planner| scenario.has(planner))));
+    let has_months = Memo::new(move |_| store.with_document(|document| document.site_months().is_some()));
     let parts = move || {
         let (day_ahead, [homes, site, district]) = present.get();
         let screens: [(&str, bool, Screen); 6] = [
@@ -29,7 +30,7 @@ pub fn Report() -> impl IntoView {
             ("Fast charging", true, || FastChargingScreen().into_any()),
             ("Day ahead", day_ahead, || DayAheadScreen().into_any()),
             ("Homes", homes, || HomesScreen().into_any()),
-            ("Site", site, || SiteScreen().into_any()),
+            ("Site", site || has_months.get(), || SiteScreen().into_any()),
             ("District", district, || DistrictScreen().into_any()),
         ];
         let shown = screens.into_iter().filter(|(_, present, _)| *present);
@@ -53,7 +54,7 @@ pub fn Report() -> impl IntoView {
         <div class="report stack">
             <h2>"Steadycharge report: " {store.select(|scenario| scenario.name.clone())}</h2>
             <p class="help">"Times are in " {store.select(|scenario| scenario.time_zone.clone())} "."</p>
-            <TableView table=store.select(describe::contents) />
+            <TableView table=Memo::new(move |_| store.with_document(describe::contents)) />
             {parts}
         </div>
     }

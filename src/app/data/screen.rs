@@ -23,7 +23,7 @@ pub fn DataScreen() -> impl IntoView {
                     <Import target=Target::Any />
                 </Card>
                 <Card title="What the scenario holds" help="A screen that you have not opened yet will bring its own example.">
-                    <TableView table=store.select(describe::contents) />
+                    <TableView table=Memo::new(move |_| store.with_document(describe::contents)) />
                 </Card>
                 <Card title="Edit" help="Stations, requests and bookings are edited on their own screens."><Sheets /></Card>
             </div>

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::scenario::{Document, Planner, Scenario};
+use crate::study::billing::Bill;
 use crate::study::day_ahead::Slots;
 use crate::study::district::PlanDistrict;
 use crate::study::fast_charge::Optimize;
@@ -31,6 +32,8 @@ pub struct Results {
     pub slots: Answer<Slots>,
     pub homes: Answer<PlanHomes>,
     pub site: Answer<PlanSite>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub bill: Answer<Bill>,
     pub district: Answer<PlanDistrict>,
 }
 
@@ -85,12 +88,13 @@ impl Study for RunDocument {
             study.map(|study| study.run(progress).map_err(|error| error.at(name))).transpose()
         }
         let scenario = self.0.scenario();
-        let part = |k: u8| progress.part(f64::from(k) / 6.0, f64::from(k + 1) / 6.0);
+        let part = |k: u8| progress.part(f64::from(k) / 7.0, f64::from(k + 1) / 7.0);
         let flow = Detailed::new(PowerFlow::new(scenario.feeder.clone()), self.0.details(None));
         let phases = &self.0.feeder_details(None).phases;
         let mut optimize = (!scenario.fast_charging.requests.is_empty()).then(|| self.0.optimize());
         optimize.iter_mut().for_each(|study| study.details.feeder.phases.clone_from(phases));
         let unbalanced = phases.as_ref().map(|phases| UnbalancedFlow::new(phases.script.clone()));
+        let bill = self.0.site_months().map(|months| Bill::new(months.site_in(&scenario.time_zone)));
         Ok(Results {
             unbalanced_flow: answer(UnbalancedFlow::NAME, unbalanced, part(0))?,
             flow: answer(PowerFlow::NAME, Some(flow), part(0))?,
@@ -98,7 +102,8 @@ impl Study for RunDocument {
             slots: answer(Slots::NAME, self.0.slots(), part(2))?,
             homes: answer(PlanHomes::NAME, self.homes(), part(3))?,
             site: answer(PlanSite::NAME, self.site(), part(4))?,
-            district: answer(PlanDistrict::NAME, self.district(), part(5))?,
+            bill: answer(Bill::NAME, bill, part(5))?,
+            district: answer(PlanDistrict::NAME, self.district(), part(6))?,
         })
     }
 }

@@ -100,8 +100,10 @@ fn named_ticks(names: &[String], room: &dyn Fn(f64) -> f64) -> Vec<(f64, String)
         |pair: &[String]| names.len() as f64 <= room(f64::midpoint(width(&pair[0]), width(&pair[1])) - SPARE_GAP);
     let all_fit = names.len() <= FEW_NAMES && names.windows(2).all(clear);
     let least = if all_fit { 1 } else { (names.len() as f64 / room(longest).max(1.0)).ceil() as usize };
-    // These strides fall on whole hours, whether slots are hours, halves or quarters.
-    let stride = [1, 2, 4, 8, 12, 16, 24, 48].into_iter().find(|&stride| stride >= least).unwrap_or(least);
+    // A long stride over times of day is one of whole hours.
+    let minutes = |k: usize| names.get(k)?.rsplit_once(':').map(|(_, minutes)| minutes);
+    let suits = |&stride: &usize| stride >= least && (stride < 8 || minutes(stride) == minutes(0));
+    let stride = [1, 2, 4, 8, 12, 16, 24, 48, 72].into_iter().find(suits).unwrap_or(least);
     names
         .iter()
         .enumerate()
