@@ -106,7 +106,8 @@ impl Operating {
         let terms = |load: &Load| {
             let across = load.across(volts);
             let (y, size) = (load.spare_admittance(across), across.norm().max(f64::MIN_POSITIVE));
-            let slope = (load.spare_admittance((1.0 + NUDGE) * across) - y) / NUDGE * across / size;
+            let [above, below] = [0.5, -0.5].map(|side| load.spare_admittance((1.0 + side * NUDGE) * across));
+            let slope = (above - below) / NUDGE * across / size;
             (load.nodes, [y, slope, across.conj() / size])
         };
         Tangent { held: &self.held, volts, loads: self.loads.iter().chain(more).map(terms).collect() }
@@ -147,7 +148,10 @@ mod tests {
 
     #[test]
     fn sensitivities_are_those_of_the_flow() {
-        let files = [("street.dss".to_owned(), include_bytes!("../scenario/data/street.dss").to_vec())];
+        // A tangent rounds off the kinks at the ends of a load's range, so those are moved out of reach.
+        let script =
+            format!("{}\nBatchEdit Load..* vminpu=0.6 vmaxpu=1.4", include_str!("../scenario/data/street.dss"));
+        let files = [("street.dss".to_owned(), script.into_bytes())];
         let (model, flow) = Script::of_files(&files, None).unwrap().solved().unwrap();
         let (circuit, known) = (&model.circuit, Outlets::of(&model.circuit, &flow));
         let outlets = ["home35.1", "main8.2", "north3.1.3", "south2"].map(|name| known.named(name).unwrap().1);

@@ -80,9 +80,11 @@ fn two_lines_side_by_side_are_planned_as_one_of_half_their_impedance() {
     let doubled = feeder.replace(first, &[cells.join(","), cells.join(",")].join("\n"));
     let meshed = homes(&file("homes-doubled.csv", doubled), &case("homes-600.csv"), &[], json);
     let radial = plan("homes-600.csv", &[]);
-    for (key, tolerance) in [("v_min_pu", 2e-5), ("loss_kwh", 0.5), ("shortfall_kwh", 1e-3)] {
+    for (key, tolerance) in [("v_min_pu", 2e-5), ("shortfall_kwh", 1e-3)] {
         assert_near(&meshed[key], number(&radial[key]), tolerance);
     }
+    let uncoordinated_loss = |plan: &Value| plan["outcomes"][0]["loss_kwh"].clone();
+    assert_near(&uncoordinated_loss(&meshed), number(&uncoordinated_loss(&radial)), 1e-2);
     // The tree's slopes leave out the losses, so its plan is a little off the optimum.
     assert!((0.0..2e-4).contains(&(number(&radial["cost"]) / number(&meshed["cost"]) - 1.0)));
 }

@@ -151,11 +151,6 @@ impl<'a, L: Limiting> Passes<'a, L> {
             observe(self.program.stays, self.pieces, &draft.steps, self.limits, caution);
             let mut firm = self.firm_limits().iter();
             let settled = firm.all(|limits| limits.holds() && (!limits.has_loosened() || pass >= PATIENT_PASSES));
-            eprintln!(
-                "DBG pass {pass} {:?} broken {} settled {settled}",
-                draft.convergence,
-                self.limits.iter().filter(|l| !l.holds()).count()
-            );
             let mut pairs = draft.steps.iter().flatten().zip(before.iter().flatten());
             let stuck = pass > 1 && pairs.all(|(now, before)| (now.kw - before.kw).abs() < 1e-6);
             if settled || stuck || pass == self.effort.passes {
