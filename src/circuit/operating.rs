@@ -9,7 +9,7 @@ use crate::Result;
 /// On the change of any voltage in one iteration, in pu.
 const TOLERANCE: f64 = 2e-8;
 /// How often the loads' answer to a change of voltage is fed back into a sensitivity.
-const FEEDBACKS: usize = 3;
+const FEEDBACKS: usize = 4;
 /// A load's law is differentiated over this share of its voltage, which is wide since a law may jump.
 const NUDGE: f64 = 1e-2;
 
@@ -148,10 +148,7 @@ mod tests {
 
     #[test]
     fn sensitivities_are_those_of_the_flow() {
-        // A tangent rounds off the kinks at the ends of a load's range, so those are moved out of reach.
-        let script =
-            format!("{}\nBatchEdit Load..* vminpu=0.6 vmaxpu=1.4", include_str!("../scenario/data/street.dss"));
-        let files = [("street.dss".to_owned(), script.into_bytes())];
+        let files = [("street.dss".to_owned(), include_bytes!("../scenario/data/street.dss").to_vec())];
         let (model, flow) = Script::of_files(&files, None).unwrap().solved().unwrap();
         let (circuit, known) = (&model.circuit, Outlets::of(&model.circuit, &flow));
         let outlets = ["home35.1", "main8.2", "north3.1.3", "south2"].map(|name| known.named(name).unwrap().1);
