@@ -5,6 +5,7 @@
 //! Data goes one way: [`formats`] reads files, a [`scenario`] holds the inputs, and a [`study`]
 //! turns them into a result. Each module imports only from those declared above it here.
 
+mod checksum;
 mod error;
 mod progress;
 
@@ -30,6 +31,8 @@ pub mod scenario;
 
 pub mod study;
 
+#[doc(hidden)]
+pub use checksum::crc32;
 pub use error::{Error, ErrorKind, Result, Setting};
 pub use progress::Progress;
 

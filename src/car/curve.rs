@@ -110,7 +110,7 @@ impl FromStr for Curve {
 
     /// Pairs may also be set apart by `;`, `|` or `,`, and may carry their units. A comma within a number is a decimal mark.
     fn from_str(text: &str) -> Result<Self> {
-        let bare = text.to_lowercase().replace("kw", " ").replace('%', " ").replace('−', "-");
+        let bare = text.to_ascii_lowercase().replace("kw", " ").replace('%', " ").replace('−', "-");
         let bare = bare.split(':').map(str::trim).collect::<Vec<_>>().join(":");
         let words = bare.split(|c: char| c.is_whitespace() || ";|".contains(c)).map(|word| word.trim_matches(','));
         let pairs = words.flat_map(|word| {

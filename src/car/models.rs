@@ -128,6 +128,6 @@ mod tests {
     #[test]
     fn positions_that_reply_codes_hold_stay() {
         let names: Vec<_> = COMMON_CARS[..59].iter().map(|car| car.name).collect();
-        assert_eq!(crc32fast::hash(names.concat().as_bytes()), 1_194_142_785);
+        assert_eq!(crate::crc32(names.concat().as_bytes()), 1_194_142_785);
     }
 }

@@ -101,7 +101,10 @@ impl FromStr for CarCurve {
 
 /// A name as it is compared.
 pub(crate) fn bare(name: &str) -> String {
-    name.to_lowercase().replace('ë', "e").replace('š', "s").replace(|c: char| !c.is_alphanumeric(), "")
+    name.to_ascii_lowercase()
+        .replace(['ë', 'Ë'], "e")
+        .replace(['š', 'Š'], "s")
+        .replace(|c: char| !c.is_alphanumeric(), "")
 }
 
 impl fmt::Display for CarCurve {

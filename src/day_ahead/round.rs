@@ -34,7 +34,7 @@ impl Round {
 }
 
 pub(super) fn checksum(value: &impl Serialize) -> u32 {
-    crc32fast::hash(&serde_json::to_vec(value).unwrap_or_default())
+    crate::crc32(&serde_json::to_vec(value).unwrap_or_default())
 }
 
 #[cfg(test)]

@@ -79,7 +79,8 @@ test("a long search for a size shows its progress and can be cancelled", async (
   const tab = await open("site");
   await tab.click("What to build");
   await (await tab.find("button", "Find the size")).click();
-  await (await tab.find("button", "Cancel")).click();
+  await tab.page.waitForSelector(".busy:not([hidden]) button", { visible: true });
+  await tab.page.click(".busy:not([hidden]) button");
   await tab.sees("Cancelled");
 });
 

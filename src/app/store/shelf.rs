@@ -47,7 +47,7 @@ pub fn new_id() -> String {
 }
 
 pub fn stamp_of(json: &str) -> String {
-    format!("{:08x}-{}", crc32fast::hash(json.as_bytes()), json.len())
+    format!("{:08x}-{}", steadycharge::crc32(json.as_bytes()), json.len())
 }
 
 pub fn entry(id: &str) -> Option<Entry> {

@@ -15,7 +15,7 @@ const MAX_CONTENT_BYTES: usize = 16_384;
 pub(super) fn pack(version: u8, content: &[u8]) -> String {
     let mut bytes = vec![version];
     bytes.extend(miniz_oxide::deflate::compress_to_vec(content, 9));
-    bytes.extend(crc32fast::hash(&bytes).to_be_bytes());
+    bytes.extend(crate::crc32(&bytes).to_be_bytes());
     URL_SAFE_NO_PAD.encode(bytes)
 }
 
@@ -27,7 +27,7 @@ pub(super) fn unpack(text: &str) -> Result<Vec<u8>> {
         "this link is too long: {length} characters, where the limit is {MAX_CHARACTERS}"
     );
     let bytes = URL_SAFE_NO_PAD.decode(text).map_err(|_| damaged())?;
-    let intact = bytes.split_last_chunk().filter(|(body, sum)| crc32fast::hash(body).to_be_bytes() == **sum);
+    let intact = bytes.split_last_chunk().filter(|(body, sum)| crate::crc32(body).to_be_bytes() == **sum);
     let (version, deflated) = intact.and_then(|(body, _)| body.split_first()).ok_or_else(damaged)?;
     ensure!(
         VERSIONS.contains(version),

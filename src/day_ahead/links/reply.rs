@@ -81,7 +81,7 @@ impl Reply {
         let damaged = || Error::new("this reply is cut short or mistyped: check it against the driver's code");
         let bytes = unspell(last_part(text)).ok_or_else(damaged)?;
         let (body, sum) = bytes.split_last_chunk::<3>().ok_or_else(damaged)?;
-        if crc32fast::hash(body).to_be_bytes()[1..] != *sum {
+        if crate::crc32(body).to_be_bytes()[1..] != *sum {
             return Err(damaged());
         }
         let newer = || Error::new("this reply comes from a newer version of the app: go online and reload");
@@ -111,7 +111,7 @@ fn number(bytes: &[u8]) -> u64 {
 
 /// Adds the checksum, and writes each five bytes as two groups of four characters.
 fn spell(mut bytes: Vec<u8>) -> String {
-    let sum = crc32fast::hash(&bytes);
+    let sum = crate::crc32(&bytes);
     push(&mut bytes, sum.into(), 3);
     let group = |bits: u64| [15, 10, 5, 0].map(|shift| char::from(ALPHABET[(bits >> shift) as usize % 32]));
     let groups = bytes.chunks(5).map(number).flat_map(|bits| [bits >> 20, bits]);
