@@ -24,7 +24,7 @@ async function accept(tab: Tab, name: string, text: string): Promise<void> {
 test("the site opens on a workplace's month, whose days, peaks and circuits can be opened", async (open) => {
   const tab = await open("site", { width: 360 });
   await tab.sees("The bill for June 2026 is", ".headline");
-  await tab.click("2026-06-13");
+  await tab.click("13 June 2026");
   await tab.sees("Saturday 13 June 2026");
   assert.ok(await tab.page.evaluate(() => document.documentElement.scrollWidth <= innerWidth), "the page scrolls sideways");
   await tab.click("Peaks");

@@ -94,7 +94,8 @@ pub fn HeatMap(result: Latest<Bill>, picked: RwSignal<Option<Date>>) -> impl Int
                 kw.map(|kw| format!("shade-{}", (SHADES * kw / top_kw.get()).clamp(0.0, SHADES - 1.0) as usize));
             view! { <span class=shade title=kw.map(|kw| format!("{} {hour:02}:00, {}", day.date, quantity(kw, 1, "kW")))></span> }
         };
-        let (own, label) = (day.date, format!("{}, up to {}", day.date, quantity(day.peak_kw(), 0, "kW")));
+        let (own, label) =
+            (day.date, format!("{}, up to {}", day.date.strftime("%-d %B %Y"), quantity(day.peak_kw(), 0, "kW")));
         view! {
             <button aria-label=label aria-pressed=move || (date() == own).to_string() on:click=move |_| picked.set(Some(own))>
                 {day.kw.iter().enumerate().map(cell).collect_view()}<small>{own.day()}</small>
