@@ -2,6 +2,7 @@
 
 /** @type {() => Promise<void>} */
 async function start() {
+  if (document.querySelector("[data-unsupported]")) return;
   const bindings = "./app.js";
   /** @type {{ default: () => Promise<unknown> }} */
   const app = await import(bindings);

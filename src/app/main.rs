@@ -1,19 +1,21 @@
 //! The site's one program. On the page it shows screens that edit the scenario, and in workers it
 //! runs the studies that they ask for.
 
+mod bar;
 mod browser;
 mod data;
 mod day_ahead;
 mod driver;
 mod fast_charge;
 mod feeder;
+mod files;
 mod kit;
 mod offers;
 mod offline;
 mod planners;
-
 mod route;
 mod shell;
+mod start;
 mod store;
 mod worker;
 

@@ -13,6 +13,7 @@ pub enum Screen {
     Data,
     Driver,
     Reply,
+    Start,
     Unknown,
 }
 
@@ -86,6 +87,7 @@ fn parse(hash: &str) -> (Screen, &str) {
     let screen = match name {
         "" => Screen::FastCharging,
         "reply" => Screen::Reply,
+        "start" => Screen::Start,
         _ => NAVIGATION.iter().find(|entry| entry.path == name).map_or(Screen::Unknown, |entry| entry.screen),
     };
     (screen, rest)

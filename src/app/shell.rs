@@ -2,7 +2,8 @@
 
 use leptos::prelude::*;
 
-use crate::data::{DataScreen, ScenarioBar};
+use crate::bar::ScenarioBar;
+use crate::data::DataScreen;
 use crate::day_ahead::DayAheadScreen;
 use crate::driver::DriverScreen;
 use crate::fast_charge::FastChargingScreen;
@@ -12,6 +13,7 @@ use crate::offers::ReplyScreen;
 use crate::offline::UpdateNotice;
 use crate::planners::{DistrictScreen, HomesScreen, SiteScreen};
 use crate::route::{Entry, NAVIGATION, Route, Screen};
+use crate::start::StartScreen;
 use crate::store::{Fetched, Store};
 
 #[component]
@@ -33,6 +35,7 @@ pub fn Shell(last: Option<Fetched>) -> impl IntoView {
             <a class="brand" href="#/"><img src="icon.svg" alt="" width="26" height="26" />"Steadycharge"</a>
             <Show when=move || for_operator.get() fallback=|| view! { <a class="aside-link" href="#/">"For operators"</a> }>
                 <nav aria-label="Screens">{NAVIGATION.iter().map(link).collect_view()}</nav>
+                <a class="button primary start" href="#/start">"Start with my own data"</a>
             </Show>
         </header>
         <main>
@@ -50,11 +53,13 @@ pub fn Shell(last: Option<Fetched>) -> impl IntoView {
                 Screen::Data => lazy!(operator, || DataScreen()),
                 Screen::Driver => lazy!(driver, || DriverScreen()),
                 Screen::Reply => lazy!(operator, || ReplyScreen()),
+                Screen::Start => lazy!(operator, || StartScreen()),
                 Screen::Unknown => view! { <h1>"There is no screen at this address"</h1><Questions /> }.into_any(),
             }}
         </main>
         <footer>
             "Everything is computed on this device; nothing you enter leaves it. "
+            "Your work is saved in this browser, and Safari may clear it after seven days without a visit. "
             "The examples’ fleets, tariffs, solar and load shapes are synthetic. "
             <a href="credits.txt">"Credits"</a>
         </footer>

@@ -1,9 +1,11 @@
 //! A scenario with the details that it cannot hold itself, kept in step with it.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::import::SPREAD;
-use super::{Content, Placement, Planner, Scenario, follow, spread_over_loads};
+use super::{Content, Origin, Placement, Planner, Scenario, follow, spread_over_loads};
 use crate::Result;
 use crate::day_ahead::BookingDetails;
 use crate::fast_charge::{ChargingDetails, RequestDetails};
@@ -38,6 +40,9 @@ pub(crate) struct Details {
     day_ahead: BookingDetails,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) site_months: Option<std::sync::Arc<super::SiteMonths>>,
+    /// By fingerprint, of the lists whose figures do not tell whose they are.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub(super) origins: BTreeMap<u32, Origin>,
 }
 
 impl Details {

@@ -11,7 +11,7 @@ use crate::{Error, ErrorKind, Result, day_ahead, fast_charge};
 
 /// Raise it when a file of today's version would be misread or refused, and convert older files in
 /// [`Document::from_json`]. The tests keep a file of every version.
-const VERSION: u32 = 4;
+const VERSION: u32 = 5;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -31,6 +31,7 @@ struct Versioned {
 /// In the oldest format that holds it all, which the most releases open.
 fn write(scenario: &Scenario, details: Option<&Details>) -> String {
     let steadycharge_scenario = match details {
+        Some(details) if !details.origins.is_empty() => 5,
         Some(details) if details.need_format_4() => 4,
         _ if scenario.negotiation.needs_format_3() || details.is_some_and(Details::need_format_3) => 3,
         Some(_) => 2,

@@ -166,7 +166,7 @@ impl Scenario {
 }
 
 /// Whether at least half the sessions name a bus of this feeder, or phases of one as a script's sessions do.
-fn mostly_on(sessions: &[Session], feeder: &Feeder) -> bool {
+pub(super) fn mostly_on(sessions: &[Session], feeder: &Feeder) -> bool {
     let buses: HashSet<&String> = feeder.buses.iter().map(|bus| &bus.id).collect();
     let is_known = |bus: &String| {
         buses.contains(bus) || bus.split('.').next().is_some_and(|bus| buses.contains(&bus.to_lowercase()))

@@ -7,11 +7,15 @@ mod follow;
 mod horizon;
 mod import;
 mod least_rate;
+mod own;
+#[cfg(test)]
+mod own_tests;
 mod planner;
 mod site_months;
 #[cfg(test)]
 mod tests;
 mod time_of_use;
+mod whose;
 
 use jiff::tz::TimeZone;
 use serde::{Deserialize, Serialize};
@@ -30,6 +34,8 @@ pub use least_rate::{give_least_rates, usual_least_kw};
 pub use planner::{Planner, Shared, Source, Values};
 pub use site_months::{Origin, Piece, PieceKind, SiteMonths};
 pub use time_of_use::{Days, TimeOfUse, Window};
+#[doc(hidden)]
+pub use whose::{Input, Subject, Whose};
 
 /// Every input of every screen.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -11,9 +11,10 @@ use crate::formats::SeriesKind;
 use crate::grid::Feeder;
 use crate::schedule::{MAX_SLOTS, Series, Session, Slots};
 
-const MADE_UP_PRICES: &str = "made-up time-of-use prices";
-const FLAT_LOAD: &str = "the feeder's own load all day";
-const EARLIER: &str = "the earlier inputs";
+pub(super) const MADE_UP_PRICES: &str = "made-up time-of-use prices";
+pub(super) const FLAT_LOAD: &str = "the feeder's own load all day";
+pub(super) const EARLIER: &str = "the earlier inputs";
+pub(super) const EXAMPLE_SHAPE: &str = "the example's load of a home";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]

@@ -72,9 +72,7 @@ impl SiteMonths {
     /// Takes in a piece of the user's own. With the first sessions or load, all of the example goes but its tariff.
     /// Returns whether that happened.
     pub fn take(&mut self, piece: Piece, name: String) -> bool {
-        let is_example =
-            |kind: &PieceKind| *kind != PieceKind::Tariff && self.origins.get(kind) == Some(&Origin::Example);
-        let leaving = Vec::from_iter(PieceKind::ALL.into_iter().filter(is_example));
+        let leaving = Vec::from_iter(self.example_equipment());
         let ends_example = !leaving.is_empty() && matches!(piece, Piece::Sessions(..) | Piece::Building(..));
         if ends_example {
             leaving.into_iter().for_each(|kind| self.remove(kind));
@@ -84,6 +82,27 @@ impl SiteMonths {
         let kind = self.put(piece, &name);
         self.origins.insert(kind, Origin::Own(name));
         ends_example
+    }
+
+    fn example_equipment(&self) -> impl Iterator<Item = PieceKind> {
+        let is_example =
+            |kind: &PieceKind| *kind != PieceKind::Tariff && self.origins.get(kind) == Some(&Origin::Example);
+        PieceKind::ALL.into_iter().filter(is_example)
+    }
+
+    /// Whether anything but its tariff is the example's.
+    pub fn has_example_equipment(&self) -> bool {
+        self.example_equipment().next().is_some()
+    }
+
+    pub(super) fn has(&self, kind: PieceKind) -> bool {
+        match kind {
+            PieceKind::Sessions => !self.site.sessions.is_empty(),
+            PieceKind::Tariff => self.site.tariff != UtilityRate::default(),
+            PieceKind::Building => self.site.building_kw.is_some(),
+            PieceKind::Solar => self.site.solar_kw.is_some(),
+            PieceKind::Wiring => self.site.wiring.is_some(),
+        }
     }
 
     fn put(&mut self, piece: Piece, name: &str) -> PieceKind {

@@ -45,16 +45,21 @@ pub trait Study: Serialize + DeserializeOwned {
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Worker {
-    /// Power flow, fast charging and its offers.
+    /// Power flow, and fast charging with its transients and offers.
     Grid,
-    /// The planners, day-ahead slots, time simulation and file readers.
+    /// The planners, day-ahead slots, modes and file readers.
     Planner,
 }
 
 /// Answers a request for [`Worker::Grid`], from JSON to JSON.
 #[doc(hidden)]
 pub fn serve_grid(name: &str, request: &str, progress: Progress) -> Result<String> {
-    serve(&[feeder::HANDLERS, fast_charge::HANDLERS, day_ahead::HANDLERS], name, request, progress)
+    serve(
+        &[feeder::HANDLERS, fast_charge::HANDLERS, dynamics::FIRST_HANDLERS, day_ahead::HANDLERS],
+        name,
+        request,
+        progress,
+    )
 }
 
 /// Answers a request for [`Worker::Planner`], from JSON to JSON.

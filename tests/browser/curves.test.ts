@@ -51,7 +51,6 @@ test("a file's curve and floor set the offer, and go to the driver with its link
   const operator = await open("fast-charging");
   await choose(operator, "Stations file", await scratchFile("stations.csv", STATIONS));
   await operator.slide("Weight on paying little", 0);
-  await operator.sees("1 car follows a charging curve");
   assert.match(await operator.shown(".offers"), /150\.0\s+75\.0/);
   await operator.click("Link");
   const driver = await open(await sharedLink(operator), PHONE);
@@ -60,16 +59,21 @@ test("a file's curve and floor set the offer, and go to the driver with its link
   await driver.sees("Your car can take", ".legend");
 
   await operator.page.keyboard.press("Escape");
+  await operator.click("Requests");
+  await operator.sees("1 car follows a charging curve");
   await operator.click("Cars, charging curves and floors");
   await operator.fill("Floor of car 1", "80");
-  assert.match(await operator.shown(".offers"), /150\.0\s+120\.0/);
   await operator.fill("Car or curve of car 1", "0:150 70:0 100:9");
   await operator.sees("never reaches its target", "[role=alert]");
+  await operator.fill("Car or curve of car 1", "0:150 50:150 80:60 100:15");
+  await operator.click("Offers");
+  assert.match(await operator.shown(".offers"), /150\.0\s+120\.0/);
 });
 
 test("a station's floor and a bus's weight change the plan", async (open) => {
   const tab = await open("fast-charging");
   const before = await tab.shown(".stats");
+  await tab.click("Requests");
   await tab.click("Floors of stations");
   await tab.select("Give a weight to bus", "18");
   assert.equal(await tab.value("Weight of bus 18"), "2");

@@ -24,18 +24,21 @@ test("the example is solved, with its moves, a slot's transient and its gains", 
 
 test("a driver takes another time by link, and the timetable follows", async (open) => {
   const operator = await open("day-ahead");
-  await operator.sees("Round 1: 20 still to choose");
   const [mover, staying] = [await operator.text("table .moved b"), await operator.text("table .chip:not(.moved, .left) b")].map(
     (ids) => ids.split("\n").find((id) => Number(id.slice(2)) <= 15),
   );
+  await operator.click("Drivers’ choices");
+  await operator.sees("Round 1: 20 still to choose");
   await operator.click(`Link for ${mover}`);
   const driver = await open(await sharedLink(operator), { width: 360 });
   await driver.sees("Be flexible and save");
   await operator.click(`Option 2 for ${staying}`);
   await driver.click("Take the");
   await applyReply(operator, await driver.text("code"), `Reply applied. Booking ${mover}`);
+  await operator.click("Timetable");
   await operator.select("Show", "As chosen");
   assert.equal(await operator.text("table .moved b"), mover);
+  await operator.click("Drivers’ choices");
   await operator.click("Offer the rest again");
   await operator.sees("Round 2: 18 still to choose");
 });
@@ -56,7 +59,11 @@ test("markup in a station's name stays text for operator and driver", async (ope
   const operator = await open("day-ahead");
   const others = [5, 9, 11, 15, 17, 19, 26, 32, 3].map((bus) => `At ${bus},${bus},175,0.5\n`).join("");
   await choose(operator, "Stations file", await scratchFile("list.csv", `name,bus,rating_kw,price\n${name},21,75,0.5\n${others}`));
+  await operator.sees("There are no bookings yet", ".headline");
+  const tomorrow = new Date(Date.now() + 86_400_000).toISOString().slice(0, 10);
+  await choose(operator, "Bookings file", await scratchFile("day.csv", `id,bus,arrival,max_kw,energy_kwh\nev1,21,${tomorrow}T14:00,75,45`));
   await operator.sees(name, ".timetable");
+  await operator.click("Drivers’ choices");
   await operator.click("Link for ev1");
   const driver = await open(await sharedLink(operator), { width: 360 });
   await driver.sees(name);

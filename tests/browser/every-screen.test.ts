@@ -7,7 +7,7 @@ import axe from "axe-core";
 import { journeys } from "./support/browser.ts";
 import { caseFile, type Tab } from "./support/tab.ts";
 
-const SCREENS = ["fast-charging", "feeder", "day-ahead", "homes", "site", "site/day", "district", "data", "driver", "driver/home"];
+const SCREENS = ["fast-charging", "feeder", "day-ahead", "homes", "site", "site/day", "district", "data", "start", "start/site", "start/day-ahead", "driver", "driver/home"];
 
 async function visit(tab: Tab, screen: string): Promise<void> {
   await tab.page.evaluate((screen) => (location.hash = `#/${screen}`), screen);
@@ -17,12 +17,31 @@ async function visit(tab: Tab, screen: string): Promise<void> {
   assert.doesNotMatch(await tab.shown(), /\bNaN\b|\binf\b/, screen);
 }
 
-async function faults(tab: Tab, place: string): Promise<string[]> {
-  const { violations } = (await tab.page.evaluate(`${axe.source}; axe.run({ preload: false })`)) as axe.AxeResults;
+async function faults(tab: Tab, place: string, within = "html"): Promise<string[]> {
+  const { violations } = (await tab.page.evaluate(`${axe.source}; axe.run("${within}", { preload: false })`)) as axe.AxeResults;
   const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
   const found = serious.map(({ id, nodes }) => `${place}: ${id} at ${nodes[0].html.slice(0, 150)}`);
   const spill = await tab.page.evaluate(() => document.documentElement.scrollWidth - innerWidth);
   return spill > 0 ? [...found, `${place}: ${spill} px too wide`] : found;
+}
+
+/** On a wide screen, the sentence and a picture are in the first view, and no tab makes it longer than three. */
+async function faultsOfEachTab(tab: Tab, screen: string): Promise<string[]> {
+  const [names, isWide] = [await tab.page.$$(".tabs > .field label"), tab.page.viewport()?.width === 1440];
+  const found: string[] = [];
+  if (isWide && names.length > 0) {
+    const bottom = await tab.page.$eval(".picture svg", (svg) => svg.getBoundingClientRect().bottom + scrollY);
+    if (bottom > 900) found.push(`${screen}: the first picture ends at ${bottom} px`);
+  }
+  for (const name of names) {
+    const place = `${screen}, ${await name.evaluate((label) => label.innerText)}`;
+    await name.click();
+    await tab.settled();
+    const length = await tab.page.evaluate(() => document.documentElement.scrollHeight);
+    if (isWide && length > 3 * 900) found.push(`${place}: ${length} px long`);
+    found.push(...(await faults(tab, place, ".tabs")));
+  }
+  return found;
 }
 
 describe("Chromium", () => {
@@ -31,12 +50,9 @@ describe("Chromium", () => {
     test(`axe finds nothing serious and nothing spills at ${JSON.stringify(options)}`, async (open) => {
       const tab = await open("", options);
       const found: string[] = [];
-      for (const look of ["Transients", "Eigenvalues", "Trade-off", "Robustness"]) {
-        await tab.click(look);
-        found.push(...(await faults(tab, look)));
-      }
       for (const screen of SCREENS) {
         await visit(tab, screen);
+        found.push(...(await faultsOfEachTab(tab, screen)));
         await tab.page.$$eval(".controls details, .guide", (folds) => folds.forEach((fold) => fold.setAttribute("open", "")));
         await tab.settled();
         found.push(...(await faults(tab, screen)));
@@ -61,7 +77,7 @@ describe("Chromium", () => {
     };
     await tabTo(".plot");
     await tab.page.keyboard.press("ArrowRight");
-    await tab.sees("H2 value 788.4", ".readout");
+    await tab.sees("PI alone 800.0", ".readout");
     await tabTo("[type=range]");
     await tab.page.keyboard.press("Home");
     // With no weight on paying little, every car is at the floor.
@@ -77,11 +93,20 @@ describe("Chromium", () => {
   test("on a phone, every offer's buttons are in view", async (open) => {
     for (const screen of ["fast-charging", "day-ahead"]) {
       const tab = await open(screen, { width: 360 });
+      if (screen === "day-ahead") await tab.click("Drivers’ choices");
       const edges = await tab.page.$$eval(".offers .actions button", (buttons) => buttons.map((button) => button.getBoundingClientRect().right));
       // A car whose wait would be under a minute has no offer, and so no buttons.
       const offered = (await tab.page.$$(".offers tbody tr")).length - ((await tab.text(".offers")).match(/no offer/g)?.length ?? 0);
       assert.ok(offered >= 5 && edges.length >= 3 * offered, `${screen}: ${edges.length} buttons for ${offered} offers`);
       assert.ok(Math.max(...edges) <= 360, `${screen}: ${Math.max(...edges)} px`);
+    }
+  });
+
+  test("a browser that is too old is told which ones work, and loads nothing", async (open) => {
+    for (const prelude of ["WebAssembly.validate = () => false", "delete globalThis.WebAssembly", "CSS.supports = () => false"]) {
+      const tab = await open("", { prelude });
+      await tab.sees("Firefox 121, Safari 16.4", "#loading[role=alert]");
+      assert.equal(await tab.page.evaluate(() => performance.getEntriesByType("resource").some(({ name }) => name.endsWith(".wasm"))), false);
     }
   });
 

@@ -1,19 +1,17 @@
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
-import path from "node:path";
 
 import { journeys } from "./support/browser.ts";
+import { commandJson } from "./support/command.ts";
 import { choose, drop } from "./support/files.ts";
-import { ROOT } from "./support/server.ts";
 import { caseFile, scratchFile, type Tab } from "./support/tab.ts";
 
 const test = journeys();
 
-const COMMAND = process.env.STEADYCHARGE ?? path.join(process.env.CARGO_TARGET_DIR ?? path.join(ROOT, "target"), "debug/steadycharge");
 const FEEDER = "from,to,r_ohm,x_ohm,p_kw,q_kvar,kv\nSub,Mill,0.9,0.7,800,300,11\nMill,<i>Quay</i>,1.4,0.9,600,200,11\nMill,Farm,2,1,300,90,11\n";
 const STATIONS = "bus,rating_kw,demand_kw,energy_kwh,price\n<i>Quay</i>,150,120,60,0.5\nFarm,50,50,30,0.4\nMill,100,-80,20,0.5\n";
 
 async function rates(tab: Tab): Promise<number[]> {
+  await tab.click("Gains");
   const chart = await tab.find("figure", "Charging rates");
   await (await chart.$("summary"))?.click();
   await tab.settled();
@@ -26,9 +24,33 @@ test("the site opens on a solved example", async (open) => {
   const tab = await open("");
   await tab.sees("Slowing 10 of 10 cars", ".headline");
   assert.match(await tab.text(".stats"), /149\.0\s+172\.2.*788\.4 under PI.*0\.7100\s+0\.7065/s);
-  assert.match((await tab.download("SVG")).text, /^<svg.*Disturbance from plugging in/s);
-  const gain = await tab.download("K");
+  await tab.click("Gains");
+  assert.match((await tab.download("SVG", ".tabs button")).text, /^<svg.*Disturbance from plugging in/s);
+  const gain = await tab.download("K as CSV");
   assert.equal(gain.text.trim().split("\r\n").length, 1 + 30);
+});
+
+test("the first view holds the feeder, the transient and the trade-off, and each follows a weight", async (open) => {
+  const tab = await open("");
+  const pictures = (): Promise<{ drawing: string; inView: boolean }[]> =>
+    tab.page.$$eval(".instrument .picture svg", (all) =>
+      all.map((svg) => {
+        const { top, bottom, right, height } = svg.getBoundingClientRect();
+        return { drawing: svg.innerHTML, inView: scrollY === 0 && top > 0 && height > 150 && bottom <= 900 && right <= 1440 };
+      }),
+    );
+  const before = await pictures();
+  await tab.slide("Weight on paying little", 0);
+  const changes = (await pictures()).map(({ drawing, inView }, k) => inView && drawing !== before[k].drawing);
+  assert.deepEqual(changes, [true, true, true]);
+  assert.deepEqual(await tab.page.$$eval(".instrument .diagram text[font-weight]", (all) => [...new Set(all.map((label) => label.textContent))]), ["85%"]);
+
+  await (await tab.find(".plot", "What damping costs")).press("ArrowRight");
+  await tab.page.keyboard.press("Enter");
+  await tab.sees("every car keeps the rate it asked for", ".headline");
+  await tab.page.focus(".instrument .window");
+  for (const key of ["ArrowRight", "ArrowRight", "ArrowRight", "Enter"] as const) await tab.page.keyboard.press(key);
+  await tab.sees("DC link of station 1", ".instrument");
 });
 
 test("a user's own files give the rates that the command line gives", async (open) => {
@@ -40,8 +62,7 @@ test("a user's own files give the rates that the command line gives", async (ope
   await tab.sees("<i>Quay</i>", "table");
   assert.equal(await tab.page.$("main i"), null);
 
-  const printed = execFileSync(COMMAND, ["optimize", "--feeder", feeder, "--stations", stations, "--json"]).toString();
-  const native = (JSON.parse(printed) as { requests: { power_kw: number }[] }).requests;
+  const native = (commandJson("optimize", "--feeder", feeder, "--stations", stations) as { requests: { power_kw: number }[] }).requests;
   const shown = await rates(tab);
   assert.deepEqual([shown.length, native.length], [3, 3]);
   native.forEach(({ power_kw }, k) => assert.ok(Math.abs(shown[k] - power_kw) < 0.005, `${shown[k]} against ${power_kw}`));
@@ -67,6 +88,7 @@ test("peak prices and a budget change what is paid", async (open) => {
 
 test("bad inputs are explained and kept, and the last result looks stale", async (open) => {
   const tab = await open("fast-charging");
+  await tab.click("Requests");
   for (const [label, typed, message] of [
     ["Rate of car 1", "80", "above the station's rating"],
     ["Rate of car 1", "0", "demand is zero"],
@@ -80,8 +102,7 @@ test("bad inputs are explained and kept, and the last result looks stale", async
   }
   await tab.fill("Rate of car 1", "50");
   await tab.slide("Weight on voltage", 1);
-  await tab.sees("weights sum to more than 1", "[role=alert]");
-  await tab.slide("Weight on voltage", 0);
+  assert.equal(await tab.value("Weight on paying little"), "0", "one weight takes from the other");
   assert.equal(await tab.page.$(".stale, [role=alert]"), null);
 });
 
@@ -138,9 +159,10 @@ test("a long solve leaves the page alive, and can be cancelled and run again", a
   const tab = await open("fast-charging");
   const input = await tab.field("Stations file");
   await input.uploadFile(await scratchFile("many.csv", ["bus,rating_kw,demand_kw,energy_kwh,price", ...rows].join("\n")));
-  await tab.page.waitForSelector(".busy:not([hidden]) button", { visible: true });
-  await tab.page.click(".busy:not([hidden]) button");
+  await tab.sees("Stations: 100", ".basis");
+  await (await tab.find(".outcome:has(.answer) > .busy button", "Cancel")).click();
   await tab.sees("Cancelled. Your inputs are kept.");
+  await tab.click("Requests");
   assert.equal(await tab.value("Rate of car 100"), "15");
   await (await tab.find("button", "Run again")).click();
   await tab.page.waitForSelector(".busy:not([hidden])");
@@ -153,7 +175,8 @@ test("a worker that fails is replaced", async (open) => {
   for (const worker of tab.page.workers()) await worker.evaluate("self.postMessage = () => { throw new Error('out of order') }");
   await tab.slide("Weight on paying little", 0.5);
   await tab.sees("stopped unexpectedly", "[role=alert]");
-  await tab.click("Run again");
+  // Each study has a worker of its own.
+  for (let tries = 0; tries < 8 && (await tab.page.$("[role=alert]")); tries++) await tab.click("Run again");
   assert.equal(await tab.page.$(".stale, [role=alert]"), null);
   assert.equal(await tab.value("Weight on paying little"), "0.5");
   // The failure that this test caused is the only complaint allowed.

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 
 import { journeys } from "./support/browser.ts";
 import { choose } from "./support/files.ts";
-import { scratchFile, type Tab } from "./support/tab.ts";
+import { caseFile, scratchFile, type Tab } from "./support/tab.ts";
 
 const test = journeys();
 
@@ -31,6 +31,7 @@ test("stations are added, dragged and removed on the diagram", async (open) => {
   await tab.click("Add a station here");
   await tab.sees("Bus 18 is the weakest", ".headline");
   await tab.sees("buses are below 0.90 pu", ".headline");
+  await tab.click("Capacity");
   await tab.sees("already breaks a limit");
   assert.doesNotMatch(await tab.shown(), /\.[.;]/);
 
@@ -41,6 +42,7 @@ test("stations are added, dragged and removed on the diagram", async (open) => {
   await tab.page.mouse.move(to.x, to.y, { steps: 5 });
   await tab.page.mouse.up();
   await tab.sees("no limit is broken", ".headline");
+  await tab.click("Stations");
   assert.equal(await tab.value("Bus of station 11"), "2");
 
   await tab.click("Remove station 11");
@@ -59,6 +61,7 @@ test("the diagram works by keyboard and shows the room left", async (open) => {
 
 test("an unknown bus or a collapse is explained, and the inputs stay", async (open) => {
   const tab = await open("feeder");
+  await tab.click("Stations");
   await tab.fill("Bus of station 1", "Atlantis");
   await tab.sees("unknown bus Atlantis", "[role=alert]");
   assert.equal(await tab.value("Bus of station 1"), "Atlantis");
@@ -71,9 +74,12 @@ test("an unknown bus or a collapse is explained, and the inputs stay", async (op
   assert.equal(await tab.value("Rating of station 11"), "9000");
 });
 
-test("stations that a new feeder strands are spread over it, or removed", async (open) => {
+test("own stations that a new feeder strands are spread over it, or removed", async (open) => {
   const tab = await open("day-ahead");
+  await choose(tab, "Stations file", caseFile("slots-stations.csv"));
+  await choose(tab, "Bookings file", caseFile("slots-bookings.csv"));
   await tab.click("Feeder");
+  await choose(tab, "Stations file", caseFile("stations-10.csv"));
   const feeder = "from,to,r_ohm,x_ohm,p_kw,q_kvar,kv\nSub,Mill,0.9,0.7,800,300,22\nMill,3,1.4,0.9,600,200,22\n";
   await choose(tab, "Feeder file", await scratchFile("own.csv", feeder));
   await tab.sees("9 stations stand at buses that this feeder does not have");

@@ -31,19 +31,22 @@ function periods({ payload }: Entry): Schedule["chargingSchedulePeriod"] {
   return (payload.csChargingProfiles?.chargingSchedule ?? payload.chargingProfile?.chargingSchedule[0])?.chargingSchedulePeriod ?? [];
 }
 
-/** The Site screen with these sessions, and no battery or solar. */
+/** The Site screen with these sessions. */
 async function plan(tab: Tab, sessions: string): Promise<void> {
   await accept(tab, "cars.csv", sessions);
   await tab.sees("least rate of 6 A was assumed", ".import");
   await accept(tab, "tariff.csv", TARIFF);
-  await tab.fill("Battery size", "0");
-  await tab.fill("Solar peak", "");
+}
+
+async function openExport(tab: Tab): Promise<void> {
+  await tab.click("Export");
   await tab.click("Charging profiles for OCPP");
 }
 
 test("an imported car gets no limit below 6 A, until that is turned off", async (open) => {
   const tab = await open("site/day", { width: 360 });
   await plan(tab, ONE_CAR);
+  await openExport(tab);
   await tab.click("Bill only");
   await tab.sees("for $3.00", ".headline");
   await tab.select("Limits in", "Amperes, 3");
@@ -65,9 +68,11 @@ test("a queued car's window is shown, and the settings reach the requests", asyn
   const tab = await open("site/day");
   await plan(tab, "id,arrival,departure,max_kw,energy_kwh\na,2026-07-07T00:00,2026-07-07T00:30,10,5\nb,2026-07-07T00:01,2026-07-07T01:00,10,5");
   await tab.fill("Chargers", "1");
+  await tab.click("Each car");
   await tab.click("b");
   await tab.sees("waits until 00:30", ".car-story");
   await tab.sees("Plugs in", "table");
+  await openExport(tab);
   await tab.select("Purpose", "TxProfile");
   await tab.sees("gain 10.00 kWh of the 10.00 planned", ".replay .good");
   const [, queued] = await exported(tab);
@@ -76,7 +81,7 @@ test("a queued car's window is shown, and the settings reach the requests", asyn
 
 test("a plan with V2G is sent as it is in 2.1, made again for 1.6, and fails its replay if clipped", async (open) => {
   const tab = await open("homes");
-  await tab.click("Charging profiles for OCPP");
+  await openExport(tab);
   await tab.sees("plan made without V2G", ".replay .warning");
   await tab.sees("break no limit", ".replay .good");
   await tab.click("Export the plan made without V2G");
@@ -111,6 +116,7 @@ test("agreed rates and bookings end with their cars", async (open) => {
   assert.equal((await exported(tab))[0].payload.csChargingProfiles?.chargingProfilePurpose, "TxProfile");
 
   await tab.click("Day ahead");
+  await tab.click("Drivers’ choices");
   await tab.click("Send the timetable");
   await tab.sees("delivers its rate and ends with its car", ".replay .good");
   assert.equal((await exported(tab)).length, 20);

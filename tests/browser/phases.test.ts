@@ -28,8 +28,8 @@ test("a dropped folder is solved by phase, takes stations on three phases only, 
   await dropFolder(tab, "Feeder file", await streetFolder());
   await tab.sees("phase by phase");
   await tab.sees("Node home35.1 is the weakest, at 0.959 pu", ".headline");
+  await tab.click("Capacity");
   await tab.sees("half the buses can take");
-  await tab.click("Remove them");
 
   await tab.fill("Bus", "home3");
   await tab.sees("A station needs three phases");
@@ -88,8 +88,9 @@ test("Homes shows what planning by phase changes, and how many cars the street t
   const tab = await open("homes");
   await tab.openExample("street");
   await tab.sees("the lowest voltage is 0.900 pu", ".headline");
+  await tab.click("Phases");
   assert.match(await tab.text(), /took the feeder for balanced would leave a node at 0\.8\d\d pu/);
-  await tab.click("Find out");
+  await tab.click("How many cars");
   assert.match(await tab.text(".uptake"), /^Of 36 homes, \d+% \(\d+% to \d+%\) can have a car .* With a plan, all can/);
 
   await tab.slide("Homes with a car", 0.5);

@@ -26,15 +26,19 @@ test("homes: the plan holds the voltage, and price alone does not", async (open)
   assert.ok(Math.abs((await figure(tab, "Bill")) - 1339) < 1);
   await tab.sees("5,891.57\t91.99\t5,983.56", "table");
   await tab.sees("uncoordinated: $5,891.57");
+  await tab.click("Who pays");
   await tab.sees("a car at the 5 farthest");
 
+  await tab.click("Voltage map");
   await tab.click("If uncoordinated");
   await tab.sees("The lowest voltage at this time is 0.904 pu");
   await tab.slide("Time of day", 1);
   assert.doesNotMatch(await tab.shown(".moment"), /0\.904/);
 
+  await tab.click("Each car");
   await tab.click("ev3");
   await tab.sees("ev3 stays from 2026-07-07 18:30", ".car-story");
+  await tab.click("Export");
   const rows = (await tab.download("Every car’s power")).text.trim().split("\r\n");
   assert.deepEqual([rows.length, rows[1]?.split(",").length], [601, 49]);
 
@@ -42,6 +46,7 @@ test("homes: the plan holds the voltage, and price alone does not", async (open)
   assert.equal(await figure(tab, "Bill"), 1066.99);
   assert.equal(await figure(tab, "Lowest voltage"), 0.925);
   await tab.click("Bill only");
+  await tab.click("Methods");
   await tab.sees("1,066.99\t0.00\t1,066.99", "table");
 });
 
@@ -51,8 +56,10 @@ test("homes: the slider draws a fleet, down to no cars at all", async (open) => 
   await assertFits(tab);
   await tab.slide("Homes with a car", 0.5);
   await tab.sees("Charging 300 cars", ".headline");
-  await tab.click("Compare the two");
+  await tab.sees("Sessions: 300 example’s", ".basis");
+  await tab.click("Forecast errors");
   await tab.sees("With a receding horizon");
+  await tab.click("Methods");
   await tab.slide("Homes with a car", 0);
   await tab.sees("There are no cars to plan", ".headline");
   await tab.click("600 cars");
@@ -78,6 +85,7 @@ test("site: the policies compare, limits hold, and the day plays back", async (o
   await tab.select("Policy", "Earliest deadline");
   assert.equal(await figure(tab, "Bill"), 552.22);
 
+  await tab.click("Playback");
   await tab.click("Play the day");
   await tab.sees("01:00", ".timeline");
   await tab.click("Pause");
@@ -99,17 +107,21 @@ test("district: drills from the feeder to a street to a car, and survives a fail
   assert.ok((await figure(tab, "Peak demand")) <= Number(await tab.value("Demand cap")));
   await assertFits(tab);
 
+  await tab.click("Streets");
   await tab.click("Street 774");
   await tab.sees("Street 774: power");
   await tab.select("Look at", "Street 32");
   await tab.sees("Street 32: power");
+  await tab.click("Each car");
   await tab.click("ev3");
   await tab.sees("ev3 stays", ".car-story");
+  await tab.click("Streets");
   await tab.click("Back to the feeder");
   await tab.select("Look at", "Station 9");
   await tab.sees("Station 9: power");
 
   await tab.select("A controller that fails", "Street 85");
+  await tab.click("Rounds");
   await tab.sees("Street 85 failed and kept to its last limits");
 });
 

@@ -45,7 +45,7 @@ test("own files replace the example, and are billed, edited, sized and kept", as
   const tab = await open("site");
   await accept(tab, "cars.csv", CARS);
   await accept(tab, "tariff.csv", TARIFF);
-  await tab.sees("Solar power: none", ".pieces");
+  await tab.sees("Solar: none", ".basis");
   // 2 kW throughout: 10 kWh at 0.30, 8 kWh at 0.10, and 20 for the demand.
   await tab.sees("is $23.80", ".headline");
   await tab.click("Edit the tariff");
@@ -72,7 +72,7 @@ test("own files replace the example, and are billed, edited, sized and kept", as
   await tab.sees("is $28.80", ".report");
   await tab.click("Homes");
   await tab.click("Use the energy prices of the site’s tariff");
-  await tab.sees("tariff.csv", ".origins");
+  await tab.sees("Prices: tariff.csv yours", ".basis");
 });
 
 test("a long search for a size shows its progress and can be cancelled", async (open) => {

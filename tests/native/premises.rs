@@ -5,7 +5,7 @@ use jiff::{SignedDuration, Timestamp};
 use steadycharge::Progress;
 use steadycharge::car::{Car, CarCurve};
 use steadycharge::scenario::examples::workplace;
-use steadycharge::scenario::{Document, Piece};
+use steadycharge::scenario::{Document, Piece, Planner, Whose};
 use steadycharge::schedule::site::billing::{BillReport, Control, Premises};
 use steadycharge::schedule::wiring::Phases;
 use steadycharge::schedule::{Battery, Need, Session, SessionCar};
@@ -125,4 +125,12 @@ fn a_scenario_of_format_4_keeps_its_sites_months() {
     assert_eq!(document.site_months().unwrap().site.wiring.as_ref().unwrap().parts[1].phases, Some(Phases::L1L2));
     document.set_site_months(None);
     assert!(document.to_json().starts_with(r#"{"steadycharge_scenario":1,"#));
+}
+
+#[test]
+fn a_scenario_of_format_5_knows_its_drawn_cars_for_synthetic() {
+    let saved = include_str!("fixtures/scenario-5.json").trim_end();
+    let document = Document::from_json(saved).unwrap();
+    assert_eq!(document.to_json(), saved);
+    assert_eq!(document.planner_inputs(Planner::Site)[0].whose, Whose::Example);
 }

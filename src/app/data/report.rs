@@ -4,11 +4,10 @@ use leptos::prelude::*;
 use steadycharge::scenario::Planner;
 use steadycharge::study::files::ExportDocumentResults;
 
-use super::describe;
-use super::exports::deliver;
 use crate::day_ahead::DayAheadScreen;
 use crate::fast_charge::FastChargingScreen;
 use crate::feeder::FeederScreen;
+use crate::files::{deliver, describe};
 use crate::kit::{TableView, lay_out_for_print, problem_view, run_study};
 use crate::planners::{DistrictScreen, HomesScreen, SiteScreen};
 use crate::store::use_store;

@@ -4,25 +4,25 @@ use leptos::prelude::*;
 use steadycharge::scenario::Scenario;
 use wasm_bindgen_futures::spawn_local;
 
-use super::exports::{SaveScenario, scenario_file_name};
 use super::report::Report;
 use super::sheet::Sheets;
-use super::{Import, Target, describe};
+use crate::browser::is_storage_kept;
+use crate::files::{Import, SaveScenario, Target, ZoneField, describe, scenario_file_name};
 use crate::kit::format::count;
-use crate::kit::{Card, Fold, Headline, Page, Select, TableView, TextField, download};
+use crate::kit::{Card, Fold, Headline, Page, TableView, TextField, download};
 use crate::store::{Entry, saved_file, use_store};
 
 #[component]
 pub fn DataScreen() -> impl IntoView {
     let store = use_store();
     view! {
-        <Page controls=|| view! { <Settings /> <SavedScenarios /> }>
+        <Page controls=|| view! { <Settings /> <SavedScenarios /> <Safekeeping /> }>
             <div class="stack not-printed">
                 <Headline text=store.select(headline) />
                 <Card title="Bring your files" help="As they were exported. They are read on this device and go nowhere.">
                     <Import target=Target::Any />
                 </Card>
-                <Card title="What the scenario holds" help="A screen that you have not opened yet will bring its own example.">
+                <Card title="What the scenario holds" help="Each screen says which of its inputs are yours.">
                     <TableView table=Memo::new(move |_| store.with_document(describe::contents)) />
                 </Card>
                 <Card title="Edit" help="Stations, requests and bookings are edited on their own screens."><Sheets /></Card>
@@ -66,16 +66,23 @@ fn Settings() -> impl IntoView {
 }
 
 #[component]
-pub fn ZoneField() -> impl IntoView {
-    let zone = use_store().bind(|scenario| scenario.time_zone.clone(), Scenario::set_time_zone);
-    let mut names: Vec<String> = jiff::tz::db().available().map(|name| name.to_string()).collect();
-    // The rest are old aliases.
-    names.retain(|name| {
-        (name.contains('/') && !name.starts_with("Etc/")) || *name == untrack(|| zone.get()) || name == "UTC"
+fn Safekeeping() -> impl IntoView {
+    let (is_kept, saving) = (RwSignal::new(false), use_store().keeping.saving);
+    Effect::new(move || {
+        saving.track();
+        spawn_local(async move { _ = is_kept.try_set(is_storage_kept().await) });
     });
-    names.sort_by_key(|name| name != "UTC");
-    let options: Vec<_> = names.into_iter().map(|name| (name.clone(), name)).collect();
-    view! { <Select label="Time zone" value=zone options help="The scenario’s clock, and that of files that name none." /> }
+    let promise = move || match is_kept.get() {
+        true => "This browser has agreed to keep your scenarios when its disk runs short.",
+        false => {
+            "This browser is asked to keep what you save. It has not agreed so far, and may clear it when its disk runs short."
+        }
+    };
+    view! {
+        <Card title="How long it is kept">
+            <p class="help">{promise}" Safari may clear it after seven days without a visit. Download any scenario that you need."</p>
+        </Card>
+    }
 }
 
 #[component]

@@ -7,8 +7,8 @@ use steadycharge::formats::ocpp::Profile;
 use steadycharge::study::ocpp::ExportOcpp;
 
 use super::figures::option_name;
-use super::{Board, clock};
-use crate::data::{Exported, OcppExport};
+use super::state::{Board, clock};
+use crate::files::{Exported, OcppExport};
 use crate::kit::format::{money, quantity};
 use crate::kit::{Card, Cell, Fold, Notice, Table, TableView, Tone};
 use crate::offers::{ReplyBox, ShareDialog, Shared, random_number};

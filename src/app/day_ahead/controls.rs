@@ -3,10 +3,10 @@
 use leptos::prelude::*;
 use steadycharge::day_ahead::{MAX_SLOTS, Sector};
 
-use super::Day;
 use super::editors::{BookingEditor, StationEditor, TimeField};
 use super::examples::{EXAMPLES, for_tomorrow};
-use crate::data::{Import, Target};
+use super::state::Day;
+use crate::files::{Import, Target};
 use crate::kit::{Bound, Card, Fold, NumberField, OptionalNumberField, Select, Slider};
 
 #[component]

@@ -5,7 +5,7 @@ use jiff::civil::DateTime;
 use leptos::prelude::*;
 use steadycharge::day_ahead::{BookableStation, Booking, DayAhead};
 
-use super::{Day, clock};
+use super::state::{Day, clock};
 use crate::browser::now;
 use crate::fast_charge::{CarNames, detail_fields, in_percent, put};
 use crate::kit::{Bound, NumberField, OptionalNumberField, Select, TextField};

@@ -1,11 +1,11 @@
 //! The options compared: in a sentence, in a table, and slot by slot.
 
 use jiff::tz::TimeZone;
-use steadycharge::day_ahead::{Choice, Placed, SlotState, SlotsReport};
+use steadycharge::day_ahead::{Choice, Placed, SlotSettings, SlotState, SlotsReport};
 
-use super::clock;
-use crate::kit::format::{count, money, percent};
-use crate::kit::{Axis, Cell, Chart, Colour, Series, Table};
+use super::state::clock;
+use crate::kit::format::{count, money, number, percent};
+use crate::kit::{Amount, Axis, Cell, Chart, Colour, Figure, Series, Table};
 
 pub const AS_CHOSEN: &str = "As chosen so far";
 /// Of options 1 to 4.
@@ -31,6 +31,28 @@ pub fn headline(report: &SlotsReport, currency: &str) -> String {
         percent(change.abs(), 0),
         money(best.payout, currency)
     )
+}
+
+/// Of option 3, beside options 1 and 2.
+pub fn key_figures(report: &SlotsReport, currency: &str) -> Vec<Figure> {
+    let figure = |label, [booked, slower, best]: [Amount; 3]| {
+        Figure::new(label, best, format!("as booked: {}; only slower: {}", booked.text(), slower.text()))
+    };
+    let options = report.options.each_ref();
+    vec![
+        figure("Worst slot’s disturbance (H2)", options.map(|day| Amount::of(day.h2_worst, 1, ""))),
+        figure("Lowest stability index (VSI)", options.map(|day| Amount::of(day.vsi_worst, 3, ""))),
+        figure("Payout", options.map(|day| Amount::money(day.payout, currency))),
+    ]
+}
+
+pub fn settings(of: &SlotSettings) -> Vec<(&'static str, String)> {
+    vec![
+        ("Weight on paying little", number(of.incentive_weight, 2)),
+        ("Weight on voltage", number(of.voltage_weight, 2)),
+        ("Slowest offer", percent(of.floor, 0)),
+        ("Reward for another time", of.move_reward_per_kwh.to_string()),
+    ]
 }
 
 pub fn options(report: &SlotsReport, as_chosen: Option<&[SlotState]>, chosen: &[Placed], currency: &str) -> Table {

@@ -6,46 +6,28 @@ mod editors;
 mod examples;
 mod figures;
 mod slot;
+mod state;
 mod timetable;
 
 use choices::{Choices, UnplacedList};
 use controls::Controls;
 pub use examples::for_tomorrow;
-use jiff::Timestamp;
 use jiff::tz::TimeZone;
 use leptos::prelude::*;
 use slot::SlotDetail;
-use steadycharge::day_ahead::{Choice, DayAhead, Placed, SlotState, SlotsReport};
-use steadycharge::grid::Feeder;
+use state::{Board, Day};
+use steadycharge::day_ahead::{Choice, SlotState, SlotsReport};
 use steadycharge::scenario::examples::day_ahead::{bookings_20, on_feeder};
+use steadycharge::scenario::{Document, Subject, Whose};
 use steadycharge::study::Detailed;
 use steadycharge::study::day_ahead::{SlotFigures, Slots};
 use timetable::TimetableView;
 
 use crate::fast_charge::{StrandedNotice, in_a_sentence, station_sites};
-use crate::kit::{Bound, Card, ChartView, Fold, Headline, Latest, Outcome, Page, Select, TableView, format, use_study};
-use crate::store::{Store, use_store};
-
-/// The scenario's day of bookings.
-#[derive(Clone, Copy)]
-struct Day {
-    store: Store,
-    inputs: Memo<DayAhead>,
-    currency: Memo<String>,
-    zone: Memo<TimeZone>,
-    /// The buses at which stations can stand.
-    sites: Memo<Feeder>,
-}
-
-/// A round's options, and the timetable in view.
-#[derive(Clone, Copy)]
-struct Board {
-    day: Day,
-    result: Latest<Detailed<Slots>>,
-    /// Unset, the timetable is as drivers have chosen.
-    shown: Memo<Option<Choice>>,
-    chosen: Memo<Vec<Placed>>,
-}
+use crate::kit::{
+    Answer, Bound, Card, ChartView, Fold, Latest, Missing, Outcome, Page, Select, Tab, TableView, Tabs, use_study,
+};
+use crate::store::use_store;
 
 #[component]
 pub fn DayAheadScreen() -> impl IntoView {
@@ -57,22 +39,49 @@ pub fn DayAheadScreen() -> impl IntoView {
         zone: store.select(|s| s.zone()),
         sites: station_sites(),
     };
-    let missing = store.select(|s| s.day_ahead.is_none());
+    let basis = store.basis(Document::day_ahead_inputs);
+    let wants_example =
+        store.select(move |s| s.day_ahead.is_none() && basis.read().whose(Subject::Feeder) != Whose::Yours);
     Effect::new(move || {
-        if missing.get() {
-            store.fill_in(|s| s.day_ahead = Some(on_feeder(for_tomorrow(bookings_20()), &day.sites.read_untracked())));
+        if wants_example.get() {
+            let example = on_feeder(for_tomorrow(bookings_20()), &day.sites.read_untracked());
+            store.fill_in(|document| document.edit(|s| s.day_ahead = Some(example)));
         }
     });
-    let job = use_study(move || store.with_document(|document| document.slots()).map(Detailed::at_round_start));
+    let lacking = Memo::new(move |_| {
+        match [Subject::Stations, Subject::Bookings].map(|of| basis.read().whose(of) == Whose::Missing) {
+            [true, true] => Some("stations or bookings"),
+            [true, false] => Some("stations to book"),
+            [false, true] => Some("bookings"),
+            [false, false] => None,
+        }
+    });
+    let job = use_study(move || {
+        store
+            .with_document(|document| document.slots())
+            .filter(|_| lacking.get().is_none())
+            .map(Detailed::at_round_start)
+    });
+    let nothing_to_plan = move || {
+        let text = Signal::derive(move || format!("There are no {} yet.", lacking.get().unwrap_or_default()));
+        view! {
+            <Missing text help="Drop their files among the inputs, or enter them there under Bookings.">
+                <button hidden=move || !day.inputs.with(|day| day.stations.is_empty() && day.bookings.is_empty())
+                    on:click=move |_| day.load(bookings_20())>"Try the example’s stations and bookings"</button>
+            </Missing>
+        }
+    };
     let current = Signal::derive(move || job.is_current());
     let stranded = Memo::new(move |_| {
         day.inputs.read().stations.iter().filter(|station| day.sites.read().bus(&station.bus).is_none()).count()
     });
     let spread = move || store.edit(|s| s.day_ahead = s.day_ahead.take().map(|own| on_feeder(own, &day.sites.read())));
     view! {
-        <Page controls=move || view! { <Controls day /> }>
-            <StrandedNotice stranded on_spread=spread />
-            <Outcome job let:result><Results day result current /></Outcome>
+        <Page controls=move || view! { <Controls day /> } basis>
+            <Show when=move || lacking.get().is_none() fallback=nothing_to_plan>
+                <StrandedNotice stranded on_spread=spread />
+                <Outcome job let:result><Results day result current /></Outcome>
+            </Show>
         </Page>
     }
 }
@@ -110,66 +119,33 @@ fn Results(day: Day, result: Latest<Detailed<Slots>>, current: Signal<bool>) -> 
             Some(in_a_sentence("In the worst slot of any option", worst, limit_pu, String::new()))
         })
     };
+    let timetable = move || {
+        view! {
+            <Card title="Timetable">
+                <Select label="Show" value=Bound::new(shown, move |choice| picked.set(choice)) options=offered />
+                <TimetableView board />
+                <Fold title="One slot’s transient and gain K"><SlotDetail board /></Fold>
+            </Card>
+        }
+    };
+    let (h2, vsi) = (chart(figures::h2_chart), chart(figures::vsi_chart));
     view! {
-        <Headline text=result.map(move |_, report| figures::headline(report, &day.currency.read())) />
-        {on_phases}
+        <Answer question="day-ahead" current headline=result.map(move |_, report| figures::headline(report, &day.currency.read()))
+            figures=result.map(move |_, report| figures::key_figures(report, &day.currency.read()))
+            settings=result.map(|slots, _| figures::settings(&slots.day.settings)) chart=h2 />
         <UnplacedList board current />
-        <Card title="The day if every driver takes…" help="H2 is the disturbance when a slot’s cars plug in: lower is steadier. VSI is 1 with no load and 0 at voltage collapse.">
-            <div class="unwrapped"><TableView table=options /></div>
-            <div class="quietly"><Outcome job=figures let:_figures>""</Outcome></div>
-        </Card>
-        <Card title="Timetable">
-            <Select label="Show" value=Bound::new(shown, move |choice| picked.set(choice)) options=offered />
-            <TimetableView board />
-            <Fold title="One slot’s transient and gain K"><SlotDetail board /></Fold>
-        </Card>
-        <div class="columns">
-            <div class="card"><ChartView chart=chart(figures::h2_chart) /></div>
-            <div class="card"><ChartView chart=chart(figures::vsi_chart) /></div>
-        </div>
-        <Choices board current />
+        <div class="card"><ChartView chart=h2 help="H2 is the disturbance when a slot’s cars plug in: lower is steadier." /></div>
+        {on_phases}
+        <div class="quietly"><Outcome job=figures let:_figures>""</Outcome></div>
+        <Tabs tabs=vec![
+            Tab::new("Timetable", timetable),
+            Tab::new("Drivers’ choices", move || view! { <Choices board current /> }),
+            Tab::new("Options compared", move || view! {
+                <Card title="The day if every driver takes…">
+                    <div class="unwrapped"><TableView table=options /></div>
+                    <ChartView chart=vsi help="VSI is 1 with no load and 0 at voltage collapse." />
+                </Card>
+            }),
+        ] />
     }
-}
-
-impl Day {
-    fn load(self, example: DayAhead) {
-        self.store.edit_document(|document| {
-            *document.booking_details_mut() = Default::default();
-            document.edit(|s| s.day_ahead = Some(on_feeder(for_tomorrow(example), &self.sites.read())));
-        });
-    }
-
-    fn edit(self, change: impl FnOnce(&mut DayAhead)) {
-        self.store.edit(|scenario| change(scenario.day_ahead.get_or_insert_default()));
-    }
-
-    fn bind<T: Clone + PartialEq + Send + Sync + 'static>(
-        self,
-        get: impl Fn(&DayAhead) -> T + Send + Sync + 'static,
-        set: impl Fn(&mut DayAhead, T) + Send + Sync + 'static,
-    ) -> Bound<T> {
-        Bound::new(Memo::new(move |_| self.inputs.with(&get)), move |value| self.edit(|day| set(day, value)))
-    }
-}
-
-impl Board {
-    /// The cars of the timetable in view.
-    fn cars(self) -> Vec<Placed> {
-        let of_option = |report: &SlotsReport| {
-            report
-                .timetables()
-                .find(|(choice, _)| Some(*choice) == self.shown.get())
-                .map(|(_, day)| day.bookings.clone())
-        };
-        self.result.with(|_, report| of_option(report)).unwrap_or_else(|| self.chosen.get())
-    }
-
-    fn starts(self) -> Vec<Timestamp> {
-        self.result.with(|_, report| report.options[0].slots.iter().map(|slot| slot.start).collect())
-    }
-}
-
-/// `14:00`.
-fn clock(time: Timestamp, zone: &TimeZone) -> String {
-    format::clock(zone.to_datetime(time).time())
 }

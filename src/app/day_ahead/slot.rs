@@ -6,7 +6,7 @@ use steadycharge::day_ahead::Placed;
 use steadycharge::study::day_ahead::SlotFigures;
 use steadycharge::study::dynamics::{Control, Simulate, Simulation};
 
-use super::{Board, clock};
+use super::state::{Board, clock};
 use crate::kit::format::sentence;
 use crate::kit::{
     Axis, Bound, Chart, ChartView, Colour, Notice, Outcome, Select, Series, Tone, download, problem_view, run_study,

@@ -5,7 +5,7 @@ use jiff::tz::TimeZone;
 use leptos::prelude::*;
 use steadycharge::day_ahead::{Placed, SlotsReport};
 
-use super::{Board, clock};
+use super::state::{Board, clock};
 use crate::kit::format::quantity;
 
 /// Something in a cell of the timetable.

@@ -21,7 +21,7 @@ pub fn Charges() -> impl IntoView {
         <h1>"My charges"</h1>
         <Headline text=Signal::derive(move || wallet.with(savings)) />
         {move || numbers.get().into_iter().map(|number| view! { <ChargeCard number /> }).collect_view()}
-        <p class="help">"They are kept on this device only. Progress goes by the clock, not by the charger."</p>
+        <p class="help">"They are kept on this device only, and Safari may clear them after seven days without a visit, unless this page is on your Home Screen. Progress goes by the clock, not by the charger."</p>
     }
 }
 

@@ -7,7 +7,7 @@ use leptos::prelude::*;
 use serde::de::DeserializeOwned;
 use steadycharge::day_ahead::{Garage, Need, Wallet};
 
-use crate::browser::{now, storage, stored};
+use crate::browser::{ask_to_keep_storage, now, storage, stored};
 use crate::kit::Bound;
 
 const KEY: &str = "steadycharge.wallet";
@@ -61,6 +61,7 @@ impl Device {
     }
 
     fn save(self, key: &str, json: Option<String>) {
+        ask_to_keep_storage();
         let saved = storage().zip(json).is_some_and(|(storage, json)| storage.set_item(key, &json).is_ok());
         self.trouble.set(
             (!saved)

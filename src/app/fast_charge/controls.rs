@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use steadycharge::dynamics::{Design, Frequency, Parameter};
 use steadycharge::fast_charge::{Algorithm, FastCharging, Period, PriceList};
 
-use crate::data::{Import, Target};
+use crate::files::{Import, Target};
 use crate::kit::format::{number, percent};
 use crate::kit::{Bound, Card, Choice, Fold, Notice, NumberField, OptionalNumberField, Slider};
 use crate::store::use_store;
@@ -40,8 +40,36 @@ pub fn Controls() -> impl IntoView {
 #[component]
 fn Goal() -> impl IntoView {
     let store = use_store();
-    let algorithm = setting!(algorithm);
+    let algorithm = store.bind(
+        |s| s.fast_charging.algorithm,
+        |s, algorithm| {
+            let charging = &mut s.fast_charging;
+            charging.algorithm = algorithm;
+            if algorithm == Algorithm::Two && charging.incentive_weight + charging.voltage_weight > 1.0 {
+                charging.voltage_weight = rest_of(charging.incentive_weight);
+            }
+        },
+    );
     let damping_weight = store.select(|s| s.fast_charging.weights()[0]);
+    // Raising one weight takes from the other once their sum reaches 1.
+    let incentive = store.bind(
+        |s| s.fast_charging.incentive_weight,
+        |s, weight| {
+            let charging = &mut s.fast_charging;
+            charging.incentive_weight = weight;
+            if charging.algorithm == Algorithm::Two {
+                charging.voltage_weight = charging.voltage_weight.min(rest_of(weight));
+            }
+        },
+    );
+    let voltage = store.bind(
+        |s| s.fast_charging.voltage_weight,
+        |s, weight| {
+            let charging = &mut s.fast_charging;
+            (charging.voltage_weight, charging.incentive_weight) =
+                (weight, charging.incentive_weight.min(rest_of(weight)));
+        },
+    );
     // With no weight on incentives, the budget alone holds them back: the best plan that it buys.
     let budget = store.bind(
         |s| s.fast_charging.budget,
@@ -57,9 +85,9 @@ fn Goal() -> impl IntoView {
             <Choice label="Algorithm" bare=true value=algorithm
                 options=vec![(Algorithm::One, "Algorithm 1"), (Algorithm::Two, "Algorithm 2")]
                 help="Algorithm 1 weighs damping against incentives. Algorithm 2 adds voltage stability and cars that sell to the grid." />
-            <Slider label="Weight on paying little" value=setting!(incentive_weight) min=0.0 max=1.0 step=0.01 />
+            <Slider label="Weight on paying little" value=incentive min=0.0 max=1.0 step=0.01 />
             <Show when=move || algorithm.get() == Algorithm::Two>
-                <Slider label="Weight on voltage" value=setting!(voltage_weight) min=0.0 max=1.0 step=0.01 />
+                <Slider label="Weight on voltage" value=voltage min=0.0 max=1.0 step=0.01 />
             </Show>
             <p class="help">{move || format!("The weights share 1, which leaves {} for damping.", number(damping_weight.get(), 2))}</p>
             <Slider label="Slowest offer" value=setting!(floor) min=0.3 max=1.0 step=0.01 text=|share| percent(share, 0)
@@ -68,6 +96,11 @@ fn Goal() -> impl IntoView {
                 help="Enter one to get the best plan that pays at most this much. The weight on paying little then drops to 0." />
         </Card>
     }
+}
+
+/// What a weight leaves of 1, in the sliders' whole percent.
+fn rest_of(weight: f64) -> f64 {
+    (100.0 * (1.0 - weight)).round() / 100.0
 }
 
 #[component]

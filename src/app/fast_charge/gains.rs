@@ -4,7 +4,8 @@ use leptos::prelude::*;
 use steadycharge::fast_charge::{Plan, PlannedBus};
 use steadycharge::study::fast_charge::Reoptimize;
 
-use crate::data::ModelDownload;
+use super::summary::rates;
+use crate::files::ModelDownload;
 use crate::kit::{Axis, Chart, ChartView, Colour, Latest, Series};
 
 #[component]
@@ -19,7 +20,7 @@ pub fn Gains(result: Latest<Reoptimize>) -> impl IntoView {
         </div>
         <div class="row">
             <span class="help">"The gain K, with the model A and B that it is designed for:"</span>
-            <ModelDownload dispatch=super::dispatch(result) />
+            <ModelDownload dispatch=result.map(|study, plan| study.0.dispatch(plan)) />
         </div>
     }
 }
@@ -46,17 +47,6 @@ fn vsi(plan: &Plan) -> Chart {
     .with(along("No cars", Colour::Green, |bus| bus.vsi_idle).dashed())
     .with(along("Rates asked for", Colour::Grey, |bus| bus.vsi_demand))
     .with(along("Rates offered", Colour::Blue, |bus| bus.vsi))
-}
-
-fn rates(plan: &Plan) -> Chart {
-    let offers = || plan.requests.iter().map(|request| request.offer);
-    Chart::new(
-        "Charging rates",
-        Axis::named("Bus", plan.requests.iter().map(|request| &request.bus)),
-        Axis::new("Rate", "kW", 1),
-    )
-    .with(Series::bars("Asked for", Colour::Grey, offers().map(|offer| offer.demand_kw)))
-    .with(Series::bars("Offered", Colour::Blue, offers().map(|offer| offer.power_kw)))
 }
 
 fn convergence(plan: &Plan) -> Chart {

@@ -5,7 +5,7 @@ use steadycharge::dynamics::{PortTransient, StationTransient};
 use steadycharge::study::dynamics::{Control, Simulate, Simulation, WithPorts};
 use steadycharge::study::fast_charge::Dispatch;
 
-use super::transients::Collapses;
+use super::collapses::Collapses;
 use crate::kit::format::quantity;
 use crate::kit::{Axis, Chart, ChartView, Choice, Colour, Job, Outcome, Series, use_study};
 

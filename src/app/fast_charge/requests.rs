@@ -3,8 +3,9 @@
 use leptos::prelude::*;
 use steadycharge::fast_charge::{FastCharging, Request};
 
+use super::cars::{CarTable, Places};
 use crate::kit::format::{count, sentence};
-use crate::kit::{Card, Fold, NumberField, OptionalNumberField, Select, Toggle, lazy};
+use crate::kit::{Card, Fold, NumberField, OptionalNumberField, Select, Toggle};
 use crate::store::{List, use_store};
 
 /// What a car that the operator adds asks for.
@@ -43,7 +44,7 @@ pub fn RequestTable() -> impl IntoView {
     };
     view! {
         <Card title="Requests" help="One row for each car. A negative rate sells to the grid. Cars at one station share its rating.">
-            <div class="scroll"><table>
+            <div class="scroll long"><table>
                 <thead><tr>
                     <th>"Station"</th><th>"Rate asked (kW)"</th><th>"Energy (kWh)"</th><th>"Price per kWh"</th>
                     <Show when=move || timed.get()><th>"Plugs in (s)"</th><th>"Plugs out (s)"</th></Show>
@@ -59,8 +60,8 @@ pub fn RequestTable() -> impl IntoView {
             <Toggle label="Show when cars plug in and out, for the transients" value=timed />
             <p class="help">{curves}</p>
             <div>
-                <Fold title="Cars, charging curves and floors">{lazy!(operator, || view! { <super::cars::CarTable /> })}</Fold>
-                <Fold title="Floors of stations, and weights on buses">{lazy!(operator, || view! { <super::cars::Places /> })}</Fold>
+                <Fold title="Cars, charging curves and floors"><CarTable /></Fold>
+                <Fold title="Floors of stations, and weights on buses"><Places /></Fold>
             </div>
         </Card>
     }

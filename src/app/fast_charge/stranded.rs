@@ -3,9 +3,10 @@
 use leptos::prelude::*;
 use steadycharge::fast_charge::FastCharging;
 use steadycharge::grid::Feeder;
+use steadycharge::scenario::examples::fast_charge::stations_10;
 
 use crate::kit::format::count;
-use crate::kit::{Notice, Tone};
+use crate::kit::{Missing, Notice, Tone};
 use crate::store::use_store;
 
 /// The buses of the scenario's feeder at which a station can stand: on one with phases, those that have three.
@@ -33,6 +34,31 @@ pub fn StrandedStations() -> impl IntoView {
         <StrandedNotice stranded on_spread=move || store.edit(|s| spread(&mut s.fast_charging, &sites.read()))>
             <button on:click=move |_| store.edit(|s| remove(&mut s.fast_charging, &sites.read()))>"Remove them"</button>
         </StrandedNotice>
+    }
+}
+
+#[component]
+pub fn NoStations() -> impl IntoView {
+    let (store, sites) = (use_store(), station_sites());
+    let borrow = move |_| {
+        store.edit(|s| {
+            let FastCharging { stations, requests, algorithm, incentive_weight, voltage_weight, .. } = stations_10();
+            s.fast_charging = FastCharging {
+                stations,
+                requests,
+                algorithm,
+                incentive_weight,
+                voltage_weight,
+                ..s.fast_charging.clone()
+            };
+            spread(&mut s.fast_charging, &sites.read());
+        });
+    };
+    view! {
+        <Missing text=store.select(|s| format!("There are no stations on {} yet.", s.feeder.name)) help="Drop a stations file among the inputs, or:">
+            <a class="button primary" href="#/feeder">"Place stations on the feeder"</a>
+            <button on:click=borrow>"Try the example’s ten stations"</button>
+        </Missing>
     }
 }
 

@@ -6,12 +6,12 @@ use steadycharge::fast_charge::Sag;
 use steadycharge::study::dynamics::{Control, Simulate, Simulation};
 use steadycharge::study::fast_charge::Dispatch;
 
-use super::ParameterFields;
-use super::controls::setting;
+use super::collapses::Collapses;
+use super::controls::{ParameterFields, setting};
 use super::ports::PortsView;
-use crate::kit::format::{quantity, sentence};
+use crate::kit::format::quantity;
 use crate::kit::{
-    Axis, Chart, ChartView, Colour, Fold, Notice, OptionalNumberField, Outcome, Select, Series, Toggle, Tone, use_study,
+    Axis, Chart, ChartView, Colour, Fold, OptionalNumberField, Outcome, Select, Series, Toggle, use_study,
 };
 
 #[component]
@@ -52,30 +52,6 @@ pub fn Transients(dispatch: Signal<Dispatch>) -> impl IntoView {
             </Show>
         </Fold>
     }
-}
-
-#[component]
-pub fn Collapses(simulation: Signal<Simulation>) -> impl IntoView {
-    move || {
-        simulation
-            .with(collapses)
-            .into_iter()
-            .map(|text| view! { <Notice tone=Tone::Bad>{text}</Notice> })
-            .collect_view()
-    }
-}
-
-fn collapses(simulation: &Simulation) -> Vec<String> {
-    let collapsed = simulation.runs.iter().filter_map(|run| {
-        let collapse = run.transient.collapse.as_ref()?;
-        Some(sentence(&format!(
-            "{} collapses at {}: {}",
-            run.control.label(),
-            quantity(collapse.seconds, 3, "s"),
-            collapse.cause
-        )))
-    });
-    collapsed.collect()
 }
 
 fn dips(simulation: &Simulation, station: usize) -> String {

@@ -4,14 +4,14 @@ use leptos::prelude::*;
 use steadycharge::study::Detailed;
 use steadycharge::study::dynamics::RoomLeft;
 use steadycharge::study::fast_charge::Dispatch;
-use steadycharge::study::feeder::{FlowReport, Survey};
+use steadycharge::study::feeder::Survey;
 
 use super::hosting::{Hosting, HostingCard};
 use super::{results, room, stations};
-use crate::kit::format::{count, percent, quantity, sentence};
+use crate::kit::format::{percent, quantity, sentence};
 use crate::kit::{
-    Card, ChartView, Choice, Diagram, DiagramView, Fold, Headline, Job, Latest, Marker, Notice, Outcome, Shading, Stat,
-    TableView, Tone, use_study,
+    Answer, Card, ChartView, Choice, Diagram, DiagramView, Fold, Job, Latest, Marker, Notice, Outcome, Shading, Tab,
+    TableView, Tabs, Tone, WithResult, use_study,
 };
 use crate::store::use_store;
 
@@ -52,38 +52,38 @@ pub fn Balanced() -> impl IntoView {
                 <Choice label="Colour by" bare=true value=colour_by
                     options=vec![(ColourBy::Voltage, "Voltage"), (ColourBy::Vsi, "Stability index"), (ColourBy::Hosting, "Hosting capacity"), (ColourBy::Room, "Room left")] />
                 <Map result room hosting colour_by selected />
+                <Show when=move || colour_by.get() == ColourBy::Room><Outcome job=room let:_room>""</Outcome></Show>
+                <Show when=move || colour_by.get() == ColourBy::Hosting>{hosting.progress()}</Show>
                 <stations::AtBus selected />
             </Card>
-            <Card title="Along the feeder">
-                <div class="columns">
-                    <ChartView chart=result.map(results::voltage_chart) help="In per unit: 1 is the nominal voltage." />
-                    <ChartView chart=result.map(results::vsi_chart) help="VSI is 1 with no load, and 0 at voltage collapse." />
-                </div>
-                <Fold title="Every bus"><TableView table=result.map(|_, report| results::bus_table(report.loaded())) /></Fold>
-                <Fold title="Every branch"><TableView table=result.map(|_, report| results::branch_table(report.loaded())) /></Fold>
-            </Card>
         </Outcome>
-        <HostingCard hosting />
-        <Show when=move || wants_room.get()><room::RoomCard job=room /></Show>
+        <Tabs tabs=vec![
+            Tab::new("Profiles", move || view! { <WithResult job=survey let:result><Profiles result /></WithResult> }),
+            Tab::new("Capacity", move || view! {
+                <HostingCard hosting />
+                <Show when=move || wants_room.get()><room::RoomCard job=room /></Show>
+            }),
+            Tab::new("Stations", stations::StationTable),
+        ] />
+    }
+}
+
+#[component]
+fn Profiles(result: Latest<Detailed<Survey>>) -> impl IntoView {
+    view! {
+        <Card title="Along the feeder">
+            <div class="columns">
+                <ChartView chart=result.map(results::voltage_chart) help="In per unit: 1 is the nominal voltage." />
+                <ChartView chart=result.map(results::vsi_chart) help="VSI is 1 with no load, and 0 at voltage collapse." />
+            </div>
+            <Fold title="Every bus"><TableView table=result.map(|_, report| results::bus_table(report.loaded())) /></Fold>
+            <Fold title="Every branch"><TableView table=result.map(|_, report| results::branch_table(report.loaded())) /></Fold>
+        </Card>
     }
 }
 
 #[component]
 fn Summary(result: Latest<Detailed<Survey>>) -> impl IntoView {
-    let figure = move |write: fn(&FlowReport) -> String| result.map(move |_, report| write(report.loaded()));
-    let alone = move |write: fn(&FlowReport) -> String| {
-        result.map(move |_, report| match report.with_stations {
-            Some(Ok(_)) => format!("{} without the stations", write(&report.alone)),
-            _ => String::new(),
-        })
-    };
-    let voltage = |flow: &FlowReport| quantity(flow.v_min_pu, 4, "pu");
-    let vsi = |flow: &FlowReport| quantity(flow.vsi_min, 4, "");
-    let loss = |flow: &FlowReport| quantity(flow.loss_kw, 1, "kW");
-    let size = result.map(|survey, _| {
-        let stations = count(survey.charging.stations.len(), "station", "stations");
-        format!("{}, {stations}", count(survey.feeder.buses.len(), "bus", "buses"))
-    });
     let left_out = move || {
         let error = result.with(|_, report| report.with_stations.clone()?.err())?;
         let text = format!("{} The figures here are for the feeder alone.", sentence(&error.to_string()));
@@ -106,13 +106,7 @@ fn Summary(result: Latest<Detailed<Survey>>) -> impl IntoView {
     });
     view! {
         {left_out}
-        <Headline text=headline />
-        <div class="stats">
-            <Stat label="Lowest voltage" value=figure(voltage) note=alone(voltage) />
-            <Stat label="Lowest stability index" value=figure(vsi) note=alone(vsi) />
-            <Stat label="Losses" value=figure(loss) note=alone(loss) />
-            <Stat label="Net load" value=figure(|flow| quantity(flow.load_kw, 0, "kW")) note=size />
-        </div>
+        <Answer question="feeder" current=result.current() headline figures=result.map(results::key_figures) chart=result.map(results::voltage_chart) />
     }
 }
 
@@ -133,7 +127,7 @@ fn Map(
         let markers = store.with(|s| {
             let marked = s.fast_charging.stations.iter().filter_map(|station| {
                 let text = format!("Station {}, {}", station.name, quantity(station.rating_kw, 0, "kW"));
-                Some(Marker { bus: position(&station.bus)?, text })
+                Some(Marker { bus: position(&station.bus)?, text, label: None })
             });
             marked.collect()
         });

@@ -42,6 +42,11 @@ impl Hosting {
         Self { job, is_wanted, asked_of }
     }
 
+    /// For a picture that waits for it.
+    pub fn progress(self) -> AnyView {
+        view! { <Outcome job=self.job let:_capacity>""</Outcome> }.into_any()
+    }
+
     /// Of these buses, once it has been found for the present feeder.
     pub fn shading<'a>(self, buses: impl Iterator<Item = &'a String>) -> Option<Shading> {
         let shading = |report: &HostingReport| {

@@ -9,9 +9,10 @@ mod stations;
 
 use leptos::prelude::*;
 use steadycharge::fast_charge::Limits;
+use steadycharge::scenario::Document;
 
-use crate::data::{Import, Target};
 use crate::fast_charge::{ParameterFields, StrandedStations};
+use crate::files::{Import, Target};
 use crate::kit::{Card, Page};
 use crate::store::use_store;
 
@@ -30,10 +31,9 @@ pub fn FeederScreen() -> impl IntoView {
         }
     };
     view! {
-        <Page controls>
+        <Page controls basis=store.basis(Document::fast_charging_inputs)>
             <StrandedStations />
             <Show when=move || has_phases.get() fallback=balanced::Balanced><phases::ByPhase /></Show>
-            <stations::StationTable />
         </Page>
     }
 }

@@ -8,7 +8,7 @@ use steadycharge::study::Detailed;
 use steadycharge::study::feeder::{BusState, FlowReport, Survey, SurveyReport};
 
 use crate::kit::format::{count, quantity};
-use crate::kit::{Axis, Cell, Chart, Colour, Series, Table};
+use crate::kit::{Amount, Axis, Cell, Chart, Colour, Figure, Series, Table};
 
 /// The end of a sentence: `no limit is broken`, or `3 buses are below 0.90 pu`.
 pub fn limits_broken(flow: &FlowReport, limits: Limits) -> String {
@@ -31,6 +31,24 @@ pub fn in_words(broken: &[(usize, &str, &str, String)]) -> String {
         .map(|(n, one, many, how)| format!("{} {how}", count(*n, one, many)))
         .collect();
     if broken.is_empty() { "no limit is broken".into() } else { broken.join(", and ") }
+}
+
+pub fn key_figures(survey: &Detailed<Survey>, report: &SurveyReport) -> Vec<Figure> {
+    let has_stations = matches!(report.with_stations, Some(Ok(_))) && !survey.charging.stations.is_empty();
+    let figure = |label, amount: fn(&FlowReport) -> Amount| {
+        let alone = has_stations.then(|| format!("{} without the stations", amount(&report.alone).text()));
+        Figure::new(label, amount(report.loaded()), alone.unwrap_or_default())
+    };
+    let size = [
+        count(survey.feeder.buses.len(), "bus", "buses"),
+        count(survey.charging.stations.len(), "station", "stations"),
+    ];
+    vec![
+        figure("Lowest voltage", |flow| Amount::of(flow.v_min_pu, 4, "pu")),
+        figure("Lowest stability index", |flow| Amount::of(flow.vsi_min, 4, "")),
+        figure("Losses", |flow| Amount::of(flow.loss_kw, 1, "kW")),
+        Figure::new("Net load", Amount::of(report.loaded().load_kw, 0, "kW"), size.join(", ")),
+    ]
 }
 
 pub fn voltage_chart(survey: &Detailed<Survey>, report: &SurveyReport) -> Chart {

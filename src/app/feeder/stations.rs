@@ -63,7 +63,7 @@ pub fn StationTable() -> impl IntoView {
     view! {
         <Card title="Stations" help="The cars at each station are set on the Fast charging screen.">
             <Show when=move || { stations.get() > 0 } fallback=|| view! { <p>"There are no stations yet. Click a bus to add one."</p> }>
-                <div class="scroll"><table>
+                <div class="scroll long"><table>
                     <thead><tr><th>"Name"</th><th>"Bus"</th><th>"Rating (kW)"</th><td></td></tr></thead>
                     <tbody><For each=move || 0..stations.get() key=|k| *k children=station_row /></tbody>
                 </table></div>

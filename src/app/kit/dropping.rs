@@ -1,6 +1,6 @@
 //! Takes files by drop or picker.
 
-use js_sys::{Array, Function, Promise, Reflect};
+use js_sys::{Array, Promise};
 use leptos::prelude::*;
 use steadycharge::formats::MAX_FILE_BYTES;
 use steadycharge::study::files::Bytes;
@@ -8,6 +8,8 @@ use steadycharge::{Error, Result};
 use wasm_bindgen::{JsCast, JsValue};
 use wasm_bindgen_futures::JsFuture;
 use web_sys::{DragEvent, File, FileList, HtmlInputElement};
+
+use crate::browser::{call, property};
 
 /// The children stand in its corner.
 #[component]
@@ -54,15 +56,7 @@ pub fn FileDrop(
     }
 }
 
-fn property(object: &JsValue, name: &str) -> JsValue {
-    Reflect::get(object, &name.into()).unwrap_or_default()
-}
-
-fn call(object: &JsValue, method: &str, arguments: &Array) -> Option<JsValue> {
-    property(object, method).dyn_into::<Function>().ok()?.apply(object, arguments).ok()
-}
-
-/// The same for a method that answers through callbacks.
+/// Calls a method that answers through callbacks.
 async fn call_back(object: &JsValue, method: &str) -> Option<JsValue> {
     let answer = Promise::new(&mut |resolve, reject| drop(call(object, method, &Array::of2(&resolve, &reject))));
     JsFuture::from(answer).await.ok()

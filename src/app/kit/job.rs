@@ -74,6 +74,7 @@ pub struct Job<S> {
 /// The latest result of a job that has one.
 pub struct Latest<S> {
     solved: Signal<Solved>,
+    status: RwSignal<Status>,
     study: std::marker::PhantomData<fn() -> S>,
 }
 
@@ -138,7 +139,7 @@ impl<S: PageStudy> Job<S> {
     pub(super) fn latest(self) -> Latest<S> {
         let solved = self.runner.solved;
         let solved = Signal::derive(move || solved.get().expect("a result is replaced but never removed"));
-        Latest { solved, study: self.study }
+        Latest { solved, status: self.runner.status, study: self.study }
     }
 }
 
@@ -146,6 +147,11 @@ impl<S: PageStudy> Latest<S> {
     /// Reads the result with the request that it answers, which may be older than the scenario.
     pub fn with<T>(self, read: impl FnOnce(&S, &S::Output) -> T) -> T {
         read_solved(&self.solved.get(), read)
+    }
+
+    /// Whether it answers the present inputs.
+    pub fn current(self) -> Signal<bool> {
+        Signal::derive(move || self.status.with(|status| *status == Status::Done))
     }
 
     /// Something made from the result, as a component's property takes it.

@@ -3,12 +3,18 @@
 use leptos::prelude::*;
 use steadycharge::Error;
 
+use super::Basis;
 use super::format::sentence;
 use crate::route::use_route;
 
 /// An operator's screen: results, with the controls beside them or, on a phone, after them.
 #[component]
-pub fn Page(#[prop(into)] controls: ViewFnOnce, children: Children) -> impl IntoView {
+pub fn Page(
+    #[prop(into)] controls: ViewFnOnce,
+    #[prop(optional)] basis: Option<Memo<Basis>>,
+    children: Children,
+) -> impl IntoView {
+    basis.into_iter().for_each(provide_context);
     let entry = use_route().screen.get_untracked().entry();
     let inputs = NodeRef::<leptos::html::Section>::new();
     let jump = move |_| inputs.get().map_or((), |inputs| inputs.scroll_into_view());
@@ -16,7 +22,7 @@ pub fn Page(#[prop(into)] controls: ViewFnOnce, children: Children) -> impl Into
         <h1 class="page-title">{entry.map(|entry| view! { {entry.title} " " <small>{entry.question}</small> })}</h1>
         <button class="to-inputs" on:click=jump>"Go to inputs ↓"</button>
         <div class="page">
-            <div class="stack">{children()}</div>
+            <div class="stack">{move || basis.map(|basis| basis.read().line())}{children()}</div>
             <section class="controls stack" aria-label="Inputs" node_ref=inputs>{controls.run()}</section>
         </div>
     }
@@ -28,10 +34,16 @@ pub fn Headline(#[prop(into)] text: Signal<String>) -> impl IntoView {
     view! { <p class="headline" role="status">{move || text.get()}</p> }
 }
 
+/// Stands in for a result that lacks an input. The children are ways on.
+#[component]
+pub fn Missing(#[prop(into)] text: Signal<String>, help: &'static str, children: Children) -> impl IntoView {
+    view! { <div class="card stack missing"><Headline text /><p>{help}</p><div class="row">{children()}</div></div> }
+}
+
 /// A key figure. Put several in a `<div class="stats">`.
 #[component]
 pub fn Stat(
-    label: &'static str,
+    #[prop(into)] label: Signal<String>,
     #[prop(into)] value: Signal<String>,
     /// What it is compared with, or what it means.
     #[prop(into, optional)]
@@ -39,7 +51,7 @@ pub fn Stat(
 ) -> impl IntoView {
     view! {
         <div class="stat">
-            <span class="label">{label}</span>
+            <span class="label">{move || label.get()}</span>
             <strong>{move || value.get()}</strong>
             <small>{move || note.get()}</small>
         </div>

@@ -1,6 +1,10 @@
 //! The parts that every screen is built from, so that all look and behave alike.
 
+mod amount;
+mod answer;
+mod basis;
 mod chart;
+mod comparison;
 mod diagram;
 mod download;
 mod dropping;
@@ -13,18 +17,25 @@ mod map;
 mod measure;
 mod outcome;
 mod pager;
+mod print;
 mod table;
+mod tabs;
 mod workers;
 
+pub use amount::{Amount, Figure};
+pub use answer::Answer;
+pub use basis::Basis;
 pub use chart::{Axis, Chart, ChartView, Colour, Series};
 pub use diagram::{Diagram, DiagramView, Marker, Shading};
 pub use download::{DownloadButton, download, file_name};
 pub use dropping::{FileDrop, bytes_of, files_below, with_paths};
 pub use fields::{Bound, Choice, NumberField, OptionalNumberField, ParsedField, Select, Slider, TextField, Toggle};
 pub use job::{Job, Latest, PageStudy, run_study, use_study};
-pub use layout::{Card, Fold, Headline, Notice, Page, Stat, Tone, error_notice, problem_view};
+pub use layout::{Card, Fold, Headline, Missing, Notice, Page, Stat, Tone, error_notice, problem_view};
 pub(crate) use lazy::{NOT_LOADED, lazy, load, when_loaded};
 pub use map::{Map, MapView, Stroke};
-pub use outcome::Outcome;
+pub use outcome::{Outcome, WithResult};
 pub use pager::Pager;
-pub use table::{Cell, Table, TableView, lay_out_for_print};
+pub use print::lay_out_for_print;
+pub use table::{Cell, Table, TableView};
+pub use tabs::{Tab, Tabs};

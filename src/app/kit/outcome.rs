@@ -20,6 +20,27 @@ where
     frame(job.runner, Box::new(move || children(job.latest()).into_any()))
 }
 
+/// More of a result whose progress and errors an [`Outcome`] shows elsewhere.
+#[component]
+pub fn WithResult<S, F, V>(job: Job<S>, children: F) -> impl IntoView
+where
+    S: PageStudy,
+    F: Fn(Latest<S>) -> V + Send + Sync + 'static,
+    V: IntoView + 'static,
+{
+    dimmed_while_stale(job.runner, Box::new(move || children(job.latest()).into_any()))
+}
+
+fn dimmed_while_stale(runner: Runner, result: Box<dyn Fn() -> AnyView + Send + Sync>) -> AnyView {
+    let has_result = Memo::new(move |_| runner.solved.with(Option::is_some));
+    view! {
+        <div class="stack" class:stale=move || runner.status.with(|status| *status != Status::Done)>
+            {move || has_result.get().then(|| untrack(&result))}
+        </div>
+    }
+    .into_any()
+}
+
 fn frame(runner: Runner, result: Box<dyn Fn() -> AnyView + Send + Sync>) -> AnyView {
     let status = runner.status;
     let has_result = Memo::new(move |_| runner.solved.with(Option::is_some));
@@ -51,9 +72,7 @@ fn frame(runner: Runner, result: Box<dyn Fn() -> AnyView + Send + Sync>) -> AnyV
                 <button on:click=move |_| runner.cancel()>"Cancel"</button>
             </div>
             {trouble}
-            <div class="stack" class:stale=move || status.with(|status| *status != Status::Done)>
-                {move || has_result.get().then(|| untrack(&result))}
-            </div>
+            {dimmed_while_stale(runner, result)}
         </div>
     }
     .into_any()

@@ -5,18 +5,11 @@ use steadycharge::formats::write_csv;
 
 use super::download::file_name;
 use super::format::number;
+use super::print::is_for_print;
 use super::{DownloadButton, Pager};
 
-#[derive(Clone, Copy)]
-struct RowsAPage(usize);
-
-const ON_SCREEN: RowsAPage = RowsAPage(15);
-const IN_PRINT: RowsAPage = RowsAPage(200);
-
-/// Gives the tables below much longer pages, since paper has no buttons to turn them.
-pub fn lay_out_for_print() {
-    provide_context(IN_PRINT);
-}
+const ROWS_ON_SCREEN: usize = 15;
+const ROWS_IN_PRINT: usize = 200;
 
 #[derive(Clone, PartialEq)]
 pub enum Cell {
@@ -78,7 +71,10 @@ pub fn TableView(
     actions: Option<Callback<usize, AnyView>>,
 ) -> impl IntoView {
     let table = Memo::new(move |_| table.get());
-    let pager = Pager::new(Memo::new(move |_| table.read().rows.len()), use_context().unwrap_or(ON_SCREEN).0);
+    let pager = Pager::new(
+        Memo::new(move |_| table.read().rows.len()),
+        if is_for_print() { ROWS_IN_PRINT } else { ROWS_ON_SCREEN },
+    );
     let header = move || {
         let table = table.read();
         let cell = |(k, name): (usize, &String)| view! { <th scope="col" class:number=table.is_numeric(k)>{name.clone()}</th> };

@@ -5,7 +5,7 @@ use steadycharge::fast_charge::Offer;
 use steadycharge::scenario::Document;
 use steadycharge::study::day_ahead::BetterOffers;
 
-use super::panel::Desk;
+use super::desk::Desk;
 use crate::kit::{Cell, Outcome, Table, TableView, use_study};
 use crate::store::use_store;
 

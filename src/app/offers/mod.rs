@@ -1,6 +1,7 @@
 //! The operator's side of an offer: answers round by round, links out and replies back.
 
 mod better;
+mod desk;
 mod panel;
 mod replies;
 mod rounds;

@@ -5,35 +5,18 @@ use leptos::prelude::*;
 use steadycharge::day_ahead::{Answer, Link, asks_to_wait};
 use steadycharge::fast_charge::Offer;
 use steadycharge::formats::ocpp::Profile;
-use steadycharge::scenario::{Document, Scenario};
+use steadycharge::scenario::Scenario;
 use steadycharge::study::day_ahead::StationSheets;
 use steadycharge::study::ocpp::ExportOcpp;
-use steadycharge::{Error, Result};
 
 use super::better::BetterOffersView;
+use super::desk::Desk;
 use super::rounds::RoundsView;
-use super::{ReplyBox, ShareDialog, Shared, random_number};
-use crate::data::{Exported, OcppExport};
+use super::{ReplyBox, ShareDialog, Shared};
+use crate::files::{Exported, OcppExport};
 
-use crate::kit::format::{count, money};
 use crate::kit::{Card, Cell, Fold, Outcome, Table, TableView, lazy, problem_view, use_study};
-use crate::store::{Store, use_store};
-
-#[derive(Clone, Copy)]
-pub(super) struct Desk {
-    store: Store,
-    offers: Signal<Vec<Offer>>,
-    answers: Memo<Vec<Option<Answer>>>,
-    shared: RwSignal<Option<Shared>>,
-    problem: RwSignal<Option<Error>>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Standing {
-    Open,
-    Answered,
-    NothingAsked,
-}
+use crate::store::use_store;
 
 /// `offers` has one for each request, and `current` tells whether they are for the present inputs.
 #[component]
@@ -65,67 +48,6 @@ pub fn Panel(#[prop(into)] offers: Signal<Vec<Offer>>, #[prop(into)] current: Si
             </div>
             <ShareDialog shared />
         </Card>
-    }
-}
-
-impl Desk {
-    fn standing(self, position: usize) -> Standing {
-        if self.answers.with(|answers| answers.get(position).is_some_and(Option::is_some)) {
-            Standing::Answered
-        } else if self.offers.with(|offers| offers.get(position).is_some_and(asks_to_wait)) {
-            Standing::Open
-        } else {
-            Standing::NothingAsked
-        }
-    }
-
-    /// What to say of the waits that are too short to ask for.
-    fn too_short(self) -> Option<String> {
-        let is_short =
-            |(k, offer): &(usize, &Offer)| offer.incentive >= 0.005 && self.standing(*k) == Standing::NothingAsked;
-        let unpaid: Vec<f64> =
-            self.offers.read().iter().enumerate().filter(is_short).map(|(_, offer)| offer.incentive).collect();
-        let (cars, sum) =
-            (count(unpaid.len(), "car", "cars"), self.store.with(|s| money(unpaid.iter().sum(), &s.currency)));
-        let words = format!(
-            "A wait of under a minute is not offered. That leaves {cars} at full speed, and {sum} of the incentives above unpaid."
-        );
-        (!unpaid.is_empty()).then_some(words)
-    }
-
-    fn actions(self, position: usize, standing: Standing) -> AnyView {
-        if standing == Standing::Answered {
-            let release = move |_| self.store.edit(|s| s.negotiation.release(&s.fast_charging, position));
-            let meaning = "For when the car has left, or its driver asks for it";
-            return view! { <button class="quiet" title=meaning on:click=release>"Release"</button> }.into_any();
-        }
-        if standing == Standing::NothingAsked {
-            return ().into_any();
-        }
-        self.buttons(position, Signal::derive(move || self.offers.read().get(position).copied()), ["Accept", "Reject"])
-    }
-
-    /// Those that take the offer that a row shows when they are clicked, turn it down, and send it.
-    pub fn buttons(self, position: usize, offer: Signal<Option<Offer>>, [yes, no]: [&'static str; 2]) -> AnyView {
-        let attempt = move |change: &dyn Fn(&mut Document, Offer) -> Result<()>| {
-            let Some(offer) = offer.get_untracked() else { return };
-            self.store.edit_document(|document| self.problem.set(change(document, offer).err()));
-        };
-        let answer = move |accepted| attempt(&|document, offer| document.answer(position, offer, accepted));
-        let send = move |_| {
-            attempt(&|document, offer| {
-                let sheet = document.send_offer(position, offer, random_number())?;
-                let title = format!("Offer at station {}", sheet.deals[0].station);
-                self.shared.set(Some(Shared { title, link: Link::Offer(sheet) }));
-                Ok(())
-            });
-        };
-        view! {
-            <button class="quiet" on:click=move |_| answer(true)>{yes}</button>
-            <button class="quiet" on:click=move |_| answer(false)>{no}</button>
-            <button class="quiet" on:click=send>"Link"</button>
-        }
-        .into_any()
     }
 }
 

@@ -9,7 +9,7 @@ use steadycharge::schedule::{CarPlan, Cause, Need, Plan, Session, Slots, Status}
 use steadycharge::study::ocpp::ExportOcpp;
 
 use super::locale::{Locale, use_locale};
-use crate::data::{Exported, OcppExport};
+use crate::files::{Exported, OcppExport};
 use crate::kit::format::{count, percent, quantity, sentence};
 use crate::kit::{
     Axis, Bound, Card, Cell, Chart, ChartView, Choice, Colour, DownloadButton, Fold, Notice, Series, Table, TableView,

@@ -4,11 +4,11 @@ use leptos::prelude::*;
 use steadycharge::grid::Feeder;
 use steadycharge::schedule::{Outcome, SlotFlow, Slots, VoltageBand};
 
-use super::cars::share_of;
+use super::figures::beside;
 use super::locale::Locale;
 use super::time_slider::{TimeSlider, position_of_greatest, use_slot};
 use crate::kit::format::quantity;
-use crate::kit::{Axis, Bound, Cell, Chart, Choice, Diagram, DiagramView, NumberField, Shading, Stat};
+use crate::kit::{Amount, Axis, Bound, Cell, Chart, Choice, Diagram, DiagramView, Figure, NumberField, Shading};
 
 /// A figure of each slot's flow, with a gap where the voltage collapses.
 pub fn each_slot(outcome: &Outcome, figure: fn(&SlotFlow) -> f64) -> impl Iterator<Item = f64> {
@@ -21,7 +21,11 @@ fn collapses(outcome: &Outcome) -> bool {
 
 /// `0.950 pu`, or `collapse`.
 pub fn lowest_voltage(outcome: &Outcome) -> String {
-    if collapses(outcome) { "collapse".into() } else { quantity(outcome.v_min_pu, 3, "pu") }
+    lowest_amount(outcome).text()
+}
+
+fn lowest_amount(outcome: &Outcome) -> Amount {
+    if collapses(outcome) { Amount::Words("collapse".into()) } else { Amount::of(outcome.v_min_pu, 3, "pu") }
 }
 
 pub fn lowest_voltage_cell(outcome: &Outcome) -> Cell {
@@ -40,36 +44,21 @@ pub fn voltage_chart(
     if highest > band.max_pu - 0.051 { chart.limit("Upper limit", band.max_pu) } else { chart }
 }
 
-/// A key figure of the plan, with that of uncoordinated charging beneath it.
-#[derive(Clone, PartialEq)]
-pub struct Beside {
-    label: &'static str,
-    value: String,
-    note: String,
+/// Bill, peak, lowest voltage and energy delivered.
+pub fn key_figures(both: [&Outcome; 2], locale: &Locale) -> Vec<Figure> {
+    vec![
+        beside("Bill", both, |outcome| Amount::money(outcome.bill, &locale.currency)),
+        beside("Peak demand", both, |outcome| Amount::of(outcome.peak_kw, 0, "kW")),
+        beside("Lowest voltage", both, lowest_amount),
+        beside("Energy delivered", both, |outcome| {
+            Amount::share(outcome.wanted_kwh - outcome.shortfall_kwh, outcome.wanted_kwh)
+        }),
+    ]
 }
 
-impl Beside {
-    pub fn new<T>(label: &'static str, plan: &T, uncoordinated: &T, figure: impl Fn(&T) -> String) -> Self {
-        Self { label, value: figure(plan), note: format!("uncoordinated: {}", figure(uncoordinated)) }
-    }
-
-    /// Bill, peak, lowest voltage and energy delivered.
-    pub fn on_feeder(plan: &Outcome, uncoordinated: &Outcome, locale: &Locale) -> Vec<Self> {
-        let delivered = |outcome: &Outcome| share_of(outcome.wanted_kwh - outcome.shortfall_kwh, outcome.wanted_kwh);
-
-        vec![
-            Self::new("Bill", plan, uncoordinated, |outcome| locale.money(outcome.bill)),
-            Self::new("Peak demand", plan, uncoordinated, |outcome| quantity(outcome.peak_kw, 0, "kW")),
-            Self::new("Lowest voltage", plan, uncoordinated, lowest_voltage),
-            Self::new("Energy delivered", plan, uncoordinated, delivered),
-        ]
-    }
-}
-
-#[component]
-pub fn KeyFigures(figures: Signal<Vec<Beside>>) -> impl IntoView {
-    let stat = |Beside { label, value, note }| view! { <Stat label value note /> };
-    view! { <div class="stats">{move || figures.get().into_iter().map(stat).collect_view()}</div> }
+/// `0.95 to 1.05 pu`.
+pub fn band_in_words(band: VoltageBand) -> String {
+    format!("{} to {} pu", band.min_pu, band.max_pu)
 }
 
 #[component]

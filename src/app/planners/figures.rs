@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use steadycharge::study::Study;
 
 use super::locale::{Locale, use_locale};
-use crate::kit::{Latest, PageStudy};
+use crate::kit::{Amount, Figure, Latest, PageStudy};
 
 /// Each screen adds the methods that make its own figures.
 pub struct Figures<'a, S: Study, P = ()> {
@@ -54,4 +54,17 @@ impl<S: PageStudy, P: Clone + Send + Sync> Shown<S, P> {
     pub fn memo<T: PartialEq + Send + Sync + 'static>(self, make: fn(&Figures<S, P>) -> T) -> Memo<T> {
         Memo::new(move |_| self.with(make))
     }
+}
+
+/// A key figure of the plan, with that of uncoordinated charging beneath it.
+pub fn beside<T>(label: &str, [plan, uncoordinated]: [&T; 2], amount: impl Fn(&T) -> Amount) -> Figure {
+    Figure::new(label, amount(plan), format!("uncoordinated: {}", amount(uncoordinated).text()))
+}
+
+pub fn on_or_off(is_on: bool) -> String {
+    if is_on { "on" } else { "off" }.into()
+}
+
+pub fn limit_in_words(limit: Option<f64>, unit: &str) -> String {
+    limit.map_or("no limit".into(), |limit| format!("{limit} {unit}").trim_end().into())
 }

@@ -6,6 +6,7 @@
 mod assumptions;
 mod cars;
 mod district;
+mod examples;
 mod feeder_day;
 mod figures;
 mod homes;
@@ -18,5 +19,5 @@ mod tonight;
 
 pub use district::DistrictScreen;
 pub use homes::HomesScreen;
-pub use site::SiteScreen;
+pub use site::{SiteFiles, SiteScreen};
 pub use tonight::TonightAtHome;

@@ -1,12 +1,10 @@
-//! A planner's part of the scenario, which its example fills when it is empty.
+//! A planner's part of the scenario, and the settings of a synthetic fleet.
 
 use leptos::prelude::*;
 use steadycharge::scenario::Scenario;
-use steadycharge::scenario::examples::planners::Example;
-use steadycharge::study::planner_examples::LoadExample;
 use steadycharge::{Error, Result};
 
-use crate::kit::{Bound, Notice, problem_view, run_study};
+use crate::kit::{Bound, problem_view};
 use crate::store::{Store, use_store};
 
 pub struct Section<T> {
@@ -39,10 +37,6 @@ impl<T: Default + 'static> Section<T> {
     pub fn bind<V: PartialEq + Clone + Send + Sync + 'static>(self, get: fn(&T) -> V, set: fn(&mut T, V)) -> Bound<V> {
         Bound::new(Memo::new(move |_| self.with(get)), move |value| self.edit(|section| set(section, value)))
     }
-
-    pub fn is_empty(self) -> Memo<bool> {
-        self.store.select(move |scenario| (self.get)(scenario).is_none())
-    }
 }
 
 /// Ties a control to a field of a section or a generator: `field!(site, battery.power_kw)`.
@@ -61,48 +55,6 @@ pub fn in_percent(share: Bound<f64>) -> Bound<f64> {
 /// A whole number as a field takes it.
 pub fn whole(seed: Bound<u64>) -> Bound<f64> {
     seed.convert(|seed| seed as f64, |number| number as u64)
-}
-
-/// Buttons that load the examples. The first loads by itself whenever the section is `empty`.
-#[component]
-pub fn Examples(examples: &'static [(Example, &'static str)], empty: Memo<bool>) -> impl IntoView {
-    let store = use_store();
-    let (loading, failure) = (RwSignal::new(false), RwSignal::new(None));
-    let load = move |example, only_if_empty: bool| {
-        loading.set(true);
-        let time_zone = untrack(|| store.with(|scenario| scenario.time_zone.clone()));
-        run_study(&LoadExample { example, time_zone }, move |loaded| {
-            // An example never replaces what the user put there while it was on its way.
-            let loaded = loaded.map(|inputs| match empty.try_get_untracked() {
-                Some(true) => store.fill_in(|scenario| inputs.put_into(scenario)),
-                Some(false) if !only_if_empty => store.edit(|scenario| inputs.put_into(scenario)),
-                _ => {}
-            });
-            failure.try_set(loaded.err());
-            loading.try_set(false);
-        });
-    };
-    Effect::new(move || {
-        if empty.get() {
-            load(examples[0].0, true);
-        }
-    });
-    let button = move |&(example, name): &(Example, &'static str)| {
-        view! { <button disabled=loading on:click=move |_| load(example, false)>{name}</button> }
-    };
-    view! {
-        <div class="field" role="group" aria-label="Examples" aria-busy=move || loading.get().to_string()>
-            <span class="label">"Load a synthetic example"</span>
-            <div class="row">{examples.iter().map(button).collect_view()}</div>
-        </div>
-        {problem_view(failure)}
-    }
-}
-
-/// Stands in for the results until the example has arrived.
-#[component]
-pub fn Loading(empty: Memo<bool>) -> impl IntoView {
-    move || empty.get().then(|| view! { <Notice>"Loading the example…"</Notice> })
 }
 
 /// The settings of a synthetic fleet. They are not stored: the cars that they give are.

@@ -1,5 +1,6 @@
 //! The open scenario, which every screen reads and edits.
 
+mod autosave;
 mod history;
 mod keeping;
 mod list;
@@ -10,10 +11,10 @@ use std::sync::Arc;
 
 use leptos::prelude::*;
 use steadycharge::grid::Phases;
-use steadycharge::scenario::{Document, Planner, Scenario};
+use steadycharge::scenario::{Document, Input, Planner, Scenario};
 use steadycharge::study::Detailed;
 
-use crate::kit::Bound;
+use crate::kit::{Basis, Bound};
 use history::History;
 use keeping::Keeping;
 pub use keeping::{Fetched, Saving};
@@ -70,6 +71,16 @@ impl Store {
         Memo::new(move |_| self.with(&part))
     }
 
+    /// What a screen's result rests on.
+    pub fn basis(self, inputs: impl Fn(&Document) -> Vec<Input> + Send + Sync + 'static) -> Memo<Basis> {
+        Memo::new(move |_| {
+            self.with_document(|document| Basis {
+                scenario: document.scenario().name.clone(),
+                inputs: inputs(document),
+            })
+        })
+    }
+
     /// Changes the scenario. The change is saved, and can be undone.
     pub fn edit(self, change: impl FnOnce(&mut Scenario)) {
         self.edit_document(|document| document.edit(change));
@@ -83,8 +94,8 @@ impl Store {
 
     /// Makes a change that the user did not ask for, such as a screen loading its example, and that
     /// undo must therefore pass over.
-    pub fn fill_in(self, change: impl FnOnce(&mut Scenario)) {
-        self.apply(|document| document.edit(change));
+    pub fn fill_in(self, change: impl FnOnce(&mut Document)) {
+        self.apply(change);
     }
 
     /// Returns the scenario as it was, if the change made a difference.

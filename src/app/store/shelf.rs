@@ -15,6 +15,7 @@ use web_sys::Storage;
 
 use super::vault::Vault;
 use crate::browser::{storage, stored};
+use crate::kit::{NOT_LOADED, load};
 
 const PREFIX: &str = "steadycharge.scenario.";
 const LAST_OPENED: &str = "steadycharge.open";
@@ -78,8 +79,11 @@ pub async fn file(id: &str) -> Option<String> {
     Some(unpacked.and_then(|bytes| String::from_utf8(bytes).ok()).unwrap_or_else(|| file.into()))
 }
 
+/// A first visit has nothing to read, so the reader is not in the first download.
 pub async fn load(id: &str) -> Result<Document> {
-    Document::from_json(&file(id).await.ok_or_else(|| Error::new("the browser no longer has it"))?)
+    let read =
+        load!(saved, fn(&str) -> Result<Document>, Document::from_json).await.ok_or_else(|| Error::new(NOT_LOADED))?;
+    read(&file(id).await.ok_or_else(|| Error::new("the browser no longer has it"))?)
 }
 
 /// A scenario as it is stored.

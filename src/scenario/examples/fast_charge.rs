@@ -1,4 +1,4 @@
-//! Fast-charging examples, all for the 33-bus feeder. They follow the cases of Podder, Sadamoto
+//! Fast-charging examples, all but the street's for the 33-bus feeder. They follow the cases of Podder, Sadamoto
 //! and Chakrabortty.
 
 use super::opening::at_list_prices;
@@ -38,4 +38,9 @@ pub fn multi_port() -> FastCharging {
         ..Request::new(station, kw, 45.0)
     });
     FastCharging::new(stations, requests.into())
+}
+
+/// The one fast charger of the unbalanced street.
+pub(in crate::scenario) fn kiosk() -> FastCharging {
+    FastCharging::new(vec![Station::new("Kiosk", "main1", 50.0)], vec![Request::new("Kiosk", 50.0, 30.0)])
 }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::Result;
 use crate::formats::{SeriesKind, plain};
-use crate::scenario::Scenario;
+use crate::scenario::{Planner, Scenario};
 use crate::schedule::site::Site;
 use crate::schedule::{District, Homes, Series};
 
@@ -43,6 +43,14 @@ impl Example {
 }
 
 impl Inputs {
+    pub(in crate::scenario) fn planner(&self) -> Planner {
+        match self {
+            Self::Homes(_) => Planner::Homes,
+            Self::Site(_) => Planner::Site,
+            Self::District(_) => Planner::District,
+        }
+    }
+
     /// Replaces that planner's part of the scenario.
     pub fn put_into(self, scenario: &mut Scenario) {
         match self {

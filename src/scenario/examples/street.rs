@@ -2,9 +2,9 @@
 
 use jiff::{RoundMode, Timestamp, TimestampRound, Unit};
 
+use super::fast_charge::kiosk;
 use super::planners::night;
 use crate::Result;
-use crate::fast_charge::{FastCharging, Request, Station};
 use crate::grid::Script;
 use crate::scenario::{Document, Scenario};
 use crate::schedule::generate::HomesFleet;
@@ -14,9 +14,7 @@ use crate::schedule::{Homes, Slots, VoltageBand};
 pub(super) fn document(title: &str) -> Result<Document> {
     let files = [("street.dss".to_owned(), include_bytes!("../data/street.dss").to_vec())];
     let (feeder, details, _) = Script::of_files(&files, None)?.into_feeder("Unbalanced street")?;
-    let charging =
-        FastCharging::new(vec![Station::new("Kiosk", "main1", 50.0)], vec![Request::new("Kiosk", 50.0, 30.0)]);
-    let mut scenario = Scenario::new(title, feeder, charging);
+    let mut scenario = Scenario::new(title, feeder, kiosk());
 
     let night = night(&scenario.zone())?;
     let (fleet, slots) = (

@@ -25,7 +25,7 @@ pub fn month(time_zone: &str) -> Result<SiteMonths> {
     let mut site = Premises::new(open(include_str!("../data/workplace-tariff.csv"))?.tariff()?, Vec::new());
     site.tariff.name = "Made-up business tariff".into();
     site.wiring = Some(open(include_str!("../data/workplace-wiring.csv"))?.wiring(230.0)?);
-    site.battery = Storage { capacity_kwh: 60.0, power_kw: 30.0, ..site.battery };
+    site.battery = battery();
     let (mut building, mut solar) = (Series::default(), Series::default());
     for day in FIRST_DAY.series(jiff::Span::new().days(1)).take(30) {
         let day = Day::new(day, &zone)?;
@@ -40,6 +40,10 @@ pub fn month(time_zone: &str) -> Result<SiteMonths> {
     }
     (site.building_kw, site.solar_kw) = (Some(building), Some(solar));
     Ok(SiteMonths { site, origins: PieceKind::ALL.map(|kind| (kind, Origin::Example)).into(), ..SiteMonths::default() })
+}
+
+pub(in crate::scenario) fn battery() -> Storage {
+    Storage { capacity_kwh: 60.0, power_kw: 30.0, ..Storage::default() }
 }
 
 struct Day {

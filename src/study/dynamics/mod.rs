@@ -17,10 +17,13 @@ pub use ports::WithPorts;
 pub use robustness::{Condition, Robustness, RobustnessReport};
 pub use room::RoomLeft;
 pub use simulate::{Control, Run, Simulate, Simulation};
-pub use trade_off::{TradeOff, TradeOffCurve, TradeOffPoint};
+pub use trade_off::{TradeOff, TradeOffCurve, TradeOffPoint, TradeOffSlice};
 
 use super::fast_charge::Linearize;
 use super::{Detailed, Handler};
+
+/// Those that the first screen draws.
+pub(super) const FIRST_HANDLERS: &[Handler] = &[Handler::of::<Simulate>(), Handler::of::<TradeOffSlice>()];
 
 pub(super) const HANDLERS: &[Handler] = &[
     Handler::of::<Simulate>(),

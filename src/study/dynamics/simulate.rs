@@ -81,7 +81,7 @@ impl Simulate {
 impl Study for Simulate {
     type Output = Simulation;
     const NAME: &'static str = "simulate";
-    const WORKER: Worker = Worker::Planner;
+    const WORKER: Worker = Worker::Grid;
 
     fn run(&self, progress: Progress) -> Result<Simulation> {
         self.run_all(PortModel::Ideal, progress)

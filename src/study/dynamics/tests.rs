@@ -221,6 +221,17 @@ fn each_point_of_the_trade_off_is_what_its_weights_give() {
 }
 
 #[test]
+fn a_plan_lies_on_its_slice_of_the_trade_off() {
+    let mut charging = stations_10();
+    charging.choose_weights(Some(0.3), Some(0.4));
+    let study = Optimize::new(ieee33(), charging);
+    let points = run(TradeOffSlice(Detailed::new(study.clone(), Default::default()))).points;
+    assert_eq!((points.len(), points[12].incentive_weight, points[6].incentive_weight), (13, 0.6, 0.3));
+    let plan = run(study);
+    assert!((plan.incentive - points[6].incentive).abs() < 0.005 && (plan.vsi_min - points[6].vsi_min).abs() < 1e-6);
+}
+
+#[test]
 fn more_load_weakens_the_voltage_and_far_more_collapses_it() {
     let risen = |load_rise_percent| run(Robustness(at_demand(FastCharging { load_rise_percent, ..stations_10() })));
     let same = risen(0.0);

@@ -27,6 +27,7 @@ for (const [sessions, day, prices, area] of [
     assert.equal((await tab.shown(".import")).includes(`Prices for ${day}: values of`), !area);
 
     const headline = await tab.shown(".headline");
+    await tab.click("Export");
     await tab.click("Charging profiles for OCPP");
     const exported = (await tab.download("OCPP requests")).text;
     assert.equal((JSON.parse(exported) as unknown[]).length, cars);
@@ -35,6 +36,7 @@ for (const [sessions, day, prices, area] of [
     await tab.reload();
     await tab.sees(`Prices: ${prices}`);
     assert.equal(await tab.text(".headline"), headline);
+    await tab.click("Export");
     await tab.click("Charging profiles for OCPP");
     assert.equal((await tab.download("OCPP requests")).text, exported);
   });

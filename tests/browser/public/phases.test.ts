@@ -9,12 +9,12 @@ test("the 8500-node feeder is drawn, outlives a reload, and its hosting capacity
   const tab = await open("feeder");
   await dropFolder(tab, "Feeder file", publicFile("opendss/8500-Node"));
   await tab.sees("8,531 nodes", ".stats");
-  await tab.click("Remove them");
   const headline = await tab.shown(".headline");
   await tab.sees("Saved", ".saving");
   await tab.reload();
   assert.equal(await tab.text(".headline"), headline);
 
+  await tab.click("Capacity");
   await (await tab.find("button", "Find it for every bus")).click();
   await tab.sees("Loading each bus");
   await tab.click("Cancel");

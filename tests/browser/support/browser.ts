@@ -17,7 +17,7 @@ export async function launch(name: BrowserName = "chrome"): Promise<Browser> {
   const chromeFlags = ["--disable-gpu", "--disable-quic", "--disable-component-update"];
   // Chromium refuses to start as root with its sandbox on.
   if (process.getuid?.() === 0) chromeFlags.push("--no-sandbox");
-  return puppeteer.launch({ browser: name, executablePath, args: name === "chrome" ? chromeFlags : [], timeout: 120_000, protocolTimeout: 600_000 });
+  return puppeteer.launch({ browser: name, executablePath, env: { ...process.env, TZ: "UTC" }, args: name === "chrome" ? chromeFlags : [], timeout: 120_000, protocolTimeout: 600_000 });
 }
 
 /** Opens a route such as `feeder`, or a whole URL, in a new profile unless `beside` names a tab to share one with. */

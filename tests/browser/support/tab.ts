@@ -10,6 +10,10 @@ import { ROOT } from "./server.ts";
 export interface TabOptions {
   width?: number;
   dark?: boolean;
+  /** The browser's. */
+  timeZone?: string;
+  /** A script that runs before the page's own. */
+  prelude?: string;
 }
 
 export interface Download {
@@ -37,7 +41,7 @@ export class Tab {
 
   private constructor(readonly page: Page) {}
 
-  static async open(profile: BrowserContext, url: string, { width = 1440, dark = false }: TabOptions = {}): Promise<Tab> {
+  static async open(profile: BrowserContext, url: string, { width = 1440, dark = false, timeZone = "UTC", prelude }: TabOptions = {}): Promise<Tab> {
     const page = await profile.newPage();
     const tab = new Tab(page);
     page.setDefaultTimeout(PATIENCE_MS);
@@ -52,6 +56,8 @@ export class Tab {
     await page.evaluateOnNewDocument("globalThis.__name = (named) => named");
     await page.setViewport({ width, height: width < 600 ? 740 : 900 });
     if (dark) await page.emulateMediaFeatures([{ name: "prefers-color-scheme", value: "dark" }]);
+    if (timeZone !== "UTC") await page.emulateTimezone(timeZone);
+    if (prelude) await page.evaluateOnNewDocument(prelude);
     await page.goto(url);
     await tab.settled();
     return tab;
@@ -63,7 +69,7 @@ export class Tab {
     await this.page.waitForFunction(async () => {
       for (let frame = 0; frame < 5; frame++) {
         await new Promise(requestAnimationFrame);
-        if (document.querySelector('#loading, [aria-busy="true"]')) return false;
+        if (document.querySelector('#loading:not([role=alert]), [aria-busy="true"]')) return false;
       }
       return true;
     });

@@ -3,8 +3,8 @@
 use steadycharge::study::phases::{ElementFlow, NodeRoute, NodeVoltage, RegulatorState, UnbalancedReport};
 
 use crate::feeder::results::in_words;
-use crate::kit::format::{number, percent, quantity};
-use crate::kit::{Axis, Cell, Chart, Colour, Series, Table};
+use crate::kit::format::{count, number, percent, quantity};
+use crate::kit::{Amount, Axis, Cell, Chart, Colour, Figure, Series, Table};
 
 /// The bus where it is greatest.
 pub fn unbalance(report: &UnbalancedReport) -> Option<(&String, f64)> {
@@ -30,6 +30,29 @@ pub fn headline(report: &UnbalancedReport, v_min_pu: f64) -> String {
         quantity(report.v_min_pu, 3, "pu"),
         in_words(&broken)
     )
+}
+
+pub fn key_figures(report: &UnbalancedReport, cars: usize) -> Vec<Figure> {
+    let (unbalance, place) = match unbalance(report) {
+        Some((bus, share)) => (Amount::of(100.0 * share, 2, "%"), format!("at bus {bus}")),
+        None => (Amount::Words("none".into()), "no bus has three phases".into()),
+    };
+    let nodes = count(report.nodes.len(), "node", "nodes");
+    let size = if cars == 0 { nodes } else { format!("{nodes}, {} at stations", count(cars, "car", "cars")) };
+    vec![
+        Figure::new(
+            "Lowest voltage",
+            Amount::of(report.v_min_pu, 4, "pu"),
+            format!("highest {}", quantity(report.v_max_pu, 4, "pu")),
+        ),
+        Figure::new("Greatest unbalance", unbalance, place),
+        Figure::new(
+            "Losses",
+            Amount::of(report.loss_kw, 1, "kW"),
+            format!("the source gives {}", quantity(report.source_kw, 0, "kW")),
+        ),
+        Figure::new("Load", Amount::of(report.load_kw, 0, "kW"), size),
+    ]
 }
 
 pub fn profile(report: &UnbalancedReport, v_min_pu: f64) -> Chart {

@@ -7,10 +7,11 @@ use leptos::prelude::*;
 use steadycharge::study::phases::{SurveyPhases, UnbalancedReport};
 
 use super::hosting::{Hosting, HostingCard};
-use super::stations::AtBus;
-use crate::kit::format::{count, percent, quantity, sentence};
+use super::stations::{AtBus, StationTable};
+use crate::kit::format::sentence;
 use crate::kit::{
-    Card, ChartView, Choice, Fold, Headline, Latest, MapView, Notice, Outcome, Stat, Table, TableView, Tone, use_study,
+    Answer, Card, ChartView, Choice, Fold, Latest, MapView, Notice, Outcome, Tab, Table, TableView, Tabs, Tone,
+    WithResult, use_study,
 };
 use crate::store::use_store;
 use atlas::{Atlas, ColourBy};
@@ -37,33 +38,26 @@ pub fn ByPhase() -> impl IntoView {
         <Outcome job let:result>
             <Summary result />
             <MapCard result hosting colour_by />
-            <Details result />
         </Outcome>
-        <HostingCard hosting />
+        <Tabs tabs=vec![
+            Tab::new("Profiles", move || view! { <WithResult job let:result><Details result /></WithResult> }),
+            Tab::new("Capacity", move || view! { <HostingCard hosting /> }),
+            Tab::new("Stations", StationTable),
+        ] />
     }
 }
 
 #[component]
 fn Summary(result: Result) -> impl IntoView {
     let v_min_pu = use_store().select(|s| s.fast_charging.limits.v_min_pu);
-    let figure = move |write: fn(&UnbalancedReport) -> String| result.map(move |_, report| write(report));
-    let size = result.map(|SurveyPhases(_, stations), report| match stations.len() {
-        0 => count(report.nodes.len(), "node", "nodes"),
-        cars => format!("{}, {} at stations", count(report.nodes.len(), "node", "nodes"), count(cars, "car", "cars")),
-    });
     let warning = |text: &String| {
         let text = sentence(text);
         view! { <Notice tone=Tone::Warning>{text}</Notice> }
     };
     view! {
-        <Headline text=result.map(move |_, report| figures::headline(report, v_min_pu.get())) />
-        <div class="stats">
-            <Stat label="Lowest voltage" value=figure(|of| quantity(of.v_min_pu, 4, "pu")) note=figure(|of| format!("highest {}", quantity(of.v_max_pu, 4, "pu"))) />
-            <Stat label="Greatest unbalance" value=figure(|of| figures::unbalance(of).map_or("none".into(), |(_, share)| percent(share, 2)))
-                note=figure(|of| figures::unbalance(of).map_or("no bus has three phases".into(), |(bus, _)| format!("at bus {bus}"))) />
-            <Stat label="Losses" value=figure(|of| quantity(of.loss_kw, 1, "kW")) note=figure(|of| format!("the source gives {}", quantity(of.source_kw, 0, "kW"))) />
-            <Stat label="Load" value=figure(|of| quantity(of.load_kw, 0, "kW")) note=size />
-        </div>
+        <Answer question="feeder" current=result.current() headline=result.map(move |_, report| figures::headline(report, v_min_pu.get()))
+            figures=result.map(|SurveyPhases(_, cars), report| figures::key_figures(report, cars.len()))
+            chart=result.map(move |_, report| figures::profile(report, v_min_pu.get())) />
         {move || result.with(|_, report| report.warnings.iter().take(3).map(warning).collect_view())}
     }
 }
@@ -100,6 +94,7 @@ fn MapCard(result: Result, hosting: Hosting, colour_by: RwSignal<ColourBy>) -> i
             </div>
             <MapView map readout on_pick=pick selected=Signal::derive(move || position(&selected.get()?)) />
             <Show when=move || !atlas.read().has_coordinates><p class="help">"The script has no coordinates, so this is a schematic."</p></Show>
+            <Show when=move || colour_by.get() == ColourBy::Hosting>{hosting.progress()}</Show>
             <AtBus selected />
         </Card>
     }

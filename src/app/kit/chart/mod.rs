@@ -214,6 +214,21 @@ impl Chart {
         Self { height: 380.0, ..self }
     }
 
+    /// Widens the left axis of each to take in the other's values.
+    pub fn on_one_scale(charts: [Self; 2]) -> [Self; 2] {
+        let series =
+            charts.iter().flat_map(Self::data).map(|(_, series)| series).filter(|series| !series.on_right_axis);
+        let values = series.flat_map(|series| {
+            let tops = if let Shape::Band(tops) = &series.shape { &tops[..] } else { &[] };
+            series.points.iter().map(|point| point.1).chain(tops.iter().copied())
+        });
+        let ends = values
+            .filter(|value| value.is_finite())
+            .map(|value| [value, value])
+            .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
+        charts.map(|chart| Self { y: ends.into_iter().flatten().fold(chart.y.clone(), Axis::including), ..chart })
+    }
+
     /// The series that hold data, each with its position among all.
     fn data(&self) -> impl Iterator<Item = (usize, &Series)> {
         self.series.iter().enumerate().filter(|(_, series)| series.shape != Shape::Guide)

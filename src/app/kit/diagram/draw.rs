@@ -12,6 +12,7 @@ const LONGEST_LABEL: usize = 10;
 pub struct Spacing {
     column: f64,
     row: f64,
+    top: f64,
     pub width: f64,
     pub height: f64,
 }
@@ -23,8 +24,9 @@ impl Spacing {
             diagram.layout.cells.iter().fold((0, 0), |most, cell| (most.0.max(cell.0), most.1.max(cell.1)));
         let (columns, rows) = (f64::from(columns), f64::from(rows));
         let column = zoom * ((width - 2.0 * MARGIN_PX - 1.0) / columns).clamp(6.0, 110.0);
-        let row = zoom * (460.0 / rows).clamp(5.0, 52.0);
-        Self { column, row, width: columns * column + 2.0 * MARGIN_PX, height: rows * row + 2.0 * MARGIN_PX + 8.0 }
+        let row = zoom * (diagram.height / rows).clamp(5.0, 56.0);
+        let top = MARGIN_PX + if diagram.markers.iter().any(|marker| marker.label.is_some()) { 16.0 } else { 6.0 };
+        Self { column, row, top, width: columns * column + 2.0 * MARGIN_PX, height: top + rows * row + MARGIN_PX + 2.0 }
     }
 
     pub fn pixel(self, diagram: &Diagram, bus: usize) -> Option<(f64, f64)> {
@@ -32,7 +34,7 @@ impl Spacing {
     }
 
     fn place(self, (column, row): (u32, u32)) -> (f64, f64) {
-        ((MARGIN_PX + f64::from(column) * self.column).round(), (MARGIN_PX + 6.0 + f64::from(row) * self.row).round())
+        ((MARGIN_PX + f64::from(column) * self.column).round(), (self.top + f64::from(row) * self.row).round())
     }
 
     /// The bus under a pointer, within a finger's width.
@@ -90,6 +92,17 @@ fn write_svg(svg: &mut String, diagram: &Diagram, spacing: Spacing) -> std::fmt:
     }
     for (x, y) in diagram.markers.iter().filter_map(|marker| places.get(marker.bus)) {
         write!(svg, r##"<path fill="#D55E00" d="M{x} {:.1}l-6-11h12z"/>"##, y - radius - 1.0)?;
+    }
+    let mut labelled: Vec<(f64, f64)> = Vec::new();
+    for (label, &(x, y)) in
+        diagram.markers.iter().filter_map(|marker| marker.label.as_ref().zip(places.get(marker.bus)))
+    {
+        if labelled.iter().all(|other| (other.0 - x).abs() >= 26.0 || (other.1 - y).abs() >= 12.0) {
+            let style =
+                r##"fill="#4A5563" font-family="sans-serif" font-size="10.5" font-weight="700" text-anchor="middle""##;
+            write!(svg, r#"<text x="{x}" y="{:.0}" {style}>{}</text>"#, y - radius - 15.0, escaped(label))?;
+            labelled.push((x, y));
+        }
     }
 
     // Where columns are narrow, only every second or third one is labelled.

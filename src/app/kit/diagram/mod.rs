@@ -64,6 +64,8 @@ pub struct Marker {
     pub bus: usize,
     /// Added to the bus's read-out.
     pub text: String,
+    /// A few characters to draw above it, where there is room.
+    pub label: Option<String>,
 }
 
 #[derive(Clone, PartialEq)]
@@ -73,6 +75,8 @@ pub struct Diagram {
     shading: Option<Shading>,
     markers: Vec<Marker>,
     notes: Vec<String>,
+    /// What its rows are fitted to, in pixels.
+    height: f64,
 }
 
 impl Diagram {
@@ -80,7 +84,7 @@ impl Diagram {
     pub fn new(feeder: &Feeder) -> Option<Self> {
         let layout = Arc::new(Layout::new(feeder).ok()?);
         let ids = feeder.buses.iter().map(|bus| bus.id.clone()).collect();
-        Some(Self { ids, layout, shading: None, markers: Vec::new(), notes: Vec::new() })
+        Some(Self { ids, layout, shading: None, markers: Vec::new(), notes: Vec::new(), height: 460.0 })
     }
 
     pub fn shaded(self, shading: Shading) -> Self {
@@ -89,6 +93,10 @@ impl Diagram {
 
     pub fn marked(self, markers: Vec<Marker>) -> Self {
         Self { markers, ..self }
+    }
+
+    pub fn low(self) -> Self {
+        Self { height: 190.0, ..self }
     }
 
     /// A few more words for each bus's read-out.

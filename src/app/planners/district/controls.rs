@@ -8,18 +8,19 @@ use steadycharge::schedule::district::Failure;
 use steadycharge::study::Detailed;
 use steadycharge::study::district::PlanDistrict;
 
-use crate::data::{Import, Target};
+use crate::files::{Import, Target};
 use crate::kit::{Card, Fold, Job, NumberField, OptionalNumberField, Select, Toggle};
 use crate::planners::assumptions::{GenerationToggle, LeastRateToggle, ShapesToggle};
+use crate::planners::examples::Examples;
 use crate::planners::feeder_day::BandFields;
 use crate::planners::locale::use_locale;
-use crate::planners::section::{Examples, Section, field};
+use crate::planners::section::{Section, field};
 
-const EXAMPLES: &[(Example, &str)] =
+pub const EXAMPLES: &[(Example, &str)] =
     &[(Example::District31, "31% have a car"), (Example::District62, "62% have a car")];
 
 #[component]
-pub fn Controls(district: Section<District>, empty: Memo<bool>, job: Job<Detailed<PlanDistrict>>) -> impl IntoView {
+pub fn Controls(district: Section<District>, examples: Examples, job: Job<Detailed<PlanDistrict>>) -> impl IntoView {
     let locale = use_locale();
     let currency = move |per: &'static str| Signal::derive(move || format!("{}{per}", locale.read().currency));
     view! {
@@ -48,7 +49,7 @@ pub fn Controls(district: Section<District>, empty: Memo<bool>, job: Job<Detaile
             </Fold>
         </Card>
         <Card title="Your own files"><Import target=Target::Planner(Planner::District) /></Card>
-        <Card title="Cars"><Examples examples=EXAMPLES empty /></Card>
+        <Card title="Cars">{examples.buttons()}</Card>
     }
 }
 

@@ -23,10 +23,33 @@ enum Scope {
     Street(usize),
 }
 
+/// Picks a street or a station, by the position of its controller.
 #[component]
-pub fn DrillDown(result: Latest<Detailed<PlanDistrict>>, fleet: Memo<Fleet>) -> impl IntoView {
-    let shown = Shown::new(result);
-    let (picked, every_bus) = (RwSignal::new(None::<usize>), RwSignal::new(false));
+fn Place(result: Latest<Detailed<PlanDistrict>>, picked: RwSignal<Option<usize>>) -> impl IntoView {
+    let places = result.map(|_, report| {
+        let controllers =
+            report.controllers.iter().enumerate().map(|(k, controller)| (Some(k), controller.name.clone()));
+        [(None, "The whole feeder".to_owned())].into_iter().chain(controllers).collect::<Vec<_>>()
+    });
+    let open = result.map(move |_, report| picked.get().filter(|&k| k < report.controllers.len()));
+    view! { <Select label="Look at" value=Bound::new(open, move |k| picked.set(k)) options=places /> }
+}
+
+#[component]
+pub fn CarsThere(
+    result: Latest<Detailed<PlanDistrict>>,
+    picked: RwSignal<Option<usize>>,
+    fleet: Memo<Fleet>,
+) -> impl IntoView {
+    view! {
+        <div class="row drill"><Place result picked /></div>
+        <Cars fleet among=result.map(move |_, report| Some(report.controllers.get(picked.get()?)?.cars.clone())) />
+    }
+}
+
+#[component]
+pub fn DrillDown(result: Latest<Detailed<PlanDistrict>>, picked: RwSignal<Option<usize>>) -> impl IntoView {
+    let (shown, every_bus) = (Shown::new(result), RwSignal::new(false));
     let open = Memo::new(move |_| picked.get().filter(|&k| result.with(|_, report| k < report.controllers.len())));
     let scope = Memo::new(move |_| match open.get() {
         Some(k) if result.with(|_, report| report.controllers[k].kind == ControllerKind::Street) => Scope::Street(k),
@@ -43,12 +66,6 @@ pub fn DrillDown(result: Latest<Detailed<PlanDistrict>>, fleet: Memo<Fleet>) -> 
         });
         picked.set(owner.or(picked.get_untracked()));
     };
-    let places = result.map(|_, report| {
-        let controllers =
-            report.controllers.iter().enumerate().map(|(k, controller)| (Some(k), controller.name.clone()));
-        [(None, "The whole feeder".to_owned())].into_iter().chain(controllers).collect::<Vec<_>>()
-    });
-
     let details = move || {
         let table = || {
             view! { <TableView table=shown.figure(|of| of.controllers()) on_pick=move |k| picked.set(Some(k)) /> }
@@ -57,9 +74,9 @@ pub fn DrillDown(result: Latest<Detailed<PlanDistrict>>, fleet: Memo<Fleet>) -> 
         shown.with(|of| of.charts_of(open.get())).map_or_else(table, chart_pair)
     };
     view! {
-        <Card title="From feeder to street to car" help="Pick a street or station in the diagram, the list or the table. On the feeder, each street is one node with its lowest voltage.">
+        <Card title="From feeder to street" help="Pick a street or station in the diagram, the list or the table. On the feeder, each street is one node with its lowest voltage.">
             <div class="row drill">
-                <Select label="Look at" value=Bound::new(open, move |k| picked.set(k)) options=places />
+                <Place result picked />
                 <Show when=move || open.get().is_some() fallback=move || view! { <Toggle label="Draw every bus" value=Bound::from(every_bus) /> }>
                     <button on:click=move |_| picked.set(None)>"‹ Back to the feeder"</button>
                 </Show>
@@ -67,7 +84,6 @@ pub fn DrillDown(result: Latest<Detailed<PlanDistrict>>, fleet: Memo<Fleet>) -> 
             <VoltageMap day on_pick=pick_node />
             {details}
         </Card>
-        <Cars fleet among=result.map(move |_, report| Some(report.controllers.get(open.get()?)?.cars.clone())) />
     }
 }
 
@@ -96,7 +112,7 @@ impl Figures<'_, Detailed<PlanDistrict>> {
         let drawn: Vec<usize> = nodes.iter().map(|group| group[0]).collect();
         let marker = |of: &ControllerReport| {
             let bus = drawn.iter().position(|bus| Some(bus) == of.buses.first())?;
-            Some(Marker { bus, text: of.name.clone() }).filter(|_| of.kind == ControllerKind::Station)
+            Some(Marker { bus, text: of.name.clone(), label: None }).filter(|_| of.kind == ControllerKind::Station)
         };
         let name_at = |bus: &usize| {
             self.report.controllers.iter().find(|of| of.kind == ControllerKind::Street && of.buses.first() == Some(bus))

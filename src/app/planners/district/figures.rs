@@ -6,10 +6,10 @@ use steadycharge::study::Detailed;
 use steadycharge::study::district::PlanDistrict;
 
 use crate::kit::format::{count, percent, quantity};
-use crate::kit::{Axis, Cell, Chart, Colour, Series, Table};
+use crate::kit::{Amount, Axis, Cell, Chart, Colour, Figure, Series, Table};
 use crate::planners::cars::Fleet;
-use crate::planners::feeder_day::{Beside, each_slot, lowest_voltage, voltage_chart};
-use crate::planners::figures::Figures;
+use crate::planners::feeder_day::{band_in_words, each_slot, key_figures, lowest_voltage, voltage_chart};
+use crate::planners::figures::{Figures, beside, limit_in_words, on_or_off};
 
 impl<'a> Figures<'a, Detailed<PlanDistrict>> {
     pub fn planned(&self) -> &'a DistrictOutcome {
@@ -59,13 +59,25 @@ impl<'a> Figures<'a, Detailed<PlanDistrict>> {
         format!("Coordinating {cars} {loss}, and the lowest voltage is {voltage} instead of {before}.")
     }
 
-    pub fn key_figures(&self) -> Vec<Beside> {
-        let (planned, before) = (self.planned(), self.uncoordinated());
-        let mut figures = Beside::on_feeder(&planned.outcome, &before.outcome, self.locale);
-        figures.push(Beside::new("Loss added by cars", planned, before, |outcome| {
-            quantity(outcome.added_loss_kwh, 0, "kWh")
-        }));
+    pub fn key_figures(&self) -> Vec<Figure> {
+        let both = [self.planned(), self.uncoordinated()];
+        let mut figures = key_figures(both.map(|of| &of.outcome), self.locale);
+        figures.push(beside("Loss added by cars", both, |outcome| Amount::of(outcome.added_loss_kwh, 0, "kWh")));
         figures
+    }
+
+    pub fn settings(&self) -> Vec<(&'static str, String)> {
+        let district = &self.request.district;
+        vec![
+            ("V2G", on_or_off(district.v2g)),
+            ("Demand cap", limit_in_words(district.demand_cap_kw, "kW")),
+            ("Voltage on streets", band_in_words(district.low_voltage)),
+            ("Voltage on the feeder", band_in_words(district.medium_voltage)),
+            (
+                "A controller that fails",
+                district.failure.as_ref().map_or("none".into(), |failure| format!("at bus {}", failure.bus)),
+            ),
+        ]
     }
 
     pub fn comparison(&self) -> Table {
@@ -102,7 +114,7 @@ impl<'a> Figures<'a, Detailed<PlanDistrict>> {
         let chart = self.locale.power_chart("Demand and price", &self.report.plan.slots, &self.report.price);
         let chart =
             self.request.district.demand_cap_kw.into_iter().fold(chart, |chart, kw| chart.limit("Demand cap", kw));
-        self.with_flows(chart, |flow| flow.supplied_kw).tall()
+        self.with_flows(chart, |flow| flow.supplied_kw)
     }
 
     pub fn losses(&self) -> Chart {

@@ -7,18 +7,20 @@ use steadycharge::schedule::generate::HomesFleet;
 use steadycharge::schedule::homes::{Method, VoltageModel};
 use steadycharge::schedule::{Homes, Slots};
 
-use crate::data::{Import, Target};
+use crate::files::{Import, Target};
 use crate::kit::format::count;
 use crate::kit::{Card, Choice, Fold, NumberField, OptionalNumberField, Select, Slider, Toggle};
 use crate::planners::assumptions::{GenerationToggle, LeastRateToggle, ShapesToggle};
+use crate::planners::examples::Examples;
 use crate::planners::feeder_day::BandFields;
-use crate::planners::section::{Examples, Generator, Section, field, in_percent, whole};
+use crate::planners::section::{Generator, Section, field, in_percent, whole};
 use crate::planners::solar::solar_peak;
 
-const EXAMPLES: &[(Example, &str)] = &[(Example::Homes600, "600 cars"), (Example::Homes6000, "6000 cars")];
+pub const EXAMPLES: &[(Example, &str)] = &[(Example::Homes600, "600 cars"), (Example::Homes6000, "6000 cars")];
 
 #[component]
-pub fn Controls(homes: Section<Homes>, empty: Memo<bool>) -> impl IntoView {
+pub fn Controls(homes: Section<Homes>, examples: Examples) -> impl IntoView {
+    let has_inputs = homes.store.select(|scenario| scenario.homes.is_some());
     let methods = [Method::Network, Method::Price, Method::Uncoordinated];
     let models = vec![(VoltageModel::Ac, "AC power flow"), (VoltageModel::Linear, "Linear")];
     let solar = solar_peak(homes, |homes| (&homes.solar_kw, &homes.tariff), |homes, solar| homes.solar_kw = solar);
@@ -47,8 +49,8 @@ pub fn Controls(homes: Section<Homes>, empty: Memo<bool>) -> impl IntoView {
         </Card>
         <Card title="Your own files"><Import target=Target::Planner(Planner::Homes) /></Card>
         <Card title="Cars">
-            <FleetControls homes />
-            <Examples examples=EXAMPLES empty />
+            <Show when=move || has_inputs.get()><FleetControls homes /></Show>
+            {examples.buttons()}
         </Card>
     }
 }
@@ -65,7 +67,11 @@ fn FleetControls(homes: Section<Homes>) -> impl IntoView {
                 document.feeder_details(Some(Planner::Homes)).homes(homes.feeder.as_ref().unwrap_or(&scenario.feeder));
             Some(slots.and_then(|slots| fleet.sessions(&street, &slots, &scenario.zone())))
         });
-        sessions.map_or(Ok(()), |sessions| sessions.map(|sessions| homes.edit(|homes| homes.sessions = sessions)))
+        sessions.map_or(Ok(()), |sessions| {
+            sessions.map(|sessions| {
+                store.edit_document(|document| document.set_synthetic_sessions(Planner::Homes, sessions))
+            })
+        })
     });
     let census = store.select(move |scenario| {
         let homes = scenario.homes.as_ref()?;

@@ -6,10 +6,12 @@ use steadycharge::study::Detailed;
 use steadycharge::study::homes::PlanHomes;
 
 use crate::kit::format::{clock, count, number};
-use crate::kit::{Axis, Cell, Chart, Colour, Series, Table};
+use crate::kit::{Axis, Cell, Chart, Colour, Figure, Series, Table};
 use crate::planners::cars::Fleet;
-use crate::planners::feeder_day::{Beside, VoltageDay, each_slot, lowest_voltage, lowest_voltage_cell, voltage_chart};
-use crate::planners::figures::Figures;
+use crate::planners::feeder_day::{
+    VoltageDay, band_in_words, each_slot, key_figures, lowest_voltage, lowest_voltage_cell, voltage_chart,
+};
+use crate::planners::figures::{Figures, on_or_off};
 
 /// With more buses than this, their bars would be too thin to read.
 const MOST_BARS: usize = 24;
@@ -59,8 +61,18 @@ impl Figures<'_, Detailed<PlanHomes>> {
         )
     }
 
-    pub fn key_figures(&self) -> Vec<Beside> {
-        Beside::on_feeder(self.planned(), self.uncoordinated(), self.locale)
+    pub fn key_figures(&self) -> Vec<Figure> {
+        key_figures([self.planned(), self.uncoordinated()], self.locale)
+    }
+
+    pub fn settings(&self) -> Vec<(&'static str, String)> {
+        let homes = &self.request.homes;
+        vec![
+            ("Method", homes.method.name().into()),
+            ("V2G", on_or_off(homes.v2g)),
+            ("Voltage band", band_in_words(homes.voltage_band)),
+            ("Battery wear", homes.wear_per_kw2.to_string()),
+        ]
     }
 
     pub fn comparison(&self) -> Table {

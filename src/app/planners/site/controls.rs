@@ -7,17 +7,18 @@ use steadycharge::schedule::Slots;
 use steadycharge::schedule::generate::SiteFleet;
 use steadycharge::schedule::site::{Policy, Site, Weights};
 
-use crate::data::{Import, Target};
+use crate::files::{Import, Target};
 use crate::kit::{Card, Choice, Fold, NumberField, OptionalNumberField, Select, Toggle};
 use crate::planners::assumptions::LeastRateToggle;
+use crate::planners::examples::Examples;
 use crate::planners::locale::use_locale;
-use crate::planners::section::{Examples, Generator, Section, field, in_percent, whole};
+use crate::planners::section::{Generator, Section, field, in_percent, whole};
 use crate::planners::solar::solar_peak;
 
-const EXAMPLES: &[(Example, &str)] = &[(Example::SiteDay, "A day of 452 cars")];
+pub const EXAMPLES: &[(Example, &str)] = &[(Example::SiteDay, "A day of 452 cars")];
 
 #[component]
-pub fn Controls(site: Section<Site>, empty: Memo<bool>) -> impl IntoView {
+pub fn Controls(site: Section<Site>, examples: Examples) -> impl IntoView {
     let locale = use_locale();
     let per = move |unit: &'static str| Signal::derive(move || format!("{}/{unit}", locale.read().currency));
     let policies = Policy::ALL.map(|policy| (policy, policy.name().to_owned())).to_vec();
@@ -62,7 +63,7 @@ pub fn Controls(site: Section<Site>, empty: Memo<bool>) -> impl IntoView {
         <Card title="Your own files"><Import target=Target::Planner(Planner::Site) /></Card>
         <Card title="Cars">
             <DayControls site />
-            <Examples examples=EXAMPLES empty />
+            {examples.buttons()}
         </Card>
     }
 }
@@ -72,7 +73,7 @@ fn DayControls(site: Section<Site>) -> impl IntoView {
     let generator = Generator::new(SiteFleet::default(), move |fleet| {
         let slots = site.with(|site| Slots::of_plan(site.slots, &site.tariff, &site.sessions))?;
         let sessions = fleet.sessions(&slots, &site.store.with(Scenario::zone))?;
-        site.edit(|site| site.sessions = sessions);
+        site.store.edit_document(|document| document.set_synthetic_sessions(Planner::Site, sessions));
         Ok(())
     });
     let seed = field!(generator, seed);

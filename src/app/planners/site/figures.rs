@@ -5,11 +5,10 @@ use steadycharge::study::Detailed;
 use steadycharge::study::ocpp::ExportOcpp;
 use steadycharge::study::site::PlanSite;
 
-use crate::kit::format::{count, quantity};
-use crate::kit::{Axis, Cell, Chart, Colour, Series, Table};
-use crate::planners::cars::{Fleet, energy, share_of};
-use crate::planners::feeder_day::Beside;
-use crate::planners::figures::Figures;
+use crate::kit::format::count;
+use crate::kit::{Amount, Axis, Cell, Chart, Colour, Figure, Series, Table};
+use crate::planners::cars::{Fleet, share_of};
+use crate::planners::figures::{Figures, beside, limit_in_words, on_or_off};
 
 /// The report has a plan for every policy.
 impl Figures<'_, Detailed<PlanSite>, Policy> {
@@ -79,15 +78,26 @@ impl Figures<'_, Detailed<PlanSite>, Policy> {
         )
     }
 
-    pub fn key_figures(&self) -> Vec<Beside> {
-        let beside = |label, figure: &dyn Fn(&SitePlan) -> String| {
-            Beside::new(label, self.chosen(), self.under(Policy::Uncoordinated), figure)
-        };
+    pub fn key_figures(&self) -> Vec<Figure> {
+        let both = [self.chosen(), self.under(Policy::Uncoordinated)];
         vec![
-            beside("Bill", &|plan| self.locale.money(plan.plan.bill)),
-            beside("Peak import", &|plan| quantity(plan.plan.peak_kw, 1, "kW")),
-            beside("Delivered of what was asked", &|plan| share_of(plan.delivered_kwh, self.report.wanted_kwh)),
-            beside("Sold to the grid", &|plan| energy(plan.exported_kwh)),
+            beside("Bill", both, |plan| Amount::money(plan.plan.bill, &self.locale.currency)),
+            beside("Peak import", both, |plan| Amount::of(plan.plan.peak_kw, 1, "kW")),
+            beside("Delivered of what was asked", both, |plan| {
+                Amount::share(plan.delivered_kwh, self.report.wanted_kwh)
+            }),
+            beside("Sold to the grid", both, |plan| Amount::of(plan.exported_kwh, 1, "kWh")),
+        ]
+    }
+
+    pub fn settings(&self) -> Vec<(&'static str, String)> {
+        let site = &self.request.site;
+        vec![
+            ("Policy", self.picked.name().into()),
+            ("V2G", on_or_off(site.v2g)),
+            ("Battery power", format!("{} kW", site.battery.power_kw)),
+            ("Connection", limit_in_words(site.connection_kw, "kW")),
+            ("Chargers", limit_in_words(site.chargers.map(|chargers| chargers as f64), "")),
         ]
     }
 
@@ -126,7 +136,7 @@ impl Figures<'_, Detailed<PlanSite>, Policy> {
             .with(self.steps("Solar", Colour::Green, |flow| flow.solar_kw))
             .with(self.steps("Battery", Colour::Purple, |flow| flow.battery_kw))
             .with(self.steps("Grid", Colour::Blue, |flow| flow.grid_kw));
-        self.request.site.connection_kw.into_iter().fold(chart, |chart, kw| chart.limit("Connection limit", kw)).tall()
+        self.request.site.connection_kw.into_iter().fold(chart, |chart, kw| chart.limit("Connection limit", kw))
     }
 
     pub fn cumulative_cost(&self) -> Chart {

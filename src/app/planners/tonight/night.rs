@@ -12,7 +12,7 @@ use steadycharge::schedule::{Battery, Need, PlanDetails, Series, Session, Sessio
 use steadycharge::study::Detailed;
 use steadycharge::study::homes::Tonight;
 
-use crate::browser::{storage, stored};
+use crate::browser::{ask_to_keep_storage, storage, stored};
 
 const STORAGE_KEY: &str = "steadycharge.night";
 
@@ -76,6 +76,7 @@ impl Night {
     /// Where storage is full or switched off, the driver only has to tell it again next time.
     pub fn remember(&self) {
         if let (Some(storage), Ok(json)) = (storage(), serde_json::to_string(self)) {
+            ask_to_keep_storage();
             storage.set_item(STORAGE_KEY, &json).ok();
         }
     }

@@ -43,7 +43,7 @@ pub fn TariffFile(tariff: Bound<Option<UtilityRate>>) -> impl IntoView {
         view! { <p class="help">{format!("Tonight’s prices are those of {}. ", own.name)}<button class="quiet" on:click=move |_| tariff.set(None)>"Remove"</button></p> }
     };
     view! {
-        <FileDrop label="My tariff’s file" hint="From the Utility Rate Database, or a table of days, hours and prices" busy on_files=pick />
+        <FileDrop label="My tariff’s file" hint="A table of days, hours and prices, or a tariff from OpenEI" busy on_files=pick />
         {problem_view(problem)}
         {move || tariff.get().map(in_use)}
     }

@@ -4,9 +4,9 @@ use leptos::prelude::*;
 use steadycharge::schedule::site::billing::Control;
 use steadycharge::schedule::wiring::Part;
 
-use super::Inputs;
 use super::files::Files;
-use crate::data::ZoneField;
+use super::inputs::Inputs;
+use crate::files::ZoneField;
 use crate::kit::{Card, Fold, NumberField, OptionalNumberField, Select, Toggle};
 use crate::planners::section::{field, in_percent};
 

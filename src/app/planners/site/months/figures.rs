@@ -6,11 +6,10 @@ use steadycharge::schedule::site::billing::{CarCharge, Control, Totals};
 use steadycharge::schedule::wiring::LineLoad;
 use steadycharge::study::billing::Bill;
 
-use crate::kit::format::{count, percent, quantity};
-use crate::kit::{Axis, Cell, Chart, Colour, Series, Table};
+use crate::kit::format::{count, percent};
+use crate::kit::{Amount, Axis, Cell, Chart, Colour, Figure, Series, Table};
 use crate::planners::cars::{energy, share_of};
-use crate::planners::feeder_day::Beside;
-use crate::planners::figures::Figures;
+use crate::planners::figures::{Figures, beside, limit_in_words, on_or_off};
 
 fn sum(totals: &Totals, part: fn(&MonthBill) -> f64) -> f64 {
     totals.months.iter().map(part).sum()
@@ -38,17 +37,28 @@ impl Figures<'_, Bill> {
         format!("The bill for {time} is {bill}{instead}, and {sessions} {share} of the energy asked for.")
     }
 
-    pub fn key_figures(&self) -> Vec<Beside> {
-        let beside = |label, figure: &dyn Fn(&Totals) -> String| {
-            Beside::new(label, &self.report.totals, self.uncoordinated(), figure)
-        };
+    pub fn key_figures(&self) -> Vec<Figure> {
+        let (both, money) =
+            ([&self.report.totals, self.uncoordinated()], |amount| Amount::money(amount, &self.locale.currency));
         vec![
-            beside("Energy charges", &|totals| self.locale.money(sum(totals, |month| month.energy))),
-            beside("Demand charges", &|totals| self.locale.money(sum(totals, |month| month.demand))),
-            beside("Highest demand", &|totals| {
-                quantity(totals.months.iter().map(|month| month.peak_kw).fold(0.0, f64::max), 1, "kW")
+            beside("Bill", both, |totals| money(totals.total)),
+            beside("Energy charges", both, |totals| money(sum(totals, |month| month.energy))),
+            beside("Demand charges", both, |totals| money(sum(totals, |month| month.demand))),
+            beside("Highest demand", both, |totals| {
+                Amount::of(totals.months.iter().map(|month| month.peak_kw).fold(0.0, f64::max), 1, "kW")
             }),
-            beside("Delivered", &|totals| share_of(totals.delivered_kwh, self.report.asked_kwh)),
+            beside("Delivered", both, |totals| Amount::share(totals.delivered_kwh, self.report.asked_kwh)),
+        ]
+    }
+
+    pub fn settings(&self) -> Vec<(&'static str, String)> {
+        let site = &self.request.site;
+        vec![
+            ("Policy", site.control.name().into()),
+            ("V2G", on_or_off(site.v2g)),
+            ("Battery power", format!("{} kW", site.battery.power_kw)),
+            ("Connection", limit_in_words(site.connection_kw, "kW")),
+            ("Chargers", limit_in_words(site.chargers.map(|chargers| chargers as f64), "")),
         ]
     }
 
@@ -80,10 +90,10 @@ impl Figures<'_, Bill> {
     }
 
     pub fn months(&self) -> Table {
-        let amounts = ["Energy", "Demand", "Fixed", "Total", "Uncoordinated"].map(|words| self.locale.heading(words));
+        let amounts = ["Total", "Energy", "Demand", "Fixed", "Uncoordinated"].map(|words| self.locale.heading(words));
         let row = |(own, before): (&MonthBill, &MonthBill)| {
             let amounts =
-                [own.energy, own.demand, own.fixed, own.total, before.total].map(|amount| Cell::Number(amount, 2));
+                [own.total, own.energy, own.demand, own.fixed, before.total].map(|amount| Cell::Number(amount, 2));
             [own.month.as_str().into()].into_iter().chain(amounts).chain([Cell::Number(own.peak_kw, 1)]).collect()
         };
         let header = ["Month".to_owned()].into_iter().chain(amounts).chain(["Peak (kW)".into()]);

@@ -1,22 +1,23 @@
-//! Takes a site's files, each through the mapping step, and lists where its inputs came from.
+//! Takes a site's files, each through the mapping step.
 
+use jiff::tz::TimeZone;
 use leptos::prelude::*;
 use steadycharge::formats::Options;
-use steadycharge::scenario::{Origin, Piece, PieceKind};
+use steadycharge::scenario::{Piece, PieceKind, SiteMonths, zone_named};
 use steadycharge::schedule::Series;
 use steadycharge::study::billing::files::ReadSiteFile;
 use steadycharge::study::files::Bytes;
 use wasm_bindgen_futures::spawn_local;
 use web_sys::FileList;
 
-use super::Inputs;
-use crate::data::{Columns, Remarks, Spelling, ZoneField, option};
+use super::inputs::Inputs;
+use crate::files::{Clock, Columns, MappingDialog, Remarks, Spelling, option};
 use crate::kit::format::{count, quantity};
 use crate::kit::{
     Bound, FileDrop, Fold, Notice, NumberField, OptionalNumberField, Outcome, Select, Tone, bytes_of, problem_view,
     use_study,
 };
-use crate::planners::locale::{Locale, use_locale};
+use crate::planners::locale::Locale;
 
 #[component]
 pub(super) fn Files(inputs: Inputs) -> impl IntoView {
@@ -36,29 +37,21 @@ pub(super) fn Files(inputs: Inputs) -> impl IntoView {
             busy.try_set(false);
         });
     };
-    let (next, origins) = (
+    let (next, given) = (
         Memo::new(move |_| waiting.read().first().cloned()),
-        Memo::new(move |_| inputs.with(|months| months.origins.clone())),
+        Memo::new(move |_| {
+            inputs
+                .with(|months| Vec::from_iter(months.origins.keys().copied().filter(|&kind| kind != PieceKind::Tariff)))
+        }),
     );
-    let origin = move |kind: PieceKind| {
-        let origin = origins.read().get(&kind).cloned();
-        let removable = origin.is_some() && kind != PieceKind::Tariff;
-        let remove = move |_| inputs.edit(|months| months.remove(kind));
-        let words = origin.map_or("none".into(), |origin| {
-            if let Origin::Own(name) = origin { name } else { "synthetic example".into() }
-        });
-        view! {
-            <li>
-                <small><strong>{kind.name()}": "</strong>{words}</small>
-                {removable.then(|| view! { <button class="quiet" aria-label=format!("Remove {}", kind.name().to_lowercase()) on:click=remove>"Remove"</button> })}
-            </li>
-        }
+    let remove = move |kind: PieceKind| {
+        view! { <button class="quiet" on:click=move |_| inputs.edit(|months| months.remove(kind))>"Remove "{kind.name().to_lowercase()}</button> }
     };
     view! {
         <div class="stack import" aria-busy=move || busy.get().to_string()>
             <FileDrop label="Your files" hint="Sessions, a tariff, the building’s load, solar or the wiring" busy on_files=pick />
             {problem_view(problem)}
-            <ul class="pieces">{move || PieceKind::ALL.map(origin)}</ul>
+            <div class="row pieces">{move || given.get().into_iter().map(remove).collect_view()}</div>
             {move || next.get().map(|file| view! { <Review inputs file waiting /> })}
         </div>
     }
@@ -66,11 +59,11 @@ pub(super) fn Files(inputs: Inputs) -> impl IntoView {
 
 #[component]
 fn Review(inputs: Inputs, file: (String, Bytes), waiting: RwSignal<Vec<(String, Bytes)>>) -> impl IntoView {
-    let (chosen, options, volts, locale) =
-        (RwSignal::new(None), RwSignal::new(Options::default()), RwSignal::new(230.0), use_locale());
-    let (title, done) = (format!("Check {}", file.0), file.clone());
+    let (chosen, options, volts, clock) =
+        (RwSignal::new(None), RwSignal::new(Options::default()), RwSignal::new(230.0), Clock::new());
+    let (file_name, done) = (file.0.clone(), file.clone());
     let job = use_study(move || {
-        let options = Options { time_zone: Some(inputs.time_zone()), ..options.get() };
+        let options = Options { time_zone: Some(clock.zone()), ..options.get() };
         Some(ReadSiteFile {
             name: file.0.clone(),
             bytes: file.1.clone(),
@@ -84,19 +77,31 @@ fn Review(inputs: Inputs, file: (String, Bytes), waiting: RwSignal<Vec<(String, 
         options.update(|options| (options.columns, options.units) = Default::default());
         chosen.set(Some(kind));
     });
-    let dialog = NodeRef::<leptos::html::Dialog>::new();
-    Effect::new(move || drop(dialog.get().map(|dialog| dialog.show_modal())));
-    let close = move || dialog.get_untracked().map_or((), |dialog| dialog.close());
-    let accept = move |_| {
-        if let Some((name, Ok(piece))) = job.with(|request, file| (request.name.clone(), file.piece.clone())) {
+    clock.follow(move || job.with(|_, file| file.notes.time_zone.clone())?);
+    let has_dates = Memo::new(move |_| match found.get() {
+        PieceKind::Wiring => false,
+        PieceKind::Tariff => {
+            job.with(|_, file| !matches!(&file.piece, Ok(Piece::Tariff(tariff)) if tariff.prices.is_none()))
+                == Some(true)
+        }
+        _ => true,
+    });
+    let accept = Callback::new(move |()| {
+        if let Some((name, piece)) = job.with(|request, file| (request.name.clone(), file.piece.clone())) {
+            let piece = piece?;
+            if has_dates.get() {
+                clock.adopt();
+            }
+            inputs.store.edit_document(|document| document.name_after(&name));
             inputs.edit(|months| _ = months.take(piece, name));
         }
-        close();
-    };
-    let is_usable = move || job.is_current() && job.with(|_, file| file.piece.is_ok()) == Some(true);
+        Ok(())
+    });
+    let is_usable = Signal::derive(move || job.is_current() && job.with(|_, file| file.piece.is_ok()) == Some(true));
     let verdict = move || {
+        let locale = Locale { zone: zone_named(&clock.zone()).unwrap_or(TimeZone::UTC), currency: String::new() };
         let (tone, text) = job.with(|_, file| match &file.piece {
-            Ok(piece) => (Tone::Good, summary(piece, &locale.read())),
+            Ok(piece) => (Tone::Good, summary(piece, &locale)),
             Err(error) => (Tone::Bad, format!("{error}.")),
         })?;
         Some(view! { <Notice tone>{text}</Notice> })
@@ -108,37 +113,31 @@ fn Review(inputs: Inputs, file: (String, Bytes), waiting: RwSignal<Vec<(String, 
     let kinds = Signal::stored(PieceKind::ALL.map(|kind| (kind, kind.name().to_owned())).to_vec());
     let ends_example = move || {
         matches!(found.get(), PieceKind::Sessions | PieceKind::Building)
-            && inputs.with(|months| months.origins.get(&PieceKind::Sessions) == Some(&Origin::Example))
+            && inputs.with(SiteMonths::has_example_equipment)
     };
     view! {
-        <dialog class="review" node_ref=dialog aria-label=title.clone() on:close=move |_| waiting.write().retain(|file| *file != done)>
-            <div class="stack">
-                <h2>{title.clone()}</h2>
-                <Outcome job let:result>
-                    {verdict}
-                    <Show when=ends_example><small>"The example’s cars, building, solar, battery and wiring go. Its tariff stays until you give yours."</small></Show>
-                    <div class="fields wide">
-                        <Select label="Read as" value=kind options=kinds />
-                        <Show when=move || found.get() == PieceKind::Wiring fallback=ZoneField>
-                            <NumberField label="Voltage to neutral" unit="V" value=volts min=50.0 max=5e4 help="230 in Europe; 120 or 277 in North America." />
-                        </Show>
-                        <Show when=move || found.get() == PieceKind::Sessions>
-                            <OptionalNumberField label="Charger rating" unit="kW" empty="the file’s" min=0.1 value=option(options, |options| &mut options.max_kw) />
-                        </Show>
-                        <Show when=move || !areas.read().is_empty()>
-                            <Select label="Area" value=option(options, |options| &mut options.area) options=areas />
-                        </Show>
-                    </div>
-                    {move || result.with(|_, file| view! { <Remarks notes=file.notes.clone() /> })}
-                    <Columns options result />
-                </Outcome>
-                <Fold title="How the file is written"><Spelling options /></Fold>
-            </div>
-            <div class="row verdict">
-                <button on:click=move |_| close()>"Cancel"</button>
-                <button class="primary" disabled=move || !is_usable() on:click=accept>"Use this file"</button>
-            </div>
-        </dialog>
+        <MappingDialog file_name is_usable on_accept=accept on_close=move || waiting.write().retain(|file| *file != done)>
+            <Outcome job let:result>
+                {verdict}
+                <Show when=ends_example><small>"The example’s cars, building, solar, battery and wiring go. The bill waits for your tariff."</small></Show>
+                <div class="fields wide">
+                    <Select label="Read as" value=kind options=kinds />
+                    <Show when=move || found.get() == PieceKind::Wiring>
+                        <NumberField label="Voltage to neutral" unit="V" value=volts min=50.0 max=5e4 help="230 in Europe; 120 or 277 in North America." />
+                    </Show>
+                    <Show when=move || has_dates.get()>{clock.field()}</Show>
+                    <Show when=move || found.get() == PieceKind::Sessions>
+                        <OptionalNumberField label="Charger rating" unit="kW" empty="the file’s" min=0.1 value=option(options, |options| &mut options.max_kw) />
+                    </Show>
+                    <Show when=move || !areas.read().is_empty()>
+                        <Select label="Area" value=option(options, |options| &mut options.area) options=areas />
+                    </Show>
+                </div>
+                {move || result.with(|_, file| view! { <Remarks notes=file.notes.clone() /> })}
+                <Columns options result />
+            </Outcome>
+            <Fold title="How the file is written"><Spelling options /></Fold>
+        </MappingDialog>
     }
 }
 

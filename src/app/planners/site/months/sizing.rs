@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use steadycharge::schedule::site::billing::Build;
 use steadycharge::study::billing::Size;
 
-use super::Inputs;
+use super::inputs::Inputs;
 use crate::kit::{
     Axis, Bound, Cell, Chart, ChartView, Colour, Fold, Latest, NumberField, OptionalNumberField, Outcome, Series,
     Table, TableView, use_study,

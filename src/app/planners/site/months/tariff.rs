@@ -5,7 +5,7 @@ use leptos::prelude::*;
 use steadycharge::scenario::{Origin, PieceKind};
 use steadycharge::schedule::rate::{Charge, Hours, Ratchet, Tier, UtilityRate};
 
-use super::Inputs;
+use super::inputs::Inputs;
 use crate::kit::format::clock;
 use crate::kit::{Bound, NumberField, OptionalNumberField, ParsedField, Select, TextField};
 
@@ -62,7 +62,8 @@ pub(super) fn TariffEditor(inputs: Inputs) -> impl IntoView {
             months.site.tariff = tariff;
             let name = match months.origins.get(&PieceKind::Tariff) {
                 Some(Origin::Own(name)) => name.trim_end_matches(", edited"),
-                _ => "the example’s",
+                Some(Origin::Example) => "the example’s",
+                None => "your tariff",
             };
             months.origins.insert(PieceKind::Tariff, Origin::Own(format!("{name}, edited")));
         },

@@ -1,38 +1,55 @@
-//! Where a planner's series come from, and the editor of time-of-use prices.
+//! Other series that a planner can take, and the editor of time-of-use prices.
 
 use jiff::civil::time;
 use leptos::prelude::*;
 use steadycharge::formats::SeriesKind;
-use steadycharge::scenario::{Days, Horizon, Planner, Scenario, Source, TimeOfUse, Values, Window};
+use steadycharge::scenario::examples::planners::{Example, Inputs};
+use steadycharge::scenario::{
+    Days, Horizon, PieceKind, Planner, Scenario, Source, Subject, TimeOfUse, Values, Whose, Window,
+};
+use steadycharge::study::planner_examples::LoadExample;
 use steadycharge::{Error, Result};
 
-use crate::kit::format::{clock, sentence};
-use crate::kit::{Bound, Fold, NumberField, Select, TextField, problem_view};
+use crate::kit::format::clock;
+use crate::kit::{Bound, Fold, NumberField, Select, TextField, problem_view, run_study};
 use crate::store::{Store, use_store};
 
 #[component]
 pub fn Sources(planner: Planner) -> impl IntoView {
     let store = use_store();
-    let origins = store.select(move |scenario| {
-        let origin = |&kind: &SeriesKind| Some(format!("{}: {}", kind.name(), scenario.source(planner, kind)?.name));
-        planner.series().iter().filter_map(origin).collect::<Vec<_>>()
+    let has_flat_load = Memo::new(move |_| {
+        let inputs = store.with_document(|document| document.planner_inputs(planner));
+        inputs.iter().any(|input| (input.subject, input.whose) == (Subject::LoadShape, Whose::Assumed))
     });
     let has_solar = store.select(move |scenario| scenario.series(planner, SeriesKind::Solar).is_some());
     let problem = RwSignal::new(None);
     let take_tariff = move |_| problem.set(use_sites_tariff(store, planner).err());
     view! {
         <div class="stack tight origins">
-            {move || origins.get().into_iter().map(|origin| view! { <small>{sentence(&origin)}</small> }).collect_view()}
+            <Show when=move || has_flat_load.get()>
+                <button class="quiet" on:click=move |_| borrow_load_shape(store, planner, problem)>"Use the example’s load shape of a home"</button>
+            </Show>
             <Show when=move || has_solar.get()>
                 <button class="quiet" on:click=move |_| store.edit(|scenario| scenario.remove_solar(planner))>"Plan without solar"</button>
             </Show>
-            <Show when=move || store.with_document(|document| document.site_months().is_some())>
+            <Show when=move || store.with_document(|document| document.site_months().is_some_and(|months| months.origins.contains_key(&PieceKind::Tariff)))>
                 <button class="quiet" on:click=take_tariff>"Use the energy prices of the site’s tariff"</button>
             </Show>
             {problem_view(problem)}
         </div>
         <Fold title="Time-of-use prices"><TimeOfUseEditor planner /></Fold>
     }
+}
+
+fn borrow_load_shape(store: Store, planner: Planner, problem: RwSignal<Option<Error>>) {
+    let time_zone = store.with(|scenario| scenario.time_zone.clone());
+    run_study(&LoadExample { example: Example::Homes600, time_zone }, move |loaded| {
+        let mut outcome = loaded.as_ref().map(drop).map_err(Clone::clone);
+        if let Ok(Inputs::Homes(homes)) = loaded {
+            store.edit_document(|document| outcome = document.borrow_load_shape(planner, homes.load_shape));
+        }
+        problem.try_set(outcome.err());
+    });
 }
 
 /// Gives a planner the energy prices of the tariff that the site is billed under, for the days of its sessions.

@@ -4,8 +4,8 @@ use leptos::prelude::*;
 use steadycharge::scenario::{Scenario, examples};
 use steadycharge::study::files::LoadDocument;
 
-use super::exports::SaveScenario;
 use crate::day_ahead::for_tomorrow;
+use crate::files::SaveScenario;
 use crate::kit::format::sentence;
 use crate::kit::{Notice, Tone, run_study};
 use crate::route::{Screen, use_route};

@@ -1,23 +1,22 @@
 //! What a file was found to hold, and what was assumed or skipped.
 
+use jiff::tz::TimeZone;
 use leptos::prelude::*;
 use steadycharge::formats::Notes;
 use steadycharge::scenario::Content;
 
-use crate::data::describe;
+use crate::files::describe;
 use crate::kit::format::{count, sentence};
 use crate::kit::{Cell, Fold, Table, TableView};
-use crate::store::Store;
 
-pub fn summary(content: &Content, store: Store) -> String {
-    let zone = store.with(|scenario| scenario.zone());
+pub fn summary(content: &Content, zone: &TimeZone) -> String {
     match content {
         Content::Feeder(feeder) => describe::feeder(feeder),
         Content::Stations(charging) => describe::stations(charging),
         Content::BookableStations(stations) => count(stations.len(), "station to book", "stations to book"),
         Content::Bookings(bookings) => count(bookings.len(), "booking", "bookings"),
-        Content::Sessions(sessions) => describe::sessions(sessions, &zone),
-        Content::Series(kind, series) => format!("{}, {}", kind.name(), describe::series(series, *kind, &zone)),
+        Content::Sessions(sessions) => describe::sessions(sessions, zone),
+        Content::Series(kind, series) => format!("{}, {}", kind.name(), describe::series(series, *kind, zone)),
         Content::Scenario(scenario) => format!("the scenario “{}”", scenario.name),
     }
 }

@@ -1,18 +1,21 @@
 //! The mapping step: shows how a file was read, and lets the user correct it before it is used.
 
 use jiff::civil::Date;
+use jiff::tz::TimeZone;
 use leptos::prelude::*;
 use steadycharge::formats::{Kind, Options};
-use steadycharge::scenario::{Content, Placement, Planner, usual_least_kw};
+use steadycharge::scenario::{Content, Placement, Planner, usual_least_kw, zone_named};
 use steadycharge::study::files::{ReadFile, Reading};
 
+use super::dialog::MappingDialog;
 use super::findings::{Remarks, summary};
+use super::intake::{Intake, Picked, asks_for_base};
 use super::mapping::{Columns, Spelling, option};
-use super::{Intake, Picked, Target, asks_for_base};
-use crate::data::screen::ZoneField;
+use super::target::Target;
+use crate::files::zone::Clock;
 use crate::kit::format::{count, sentence};
 use crate::kit::{
-    Bound, Fold, Latest, Notice, OptionalNumberField, Outcome, Select, TextField, Toggle, Tone, problem_view, use_study,
+    Bound, Fold, Latest, Notice, OptionalNumberField, Outcome, Select, TextField, Toggle, Tone, use_study,
 };
 
 /// The field whose unit is the base of a feeder in per unit.
@@ -26,6 +29,7 @@ struct Answers {
     planner: RwSignal<Planner>,
     series_day: RwSignal<Option<Date>>,
     six_amperes: RwSignal<bool>,
+    clock: Clock,
 }
 
 #[component]
@@ -36,58 +40,53 @@ pub fn Review(intake: Intake, file: Picked) -> impl IntoView {
         options,
         series_day,
         six_amperes: RwSignal::new(true),
+        clock: Clock::new(),
         planner: RwSignal::new(intake.target.planner().unwrap_or(Planner::Site)),
     };
-    let title = format!("Check {}", file.name);
-    let job = use_study(move || Some(intake.request(&file, answers.kind.get(), answers.options.get())));
-    let (dialog, problem) = (NodeRef::<leptos::html::Dialog>::new(), RwSignal::new(None));
-    Effect::new(move || drop(dialog.get().map(|dialog| dialog.show_modal())));
-    let close = move || dialog.get_untracked().map_or((), |dialog| dialog.close());
-    let accept = move |_| {
+    let (file_name, clock) = (file.name.clone(), answers.clock);
+    let job = use_study(move || Some(intake.request(&file, answers.kind.get(), answers.options.get(), clock.zone())));
+    clock.follow(move || job.with(|_, reading| reading.notes.time_zone.clone())?);
+    let accept = Callback::new(move |()| {
         let taken = job.with(|request, reading| {
             let planner =
                 if reading.kind == Kind::Feeder { intake.target.planner() } else { Some(answers.planner.get()) };
-            intake.take(
-                reading,
-                &Placement { file_name: request.name.clone(), planner, series_day: answers.series_day.get() },
-                answers.six_amperes.get(),
-            )
+            let placement =
+                Placement { file_name: request.name.clone(), planner, series_day: answers.series_day.get() };
+            if has_times(reading.kind) {
+                clock.adopt();
+            }
+            intake.take(reading, &placement, answers.six_amperes.get())
         });
-        match taken {
-            Some(Err(error)) => problem.set(Some(error)),
-            _ => close(),
-        }
-    };
-    let is_usable = move || job.is_current() && job.with(|_, reading| reading.content.is_ok()) == Some(true);
-    let next = move |_| {
+        taken.unwrap_or(Ok(()))
+    });
+    let is_usable =
+        Signal::derive(move || job.is_current() && job.with(|_, reading| reading.content.is_ok()) == Some(true));
+    let next = move || {
         let mut waiting = intake.waiting.write();
         let done = waiting.first().cloned();
         waiting.retain(|file| Some(file) != done.as_ref());
     };
     view! {
-        <dialog class="review" node_ref=dialog aria-label=title.clone() on:close=next>
-            <div class="stack">
-                <h2>{title.clone()}</h2>
-                <Outcome job let:result>
-                    {move || result.with(|_, reading| verdict(reading, intake))}
-                    <Questions intake answers result />
-                    {move || result.with(|_, reading| view! { <Remarks notes=reading.notes.clone() /> })}
-                    <Columns options=answers.options result />
-                </Outcome>
-                <Fold title="How the file is written"><Spelling options=answers.options /></Fold>
-                {problem_view(problem)}
-            </div>
-            <div class="row verdict">
-                <button on:click=move |_| close()>"Cancel"</button>
-                <button class="primary" disabled=move || !is_usable() on:click=accept>"Use this file"</button>
-            </div>
-        </dialog>
+        <MappingDialog file_name is_usable on_accept=accept on_close=next>
+            <Outcome job let:result>
+                {move || result.with(verdict)}
+                <Questions intake answers result />
+                {move || result.with(|_, reading| view! { <Remarks notes=reading.notes.clone() /> })}
+                <Columns options=answers.options result />
+            </Outcome>
+            <Fold title="How the file is written"><Spelling options=answers.options /></Fold>
+        </MappingDialog>
     }
 }
 
-fn verdict(reading: &Reading, intake: Intake) -> AnyView {
+fn has_times(kind: Kind) -> bool {
+    matches!(kind, Kind::Sessions | Kind::Bookings) || kind.series().is_some()
+}
+
+fn verdict(request: &ReadFile, reading: &Reading) -> AnyView {
+    let zone = request.options.time_zone.as_deref().and_then(|name| zone_named(name).ok()).unwrap_or(TimeZone::UTC);
     let (tone, text) = match &reading.content {
-        Ok(content) => (Tone::Good, sentence(&summary(content, intake.store))),
+        Ok(content) => (Tone::Good, sentence(&summary(content, &zone))),
         Err(error) => (Tone::Bad, format!("{error}.")),
     };
     let reason =
@@ -172,7 +171,7 @@ fn Questions(intake: Intake, answers: Answers, result: Latest<ReadFile>) -> impl
             <Show when=move || on_feeder() && lacks("bus")>
                 <TextField label="Bus" value=bus help="Empty: spread over the loads." />
             </Show>
-            <Show when=move || is_planned() || found.get() == Kind::Bookings><ZoneField /></Show>
+            <Show when=move || has_times(found.get())>{answers.clock.field()}</Show>
         </div>
         <Show when=lacks_least_rate>
             <Toggle label="Assume that chargers stop below 6\u{a0}A" value=answers.six_amperes
