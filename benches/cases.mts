@@ -14,8 +14,8 @@ export interface Case {
   study: string;
   request: object;
   command?: string[];
-  /** The peer's kind of problem and its file. */
-  peer?: [string, string];
+  /** The peer's job and its files. */
+  peer?: string[];
   /** The path to the figure in the result that must equal the peer's answer. */
   answer?: string[];
 }
@@ -27,8 +27,10 @@ function example(name: string): Scenario {
   return (JSON.parse(file) as { scenario: Scenario }).scenario;
 }
 
+const csv = (name: string): string => caseFile(`${name}.csv`);
+
 function files(named: Record<string, string>): string[] {
-  return Object.entries(named).flatMap(([flag, name]) => [`--${flag}`, caseFile(`${name}.csv`)]);
+  return Object.entries(named).flatMap(([flag, name]) => [`--${flag}`, csv(name)]);
 }
 
 function optimize(name: string, stationFile: string, stations: object = {}): Case {
@@ -41,7 +43,7 @@ function optimize(name: string, stationFile: string, stations: object = {}): Cas
     study: "optimize",
     request: { feeder, charging },
     command: ["optimize", ...files({ feeder: "ieee33" }), "--stations", stationFile, ...weights],
-    peer: ["optimize", stationFile],
+    peer: ["optimize", csv("ieee33"), stationFile],
     answer: ["objective"],
   };
 }
@@ -93,7 +95,7 @@ function homes(name: string, variant: "linear" | "ac" | "receding"): Case {
     study: variant === "receding" ? "receding" : "homes",
     request: variant === "receding" ? request : { ...request, compare: false },
     command: ["homes", ...inputs, ...(variant === "receding" ? ["--receding"] : ["--voltage-model", model])],
-    peer: ["homes", caseFile(`${name}.csv`)],
+    peer: ["homes", ...["ieee13", name, "home-load", "home-tariff"].map(csv)],
     answer: variant === "linear" ? ["plan", "cost"] : undefined,
   };
 }
@@ -105,7 +107,7 @@ function site(): Case {
     study: "site",
     request: { site: example("site-day").site, policies: ["online"] },
     command: ["site", ...files({ sessions: "site-day", tariff: "site-tariff", solar: "site-solar" }), "--policy", "online"],
-    peer: ["site", caseFile("site-day.csv")],
+    peer: ["site", ...["site-day", "site-tariff", "site-solar"].map(csv)],
   };
 }
 
@@ -117,7 +119,7 @@ function district(name: string): Case {
     study: "district",
     request: { feeder, district, compare: false },
     command: ["district", ...files({ feeder: "district", sessions: name, "load-shape": "home-load", tariff: "district-tariff" })],
-    peer: ["district", caseFile(`${name}.csv`)],
+    peer: ["district", ...["district", name, "home-load"].map(csv)],
   };
 }
 
@@ -133,7 +135,7 @@ function offSlot(one: Case, planner: "homes" | "site" | "district"): Case {
 }
 
 export async function cases(): Promise<Case[]> {
-  const ten = optimize("stations-10", caseFile("stations-10.csv"));
+  const ten = optimize("stations-10", csv("stations-10"));
   return [
     ten,
     withCurves(ten),

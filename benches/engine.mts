@@ -1,17 +1,11 @@
 // Times each case in a worker of the built site, as a native command, and with the peer.
 
 import { execFileSync } from "node:child_process";
-import path from "node:path";
+
 import type { Page } from "../tests/browser/support/browser.ts";
-
-import { caseFile } from "../tests/browser/support/tab.ts";
 import { type Case, COMMAND } from "./cases.mts";
+import { type Peer, timePeer, type Timing } from "./peer.mts";
 import { median, printTable } from "./report.mts";
-
-export interface Peer {
-  folder: string;
-  python: string;
-}
 
 interface Reply {
   done?: { json: string; memory_bytes: number };
@@ -62,14 +56,11 @@ export function nativeSeconds(command: string[], runs = RUNS): number {
 }
 
 export async function benchmarkEngine(page: Page, cases: Case[], peer?: Peer): Promise<void> {
-  const peerRuns = new Map<string, { seconds: number; answer: number }>();
+  const peerRuns = new Map<string, Timing<number>>();
   const rows: string[][] = [];
   for (const one of cases) {
     const key = String(one.peer);
-    if (peer && one.peer && !peerRuns.has(key)) {
-      const script = path.join(import.meta.dirname, "peer.py");
-      peerRuns.set(key, JSON.parse(execFileSync(peer.python, [script, peer.folder, caseFile(""), ...one.peer]).toString()));
-    }
+    if (peer && one.peer && !peerRuns.has(key)) peerRuns.set(key, timePeer(peer, one.peer));
     const theirs = peerRuns.get(key);
     const { seconds, megabytes, result } = await solveInWorker(page, one, 1 + RUNS);
     if (theirs && one.answer) {

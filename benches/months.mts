@@ -1,12 +1,19 @@
 // A garage's month and year under online control, in a worker of the built site, beside the peers.
 
-import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import path from "node:path";
 
 import type { Page } from "../tests/browser/support/browser.ts";
-import { type Peer, solveInWorker } from "./engine.mts";
+import { solveInWorker } from "./engine.mts";
+import { type Peer, timePeer } from "./peer.mts";
 import { median, printTable } from "./report.mts";
+
+const SESSIONS = "sites/caltech-2019-03.csv";
+const BUILDING = "sites/office-2019-03.csv";
+const TARIFF = "tariffs/sce-tou-8.json";
+const WIRING = "sites/caltech-wiring.csv";
+/** Among the public files. */
+export const MONTH_FILES = [SESSIONS, BUILDING, TARIFF, WIRING];
 
 const ZONE = "America/Los_Angeles";
 const DAY_MS = 86_400_000;
@@ -48,19 +55,23 @@ export async function benchmarkMonths(page: Page, folder: string, peer?: Peer): 
     const { result } = await solveInWorker(page, asked("read-site-file", { name: file, bytes, kind, options: { time_zone: ZONE }, volts: 120 }), 1);
     return Object.values((JSON.parse(result) as { piece: { Ok: Record<string, T> } }).piece.Ok)[0];
   };
-  const [sessions, details] = await read<[Timed[], Site["details"]]>("sites/caltech-2019-03.csv", "sessions");
-  const [building_kw] = await read<[Timed[]]>("sites/office-2019-03.csv", "building");
-  const month = { tariff: await read<object>("tariffs/sce-tou-8.json", "tariff"), sessions, details: { ...details, time_zone: ZONE }, building_kw };
-  const wired = { ...month, wiring: await read<object>("sites/caltech-wiring.csv", "wiring") };
+  const [sessions, details] = await read<[Timed[], Site["details"]]>(SESSIONS, "sessions");
+  const [building_kw] = await read<[Timed[]]>(BUILDING, "building");
+  const month = { tariff: await read<object>(TARIFF, "tariff"), sessions, details: { ...details, time_zone: ZONE }, building_kw };
+  const wired = { ...month, wiring: await read<object>(WIRING, "wiring") };
 
-  const script = path.join(import.meta.dirname, "months_peer.py");
-  const peers = peer && (JSON.parse(execFileSync(peer.python, [script, peer.folder]).toString()) as Record<string, number>);
+  const job = (name: string, ...files: string[]): string[] => [name, ...files.map((file) => path.join(folder, file))];
+  const studies: [string, Site, Record<string, string[]>][] = [
+    ["month", month, { CVXPY: job("month-bill", SESSIONS, BUILDING, TARIFF) }],
+    ["month, wiring", wired, { CVXPY: job("month-wiring", SESSIONS, WIRING), "ACN-Sim": job("month-acn-sim", SESSIONS, WIRING) }],
+  ];
   const rows: string[][] = [];
-  for (const [name, site, rivals] of [["month", month, ["bill"]], ["month, wiring", wired, ["wiring", "acn_sim"]]] as const) {
+  for (const [name, site, rivals] of studies) {
+    const theirs = peer ? Object.entries(rivals).map(([rival, job]) => ({ rival, ...timePeer(peer, job) })) : [];
     const solve = (site: Site, times: number) => solveInWorker(page, asked("bill", { site, compare: false, powers: false }), times);
     const [short, long] = [await solve(site, 4), await solve(yearOf(site), 1)];
     const seconds = median(short.seconds.slice(1));
-    const beside = rivals.flatMap((rival) => (peers ? [`${rival}: ${peers[rival].toPrecision(3)} s, ${(peers[rival] / seconds).toFixed(1)} times`] : []));
+    const beside = theirs.map((run) => `${run.rival}: ${run.seconds.toPrecision(3)} s, ${(run.seconds / seconds).toFixed(1)} times`);
     const cars = (JSON.parse(long.result) as { cars: unknown[] }).cars.length;
     const year = [String(cars), long.seconds[0].toPrecision(3), (long.seconds[0] / seconds).toFixed(1), long.megabytes[0].toFixed(0)];
     rows.push([name, short.seconds[0].toPrecision(3), seconds.toPrecision(3), beside.join("; "), ...year]);

@@ -8,7 +8,8 @@ import type { Page } from "../tests/browser/support/browser.ts";
 import { dropFolder, publicFile } from "../tests/browser/support/files.ts";
 import { caseFile, scratchFile, type Tab } from "../tests/browser/support/tab.ts";
 import { type Case, COMMAND } from "./cases.mts";
-import { nativeSeconds, type Peer, solveInWorker } from "./engine.mts";
+import { nativeSeconds, solveInWorker } from "./engine.mts";
+import { type Peer, timePeer } from "./peer.mts";
 import { median, printTable } from "./report.mts";
 
 interface Job {
@@ -29,6 +30,9 @@ interface Session {
   departure: string;
   need: { energy_kwh: number };
 }
+
+/** Among the public files. */
+export const PHASE_FOLDERS = ["opendss/8500-Node", "opendss/LVTestCase"];
 
 const SAME_ANSWER = 2e-3;
 
@@ -64,7 +68,7 @@ async function streetPlan(page: Page, folder: string): Promise<Job> {
     study: "detailed-homes",
     request: { study: { feeder: reading.content.Ok.Feeder, homes: inputs, compare: false }, details: reading.notes.details },
     command: ["homes", "--feeder", folder, "--sessions", sessions, "--load-shape", shape, "--tariff", tariff, "--v-max", "1.1"],
-    peer: ["homes", path.join(folder, "Master.dss"), sessions, shape, tariff],
+    peer: ["street", path.join(folder, "Master.dss"), sessions, shape, tariff],
     runs: 4,
     off: ({ plan }: { plan: { cost: number } }, cost: number) => Math.abs(plan.cost / cost - 1),
   };
@@ -115,7 +119,7 @@ async function map(tab: Tab, folder: string): Promise<string[][]> {
 }
 
 export async function benchmarkPhases(tab: Tab, peer?: Peer): Promise<void> {
-  const [large, street] = [publicFile("opendss/8500-Node"), publicFile("opendss/LVTestCase")];
+  const [large, street] = PHASE_FOLDERS.map(publicFile);
   const jobs: Job[] = [
     {
       name: "8500-Node, read and solved",
@@ -132,8 +136,7 @@ export async function benchmarkPhases(tab: Tab, peer?: Peer): Promise<void> {
   ];
   const rows: string[][] = [];
   for (const job of jobs) {
-    const asked = peer && job.peer && execFileSync(peer.python, [path.join(import.meta.dirname, "phases_peer.py"), peer.folder, ...job.peer]);
-    const theirs = asked && (JSON.parse(asked.toString()) as { seconds: number; answer: never });
+    const theirs = peer && job.peer && timePeer<never>(peer, job.peer);
     const { seconds, megabytes, result } = await solveInWorker(tab.page, inWorker(job.study, job.request), job.runs);
     const off = theirs && job.off?.(JSON.parse(result) as never, theirs.answer);
     if (off !== undefined && !(off <= SAME_ANSWER)) throw new Error(`${job.name}: off the peer's answer by ${off}`);
