@@ -12,15 +12,28 @@ if /usr/bin/rustc --version 2>/dev/null | cmp -s - "$STEADYCHARGE_TOOLS/debian/b
     export CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUSTFLAGS="--sysroot=$STEADYCHARGE_TOOLS/debian"
 fi
 
+# The first of these programs on PATH. Ubuntu's stand-ins for snaps are passed over: the snap itself is found, if it is there.
 first_program() {
-    local name
+    local name folder
     for name in "$@"; do
-        command -v "$name" && return
+        while read -r folder; do
+            [ -x "$folder/$name" ] || continue
+            head -c 2000 "$folder/$name" | grep -a 'snap to be installed' >/dev/null && continue
+            echo "$folder/$name"
+            return
+        done < <(printf '%s\n' "$PATH" '/Applications/Google Chrome.app/Contents/MacOS' /Applications/Firefox.app/Contents/MacOS | tr : '\n')
     done
-    return 0
 }
 
-CHROMIUM="${CHROMIUM:-$(first_program chromium chromium-browser google-chrome '/Applications/Google Chrome.app/Contents/MacOS/Google Chrome')}"
-CHROMEDRIVER="${CHROMEDRIVER:-$(first_program chromedriver)}"
-FIREFOX="${FIREFOX:-$(first_program firefox-esr firefox /Applications/Firefox.app/Contents/MacOS/firefox)}"
+# Chrome comes first: Ubuntu 24.04 allows it a sandbox, and not the Chromium that GitHub's runners have beside it.
+CHROMIUM="${CHROMIUM:-$(first_program google-chrome chromium chromium-browser 'Google Chrome')}"
+CHROMEDRIVER="${CHROMEDRIVER:-$(first_program chromedriver chromium.chromedriver)}"
+FIREFOX="${FIREFOX:-$(first_program firefox-esr firefox)}"
 export CHROMIUM CHROMEDRIVER FIREFOX
+
+# A snap sees neither /tmp nor hidden folders, so `scripts/setup --tests` makes this one for profiles and test files.
+SNAP_TMPDIR="$HOME/steadycharge-tmp"
+browser_is_snap() { [[ "$CHROMIUM $FIREFOX" == */snap/bin/* ]]; }
+if browser_is_snap && [ -d "$SNAP_TMPDIR" ]; then
+    export TMPDIR="$SNAP_TMPDIR"
+fi
