@@ -1,4 +1,4 @@
-# Builds the static site and publishes it on GitHub Pages.
+# Builds the static site, tests it, and publishes that same build on GitHub Pages.
 # In the repository's settings, set Pages > Source to "GitHub Actions".
 name: Pages
 
@@ -14,21 +14,51 @@ concurrency:
   group: pages
 
 jobs:
-  build:
+  test:
     runs-on: ubuntu-latest
+    timeout-minutes: 90
+    env:
+      CARGO_INCREMENTAL: 0
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/cache@v4
+      - uses: actions/checkout@v6
+        with:
+          persist-credentials: false
+
+      # Programs built on one release of Ubuntu may not run on another, and libraries fit only their compiler.
+      - id: versions
+        run: |
+          echo "system=$ImageOS" >>"$GITHUB_OUTPUT"
+          echo "rust=$(rustc --version | cut -d' ' -f2)" >>"$GITHUB_OUTPUT"
+
+      # The tools are saved at once, so that a failing test does not lose them. Set-up replaces any that is outdated.
+      - id: tools
+        uses: actions/cache/restore@v5
         with:
           path: ~/.cache/steadycharge
-          key: tools-${{ hashFiles('scripts/setup', 'Cargo.toml') }}
-      - run: scripts/build
-      - uses: actions/upload-pages-artifact@v3
+          key: tools-${{ steps.versions.outputs.system }}-${{ hashFiles('scripts/setup', 'Cargo.toml') }}
+          restore-keys: tools-${{ steps.versions.outputs.system }}-
+      - run: scripts/setup --tests
+      - if: steps.tools.outputs.cache-hit != 'true'
+        uses: actions/cache/save@v5
+        with:
+          path: ~/.cache/steadycharge
+          key: ${{ steps.tools.outputs.cache-primary-key }}
+
+      - uses: actions/cache@v5
+        with:
+          path: |
+            ~/.cargo/registry
+            target
+          key: build-${{ steps.versions.outputs.system }}-${{ steps.versions.outputs.rust }}-${{ hashFiles('Cargo.lock', 'Cargo.toml', '.cargo/config.toml') }}
+
+      # Its last part builds dist/ and runs the browser tests on it.
+      - run: scripts/test
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: dist
 
   deploy:
-    needs: build
+    needs: test
     runs-on: ubuntu-latest
     permissions:
       pages: write
@@ -38,4 +68,4 @@ jobs:
       url: ${{ steps.deployment.outputs.page_url }}
     steps:
       - id: deployment
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5
