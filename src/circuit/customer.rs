@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::{Circuit, Complex, GROUND};
+use super::Complex;
 use crate::Result;
 
 /// The most points of a shape that are averaged for one span of time.
@@ -88,10 +88,5 @@ impl Customer {
         };
         let active = share(active, rated.re);
         [active, reactive.map_or(active, |reactive| share(reactive, rated.im))]
-    }
-
-    pub fn bus(&self, circuit: &Circuit) -> usize {
-        let [from, to] = circuit.loads[self.legs.start].nodes;
-        circuit.nodes[if from == GROUND { to } else { from }].bus
     }
 }

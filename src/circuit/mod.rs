@@ -14,14 +14,17 @@ mod gauge;
 mod hosting;
 mod islands;
 mod load;
+mod nodes;
 mod operating;
 mod outlet;
+mod regulation;
 mod routes;
 mod transformer;
 mod watch;
 
 use std::rc::Rc;
 
+pub use crate::numerics::Complex;
 pub use conductors::{Conductor, Earth, Screen, Wire, kron, line_constants};
 pub use controls::{CapacitorControl, Measure, Phase, Regulator};
 pub use customer::{Customer, Role, Shape, Times};
@@ -30,18 +33,12 @@ pub use flow::Flow;
 pub use gauge::Gauge;
 pub use hosting::Hosting;
 pub use load::{Law, Load, Response};
+pub use nodes::{Bus, GROUND, MAX_NODES, Matrix, Node};
 pub use operating::{Operating, Operator, Tangent};
 pub use outlet::{Outlet, Outlets};
 pub use routes::Routes;
 pub use transformer::{Connection, Transformer, Winding};
 pub use watch::Limit;
-
-pub type Complex = nalgebra::Complex<f64>;
-pub type Matrix = nalgebra::DMatrix<Complex>;
-
-/// The first node, whose voltage is zero.
-pub const GROUND: usize = 0;
-pub const MAX_NODES: usize = 200_000;
 
 #[derive(Clone, Debug)]
 pub struct Circuit {
@@ -54,22 +51,6 @@ pub struct Circuit {
     pub customers: Vec<Customer>,
     pub regulators: Vec<Regulator>,
     pub capacitor_controls: Vec<CapacitorControl>,
-}
-
-#[derive(Clone, Debug)]
-pub struct Bus {
-    pub name: String,
-    pub nodes: Vec<usize>,
-    /// From a phase to neutral.
-    pub base_volts: f64,
-    /// East and north, in any unit.
-    pub place: Option<[f64; 2]>,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Node {
-    pub bus: usize,
-    pub conductor: u16,
 }
 
 impl Default for Circuit {
@@ -103,5 +84,12 @@ impl Circuit {
     /// Such as `671.2`.
     pub fn node_name(&self, node: usize) -> String {
         format!("{}.{}", self.bus_of(node).name, self.nodes[node].conductor)
+    }
+}
+
+impl Customer {
+    pub fn bus(&self, circuit: &Circuit) -> usize {
+        let [from, to] = circuit.loads[self.legs.start].nodes;
+        circuit.nodes[if from == GROUND { to } else { from }].bus
     }
 }

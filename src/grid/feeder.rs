@@ -85,11 +85,6 @@ fn is_default<T: Default + PartialEq>(value: &T) -> bool {
 }
 
 impl Feeder {
-    /// Checks every value, and that each bus is connected to a source.
-    pub fn validate(&self) -> Result<()> {
-        super::Network::new(self).map(drop)
-    }
-
     /// The bus of this name.
     pub fn bus(&self, id: &str) -> Option<&Bus> {
         self.buses.iter().find(|bus| bus.id == id)

@@ -63,8 +63,3 @@ fn stability_index(sending: Complex, arriving: Complex, impedance: Complex) -> f
     let (vs2, p, q, r, x) = (sending.norm_sqr(), arriving.re, arriving.im, impedance.re, impedance.im);
     vs2 * vs2 - 4.0 * (p * x - q * r).powi(2) - 4.0 * (p * r + q * x) * vs2
 }
-
-/// The position of the least value, the first among equals.
-pub(crate) fn least(values: impl IntoIterator<Item = f64>) -> usize {
-    values.into_iter().enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(k, _)| k)
-}

@@ -17,17 +17,14 @@ pub(crate) mod testing;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use crate::numerics::Complex;
 pub use details::FeederDetails;
 pub use feeder::{Branch, Bus, Feeder, Role};
 pub(crate) use feeder::{MAX_BRANCHES, MAX_BUSES};
 pub use layout::Layout;
-pub(crate) use measures::least;
-pub(crate) use network::{BASE_KVA, Line, Network};
+pub(crate) use network::{BASE_KVA, Line, Network, least};
 #[doc(hidden)]
 pub use phases::Script;
 pub use phases::{Extremes, Phases};
 pub(crate) use power_flow::{Draw, Sensitivity};
 pub(crate) use sweep::Sweep;
-
-/// A voltage, current, power or impedance in per unit.
-pub(crate) type Complex = nalgebra::Complex<f64>;

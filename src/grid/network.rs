@@ -214,3 +214,15 @@ fn name_some(buses: &[&str]) -> String {
         all => format!("buses {} and {} more form", buses[..NAMED].join(", "), all - NAMED),
     }
 }
+
+impl Feeder {
+    /// Checks every value, and that each bus is connected to a source.
+    pub fn validate(&self) -> Result<()> {
+        Network::new(self).map(drop)
+    }
+}
+
+/// The position of the least value, the first among equals.
+pub(crate) fn least(values: impl IntoIterator<Item = f64>) -> usize {
+    values.into_iter().enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(k, _)| k)
+}

@@ -286,7 +286,7 @@ impl Network {
             Some(voltages) => format!(
                 "voltage collapse: the power flow has no solution. The feeder can carry about {:.0}% of this load, and bus {} sinks lowest",
                 (100.0 * carried).floor(),
-                self.ids[super::measures::least(voltages.iter().map(|v| v.norm()))],
+                self.ids[super::least(voltages.iter().map(|v| v.norm()))],
             ),
             None => format!(
                 "voltage collapse: the power flow has no solution even at about 1% of this load. {}",
