@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
-use super::negotiation::LEAST_WAIT_MINUTES;
 use crate::Result;
 use crate::dynamics::station::check_rating;
 use crate::error::ensure;
@@ -17,6 +16,9 @@ pub const MAX_BOOKINGS: usize = 1000;
 pub const MAX_STATIONS: usize = 60;
 /// The most slots in one timetable.
 pub const MAX_SLOTS: usize = 100;
+
+/// A shorter wait is not worth asking about.
+pub(super) const LEAST_WAIT_MINUTES: f64 = 1.0;
 
 /// The day-ahead inputs.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

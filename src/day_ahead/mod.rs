@@ -4,6 +4,7 @@ mod answers;
 mod details;
 mod driver;
 mod inputs;
+mod issuing;
 mod links;
 mod negotiation;
 mod round;
@@ -13,12 +14,12 @@ mod ticket;
 
 pub use answers::Answer;
 pub use details::BookingDetails;
-pub use driver::{Ask, Charge, Garage, KnownCar, Need, Stage, Wallet};
+pub use driver::{Charge, Garage, KnownCar, Need, Stage, Wallet};
 pub use inputs::{
     Agreement, BookableStation, Booking, Choice, DayAhead, MAX_BOOKINGS, MAX_SLOTS, MAX_STATIONS, Sector, SlotSettings,
     Terms,
 };
-pub use links::{Deal, Link, OfferSheet, PackedCar, Reply, StationSheet, WalkIn};
+pub use links::{Ask, Deal, Link, OfferSheet, PackedCar, Reply, StationSheet, WalkIn};
 pub(crate) use negotiation::differs_from;
 pub use negotiation::{Negotiation, Port, asks_to_wait};
 pub use round::Round;

@@ -6,14 +6,12 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::inputs::LEAST_WAIT_MINUTES;
 use super::{Answer, Round, Ticket, answers};
 use crate::error::ensure;
 use crate::fast_charge::{ChargingDetails, FastCharging, Offer, Request, Station, budget_rounding};
 use crate::grid::Feeder;
 use crate::{Error, Result};
-
-/// A shorter wait is not worth asking about.
-pub(super) const LEAST_WAIT_MINUTES: f64 = 1.0;
 
 /// Offers sent and replies received.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -1,5 +1,6 @@
 //! Charging rates, controller gains and offers.
 
+mod candidate;
 pub(crate) mod checks;
 mod demand;
 mod details;
@@ -21,7 +22,7 @@ pub use plan::{Plan, PlannedBus, PlannedRequest};
 pub use problem::RateBounds;
 pub(crate) use problem::{Problem, budget_rounding};
 pub use room::{Breach, BusRoom, Limit, Room};
-pub use search::Iteration;
 pub use settings::{Limits, Sag};
 
 pub use crate::dynamics::station::Station;
+pub use candidate::Iteration;

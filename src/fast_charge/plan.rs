@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::candidate::Iteration;
 use super::problem::Problem;
-use super::search::Iteration;
 use super::{Algorithm, FastCharging, Offer};
 use crate::grid::{Extremes, least};
 use crate::{Progress, Result};

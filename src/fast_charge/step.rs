@@ -3,8 +3,8 @@
 //! J1 is taken as quadratic, J2 and the budget as they are, and J3 as the worst of every bus's
 //! tangent. So the model has J3's kinks, and a step can run along one where a gradient would zigzag.
 
+use super::candidate::{Candidate, Search};
 use super::problem::Port;
-use super::search::{Candidate, Search};
 use crate::Result;
 use crate::dynamics::H2Slopes;
 use crate::grid::least;

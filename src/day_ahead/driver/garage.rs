@@ -6,6 +6,7 @@ use super::Need;
 use crate::Result;
 use crate::car::{COMMON_CARS, CarModel, Curve};
 use crate::day_ahead::PackedCar;
+use crate::day_ahead::links::Ask;
 
 /// What a driver has added to the listed cars. It is kept on their device.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -28,17 +29,6 @@ pub struct KnownCar {
     /// Unset, the typical one.
     pub curve: Option<Curve>,
     pub source: String,
-}
-
-/// What a driver asks of a station, in the digits that a reply carries.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Ask {
-    /// Negative to sell.
-    pub demand_kw: f64,
-    pub energy_kwh: f64,
-    /// Unset, the power is constant, as it is for a car that sells.
-    pub car: Option<PackedCar>,
 }
 
 impl From<&CarModel> for KnownCar {

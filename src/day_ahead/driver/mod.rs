@@ -5,6 +5,6 @@ mod garage;
 mod need;
 mod wallet;
 
-pub use garage::{Ask, Garage, KnownCar};
+pub use garage::{Garage, KnownCar};
 pub use need::Need;
 pub use wallet::{Charge, Stage, Wallet};

@@ -108,3 +108,14 @@ impl PackedCar {
             .filter(|car| car.to_bytes().1 == bytes)
     }
 }
+
+/// What a driver asks of a station, in the digits that a reply carries.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Ask {
+    /// Negative to sell.
+    pub demand_kw: f64,
+    pub energy_kwh: f64,
+    /// Unset, the power is constant, as it is for a car that sells.
+    pub car: Option<PackedCar>,
+}

@@ -40,3 +40,9 @@ pub(super) fn unpack(text: &str) -> Result<Vec<u8>> {
         _ => damaged(),
     })
 }
+
+/// What follows the last slash, without the punctuation of a sentence around it.
+pub(super) fn last_part(url: &str) -> &str {
+    let url = url.trim().trim_end_matches(['.', ',', ')', '>', '!', '"', '/']);
+    url.rsplit('/').next().unwrap_or(url)
+}

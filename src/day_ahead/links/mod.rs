@@ -5,6 +5,7 @@
 
 mod car;
 mod frame;
+mod names;
 mod offer;
 mod reply;
 mod station;
@@ -13,15 +14,13 @@ mod tests;
 
 use serde::{Deserialize, Serialize};
 
-pub use car::PackedCar;
+pub use car::{Ask, PackedCar};
 pub use offer::{Deal, OfferSheet};
 pub use reply::{Reply, WalkIn};
 pub use station::StationSheet;
 
 use crate::{Error, Result};
-
-/// Longer names are cut short, so that every link fits a QR code.
-const LONGEST_NAME: usize = 80;
+use frame::last_part;
 
 /// What an operator hands to drivers.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -55,18 +54,4 @@ impl Link {
         checked.map_err(|error| unusable(error.cause()))?;
         Ok(link)
     }
-}
-
-/// What follows the last slash, without the punctuation of a sentence around it.
-fn last_part(url: &str) -> &str {
-    let url = url.trim().trim_end_matches(['.', ',', ')', '>', '!', '"', '/']);
-    url.rsplit('/').next().unwrap_or(url)
-}
-
-fn shortened(name: &str) -> String {
-    name.chars().take(LONGEST_NAME).collect()
-}
-
-fn is_short(name: &str) -> bool {
-    name.chars().count() <= LONGEST_NAME
 }

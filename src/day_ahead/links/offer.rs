@@ -4,7 +4,8 @@ use jiff::Timestamp;
 use jiff::tz::TimeZone;
 use serde::{Deserialize, Serialize};
 
-use super::{Reply, is_short, shortened};
+use super::Reply;
+use super::names::{is_short, shortened};
 use crate::Result;
 use crate::car::Fill;
 use crate::day_ahead::{Terms, asks_to_wait};

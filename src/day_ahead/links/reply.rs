@@ -8,7 +8,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{PackedCar, last_part};
+use super::PackedCar;
+use super::frame::last_part;
 use crate::error::ensure;
 use crate::{Error, Result};
 

@@ -6,7 +6,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Reply, WalkIn, is_short, shortened};
+use super::names::{is_short, shortened};
+use super::{Reply, WalkIn};
 use crate::Result;
 use crate::day_ahead::round::checksum;
 use crate::day_ahead::{Ask, Port};

@@ -5,8 +5,10 @@
 
 use super::{Clock, Reason, Slots, Unplaced};
 use crate::day_ahead::{Booking, BookingDetails, Choice, MAX_SLOTS, Terms};
+use crate::dynamics::Plant;
 use crate::dynamics::station::ROUNDING;
 use crate::fast_charge::{Demand, Station};
+use crate::grid::Network;
 use crate::{Error, Result};
 
 pub(super) struct Booked<'a> {
@@ -223,5 +225,25 @@ impl<'a> Booked<'a> {
 
     fn fits(&self, demand: &Demand, kw: f64) -> bool {
         demand.minutes_at(kw) <= self.slot_minutes() * (1.0 + ROUNDING)
+    }
+}
+
+impl Booked<'_> {
+    /// The feeder as loaded in a slot.
+    pub(super) fn network(&self, slot: usize) -> Result<Network> {
+        Network::new(&self.inputs.feeder_in(&self.clock, self.clock.start(slot)))
+    }
+
+    /// Every station on that feeder.
+    pub(super) fn plant(&self, slot: usize) -> Result<Plant> {
+        let plant = Plant::new(self.network(slot)?, &self.stations, &self.inputs.design);
+        plant.map_err(|error| error.at(self.clock.label(slot)))
+    }
+
+    /// The station and slot that these terms name, if both still exist.
+    pub(super) fn place_of(&self, terms: &Terms) -> Option<(usize, usize)> {
+        let station = self.stations.iter().position(|station| station.name == terms.station)?;
+        let slot = self.clock.slot_of(terms.start).filter(|&slot| self.clock.start(slot) == terms.start)?;
+        Some((station, slot))
     }
 }

@@ -4,8 +4,9 @@ use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
 use super::Slots;
-use crate::day_ahead::MAX_SLOTS;
+use crate::day_ahead::{MAX_SLOTS, shapes};
 use crate::error::ensure;
+use crate::grid::Feeder;
 use crate::{Error, Result};
 
 const DAY_SECONDS: i64 = 86_400;
@@ -68,4 +69,10 @@ impl Clock {
 /// What the local clock shows, in seconds from midnight.
 fn second_of_day(zone: &TimeZone, time: Timestamp) -> i64 {
     (time.as_second() + i64::from(zone.to_offset(time).seconds())).rem_euclid(DAY_SECONDS)
+}
+
+impl Slots {
+    pub(super) fn feeder_in(&self, clock: &Clock, start: Timestamp) -> Feeder {
+        shapes::feeder_at(&self.feeder, &self.day.settings.sectors, clock.middle_hour(start))
+    }
 }

@@ -17,6 +17,7 @@ mod coupled;
 mod estimate;
 #[cfg(test)]
 mod exhaustive;
+mod inputs;
 mod objective;
 mod report;
 mod search;
@@ -24,57 +25,21 @@ mod search;
 mod tests;
 
 use jiff::Timestamp;
-use serde::{Deserialize, Serialize};
 
 use booked::{Booked, Visit};
 use clock::Clock;
 use coupled::Coupled;
+pub use inputs::Slots;
 use objective::Objective;
 pub use report::{BookingOptions, Placed, Reason, SlotState, SlotsReport, Timetable, Unplaced};
 use search::Search;
 
-use super::{BookingDetails, Choice, DayAhead, Round, Terms, shapes};
-use crate::dynamics::{Design, Plant};
-use crate::fast_charge::{FastCharging, Request, Station};
-use crate::grid::{Feeder, Network};
+use super::{BookingDetails, Choice};
+use crate::fast_charge::{FastCharging, Request};
+use crate::grid::Feeder;
 use crate::{Progress, Result};
 
-/// A day of bookings on a feeder.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Slots {
-    pub feeder: Feeder,
-    pub day: DayAhead,
-    /// An IANA name. Slots and load shapes follow its clock.
-    pub time_zone: String,
-    pub design: Design,
-    /// Whether to report each slot's gain K, which is large.
-    pub gains: bool,
-}
-
 impl Slots {
-    /// With the default design, on the clock of UTC.
-    pub fn new(feeder: Feeder, day: DayAhead) -> Self {
-        Self { feeder, day, time_zone: "UTC".into(), design: Design::default(), gains: false }
-    }
-
-    pub fn round(&self) -> Round {
-        self.round_with(&BookingDetails::default())
-    }
-
-    pub(crate) fn round_with(&self, details: &BookingDetails) -> Round {
-        let DayAhead { stations, bookings, settings, choices, rounds_closed } = &self.day;
-        let inputs = (&self.feeder, &self.time_zone, &self.design, stations, bookings, settings, rounds_closed);
-        Round::find(&inputs, (!details.is_empty()).then_some(details), choices, |agreement| Some(agreement.basis))
-    }
-
-    /// The same day before this round's choices, which do not change anybody's options.
-    #[must_use]
-    pub fn at_round_start(mut self) -> Self {
-        let settled = self.round().settled;
-        self.day.choices.truncate(settled);
-        self
-    }
-
     /// The feeder in the slot that begins at `start`, and the stations with that slot's cars,
     /// each asking for the rate that it has in `cars`.
     pub(crate) fn in_slot(&self, cars: &[Placed], start: Timestamp) -> Result<(Feeder, FastCharging)> {
@@ -132,40 +97,5 @@ impl Slots {
     /// Each slot's figures under any timetable.
     pub(crate) fn evaluate(&self, cars: &[Placed], progress: Progress) -> Result<Vec<SlotState>> {
         Coupled::new(&Booked::new(self, &BookingDetails::default(), self.round().settled)?).states(cars, progress)
-    }
-
-    /// Checks everything that does not depend on the feeder or the clock.
-    fn validate(&self) -> Result<()> {
-        self.day.validate()?;
-        self.design.validate()
-    }
-
-    fn stations(&self) -> Vec<Station> {
-        let named = self.day.stations.iter().zip(self.day.station_names());
-        named.map(|(station, name)| Station::new(name, &station.bus, station.rating_kw)).collect()
-    }
-
-    fn feeder_in(&self, clock: &Clock, start: Timestamp) -> Feeder {
-        shapes::feeder_at(&self.feeder, &self.day.settings.sectors, clock.middle_hour(start))
-    }
-}
-
-impl Booked<'_> {
-    /// The feeder as loaded in a slot.
-    fn network(&self, slot: usize) -> Result<Network> {
-        Network::new(&self.inputs.feeder_in(&self.clock, self.clock.start(slot)))
-    }
-
-    /// Every station on that feeder.
-    fn plant(&self, slot: usize) -> Result<Plant> {
-        let plant = Plant::new(self.network(slot)?, &self.stations, &self.inputs.design);
-        plant.map_err(|error| error.at(self.clock.label(slot)))
-    }
-
-    /// The station and slot that these terms name, if both still exist.
-    fn place_of(&self, terms: &Terms) -> Option<(usize, usize)> {
-        let station = self.stations.iter().position(|station| station.name == terms.station)?;
-        let slot = self.clock.slot_of(terms.start).filter(|&slot| self.clock.start(slot) == terms.start)?;
-        Some((station, slot))
     }
 }

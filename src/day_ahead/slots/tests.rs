@@ -1,5 +1,5 @@
 use super::*;
-use crate::day_ahead::{BookableStation, Booking, SlotSettings};
+use crate::day_ahead::{BookableStation, Booking, DayAhead, SlotSettings};
 use crate::grid::testing::random_feeder;
 use crate::scenario::examples;
 
