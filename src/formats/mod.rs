@@ -33,7 +33,6 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod text;
-mod vocabulary;
 mod wiring;
 
 pub use csv_out::write_csv;
@@ -43,6 +42,7 @@ pub use options::{DateOrder, Decimal, Mapping, Notes, Options, Skipped, Stamps, 
 pub use reader::Reader;
 pub(crate) use series::ANY_WEEK;
 pub use series::SeriesKind;
+use table::vocabulary;
 
 /// The largest file that is read.
 pub const MAX_FILE_BYTES: usize = 64 << 20;

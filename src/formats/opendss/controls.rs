@@ -1,7 +1,6 @@
 //! `RegControl`, `CapControl` and `SwtControl`.
 
-use super::assembly::Assembly;
-use super::objects::{Object, Objects, Spec};
+use super::objects::{Assembly, Object, Objects, Spec};
 use super::shunts::Capacitor;
 use super::transformers::Transformer;
 use super::value::{MAX_CONDUCTORS, Terminal, Value, not_modelled};

@@ -2,7 +2,7 @@
 
 use super::objects::{Objects, Spec};
 use super::value::{Value, not_modelled};
-use crate::circuit::{Conductor, Earth, Screen, Wire};
+use crate::circuit::{Conductor, Screen, Wire};
 use crate::error::ensure;
 use crate::{Error, Result};
 
@@ -50,10 +50,6 @@ pub(super) struct Geometry {
     /// Whether those beyond the phases are grounded along the line.
     is_reduced: bool,
     pub amps: Option<f64>,
-}
-
-pub(super) fn earth_model(value: Value) -> Result<Earth> {
-    value.choice(&[("c", Earth::Carson), ("f", Earth::FullCarson), ("d", Earth::Deri)], "Carson, FullCarson or Deri")
 }
 
 impl Spec for WireData {

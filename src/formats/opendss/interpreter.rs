@@ -4,13 +4,12 @@ use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
 use super::Model;
-use super::assembly::Assembly;
 use super::controls::Regulation;
 use super::coordinates::Coordinates;
 use super::loads::Load;
-use super::objects::{Class, Objects, Place};
+use super::objects::{Assembly, Class, Objects, Place};
+use super::paths::{Fetch, MAX_BYTES, MAX_FILES, file_name, joined};
 use super::properties::{COMMANDS, CURVE, OPTIONS};
-use super::script::{Fetch, MAX_BYTES, MAX_FILES, file_name, joined};
 use super::settings::Settings;
 use super::shapes::LoadShape;
 use super::shunts::Capacitor;

@@ -4,10 +4,10 @@ use std::f64::consts::TAU;
 
 use nalgebra::DMatrix;
 
-use super::assembly::{Assembly, admittance, transposed};
-use super::geometry::{Geometry, earth_model};
-use super::objects::{Object, Objects, Spec};
-use super::settings::Settings;
+use super::geometry::Geometry;
+use super::impedance::{admittance, transposed};
+use super::objects::{Assembly, Object, Objects, Spec};
+use super::settings::{Settings, earth_model};
 use super::value::{Terminal, Value};
 use crate::Result;
 use crate::circuit::{Complex, Device, Earth, Length, Matrix, kron, line_constants};
@@ -163,11 +163,6 @@ impl Line {
         }
     }
 
-    pub fn length(&self) -> Option<Length> {
-        let in_metres = |unit: f64| Length::Metres(unit * self.length);
-        (!self.is_switch).then(|| self.unit.or(self.code.unit).map_or(Length::Bare(self.length), in_metres))
-    }
-
     /// Impedances of its own are for whatever unit comes next.
     fn forget_units(&mut self) {
         (self.has_code, self.geometry, self.code.unit, self.unit) = (false, None, None, None);
@@ -241,5 +236,10 @@ impl Spec for Line {
             [assembly.nodes(&self.terminals[0], phases, phases)?, assembly.nodes(&self.terminals[1], phases, phases)?];
         let device = Device::Line { series: admittance(ohms * Complex::from(length))?, charging: farads * susceptance };
         assembly.add(object, device, nodes.concat(), self.code.amps)
+    }
+
+    fn length(&self) -> Option<Length> {
+        let in_metres = |unit: f64| Length::Metres(unit * self.length);
+        (!self.is_switch).then(|| self.unit.or(self.code.unit).map_or(Length::Bare(self.length), in_metres))
     }
 }

@@ -1,7 +1,6 @@
 //! `Load`, `Generator` and `PVSystem`, and the `XYCurve`s of the last.
 
-use super::assembly::Assembly;
-use super::objects::{Object, Objects, Spec};
+use super::objects::{Assembly, Object, Objects, Spec};
 use super::shapes::Shapes;
 use super::shunts::Hookup;
 use super::value::{Value, not_modelled};

@@ -4,14 +4,17 @@
 //! `objects`). The objects then become a circuit (`assembly`).
 
 mod assembly;
+mod classes;
 mod controls;
 mod coordinates;
 mod geometry;
+mod impedance;
 mod interpreter;
 mod lines;
 mod loads;
 mod model;
 mod objects;
+mod paths;
 mod properties;
 mod script;
 mod settings;

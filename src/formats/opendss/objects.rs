@@ -1,26 +1,21 @@
-//! The objects that a script has made, by class and name.
+//! The objects that a script has made, by class and name, and the circuit to which each adds itself.
 
 use std::any::Any;
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use super::assembly::Assembly;
-use super::controls::{CapacitorSwitching, Regulation, Switch};
-use super::geometry::{Geometry, Spacing, WireData};
-use super::lines::{Line, LineCode};
-use super::loads::{Curve, Generator, Load, Pv};
-use super::properties;
 use super::settings::Settings;
-use super::shapes::LoadShape;
-use super::shunts::{Capacitor, Reactor};
-use super::source::Source;
-use super::transformers::Transformer;
-use super::value::{Value, not_modelled};
+use super::value::{Terminal, Value};
+use crate::circuit::{Circuit, Device, Element, Length, MAX_NODES, Matrix, Rating};
 use crate::error::ensure;
 use crate::formats::spelling::quoted;
 use crate::{Error, Result};
 
 const MAX_OBJECTS: usize = 500_000;
+
+/// A bus has at most so many conductors.
+const MAX_NODES_AT_A_BUS: usize = 100;
+const MAX_ENTRIES: usize = 10_000_000;
 
 /// What the properties of one object add up to.
 pub(super) trait Spec: Any + Copied {
@@ -29,6 +24,11 @@ pub(super) trait Spec: Any + Copied {
 
     /// After each command that edits it.
     fn settle(&mut self) {}
+
+    /// Only a line has one.
+    fn length(&self) -> Option<Length> {
+        None
+    }
 
     /// Adds what it is to a circuit.
     fn assemble(&self, _: &Object, _: &mut Assembly) -> Result<()> {
@@ -50,7 +50,7 @@ pub(super) struct Class {
     pub name: &'static str,
     /// Empty for one whose properties are not read.
     pub properties: &'static [&'static str],
-    new: fn(&Settings) -> Box<dyn Spec>,
+    pub(super) new: fn(&Settings) -> Box<dyn Spec>,
 }
 
 /// It has no bearing on a power flow at rated load.
@@ -59,61 +59,7 @@ pub(super) struct PassedOver;
 
 /// A fuse, relay or recloser, which matters only if it is open.
 #[derive(Clone, Default)]
-struct Protection(bool);
-
-#[derive(Clone, Default)]
-struct NotModelled;
-
-const fn class<T: Spec + Default>(name: &'static str, properties: &'static [&'static str]) -> Class {
-    Class { name, properties, new: |_| Box::<T>::default() }
-}
-
-const CLASSES: &[Class] = &[
-    Class { name: "line", properties: properties::LINE, new: |settings| Box::new(Line::new(settings)) },
-    class::<Load>("load", properties::LOAD),
-    class::<Transformer>("transformer", properties::TRANSFORMER),
-    class::<Transformer>("xfmrcode", properties::TRANSFORMER_CODE),
-    class::<Source>("vsource", properties::SOURCE),
-    class::<LineCode>("linecode", properties::LINE_CODE),
-    class::<WireData>("wiredata", properties::WIRE),
-    class::<WireData>("cndata", properties::NEUTRAL_CABLE),
-    class::<WireData>("tsdata", properties::SHIELDED_CABLE),
-    class::<Spacing>("linespacing", properties::SPACING),
-    class::<Geometry>("linegeometry", properties::GEOMETRY),
-    class::<Capacitor>("capacitor", properties::CAPACITOR),
-    class::<Reactor>("reactor", properties::REACTOR),
-    class::<Generator>("generator", properties::GENERATOR),
-    class::<Pv>("pvsystem", properties::PV),
-    class::<Curve>("xycurve", properties::CURVE),
-    class::<Regulation>("regcontrol", properties::REGULATOR),
-    class::<CapacitorSwitching>("capcontrol", properties::CAPACITOR_CONTROL),
-    class::<Switch>("swtcontrol", properties::SWITCH),
-    class::<LoadShape>("loadshape", properties::SHAPE),
-    class::<PassedOver>("tshape", &[]),
-    class::<PassedOver>("priceshape", &[]),
-    class::<PassedOver>("growthshape", &[]),
-    class::<PassedOver>("spectrum", &[]),
-    class::<PassedOver>("tcc_curve", &[]),
-    class::<PassedOver>("dynamicexp", &[]),
-    class::<PassedOver>("monitor", &[]),
-    class::<PassedOver>("energymeter", &[]),
-    class::<PassedOver>("sensor", &[]),
-    class::<Protection>("fuse", &[]),
-    class::<Protection>("relay", &[]),
-    class::<Protection>("recloser", &[]),
-    class::<NotModelled>("autotrans", &[]),
-    class::<NotModelled>("expcontrol", &[]),
-    class::<NotModelled>("fault", &[]),
-    class::<NotModelled>("gendispatcher", &[]),
-    class::<NotModelled>("indmach012", &[]),
-    class::<NotModelled>("invcontrol", &[]),
-    class::<NotModelled>("isource", &[]),
-    class::<NotModelled>("storage", &[]),
-    class::<NotModelled>("storagecontroller", &[]),
-    class::<NotModelled>("upfc", &[]),
-    class::<NotModelled>("vccs", &[]),
-    class::<NotModelled>("windgen", &[]),
-];
+pub(super) struct Protection(bool);
 
 /// A line of a file.
 #[derive(Clone)]
@@ -140,11 +86,6 @@ pub(super) struct Objects {
 impl Class {
     pub fn bears_on_flow(&self) -> bool {
         !self.properties.is_empty() && self.name != "loadshape"
-    }
-
-    pub fn named(name: &str) -> Result<&'static Self> {
-        let class = CLASSES.iter().find(|class| class.name == name);
-        class.ok_or_else(|| Error::new(format!("{} is not a known class of element", quoted(name))))
     }
 }
 
@@ -240,13 +181,70 @@ impl Spec for Protection {
     }
 }
 
-impl Spec for NotModelled {
-    fn set(&mut self, _: &str, _: Value, _: &Objects) -> Result<()> {
+pub(super) struct Assembly<'a> {
+    pub circuit: Circuit,
+    pub objects: &'a Objects,
+    pub settings: &'a Settings,
+    pub warnings: Vec<String>,
+    pub buses: HashMap<String, usize>,
+    /// For each object, the element that it became.
+    pub elements: Vec<Option<usize>>,
+    /// For each line geometry that was used, with the earth under it: its ohms and farads for each metre.
+    pub line_constants: HashMap<String, [Matrix; 2]>,
+    /// The terminals that switch controls hold open, by object.
+    pub(super) switched: HashMap<usize, Vec<(usize, Option<usize>)>>,
+    /// Of all elements' matrices.
+    pub(super) entries: usize,
+}
+
+impl<'a> Assembly<'a> {
+    /// The node of each conductor. One that is not named is its own number if it is a phase, and otherwise grounded.
+    pub fn nodes(&mut self, terminal: &Terminal, phases: usize, conductors: usize) -> Result<Vec<usize>> {
+        ensure!(!terminal.bus.is_empty(), "a terminal has no bus");
+        let bus = self.buses.get(&terminal.bus).copied().unwrap_or_else(|| {
+            self.buses.insert(terminal.bus.clone(), self.circuit.buses.len());
+            self.circuit.add_bus(&terminal.bus, 0.0)
+        });
+        let number =
+            |k: usize| terminal.conductors.get(k).copied().unwrap_or(if k < phases { k as u16 + 1 } else { 0 });
+        let nodes = (0..conductors).map(|k| self.circuit.node(bus, number(k))).collect();
+        ensure!(self.circuit.nodes.len() <= MAX_NODES, "there are more nodes than the limit of {MAX_NODES}");
+        let count = self.circuit.buses[bus].nodes.len();
+        ensure!(
+            count <= MAX_NODES_AT_A_BUS,
+            "bus {} has more nodes than the limit of {MAX_NODES_AT_A_BUS}",
+            terminal.bus
+        );
+        Ok(nodes)
+    }
+
+    /// Adds the element that the object in hand is.
+    pub fn add(&mut self, object: &Object, device: Device, nodes: Vec<usize>, amps: Option<f64>) -> Result<()> {
+        self.entries += nodes.len() * nodes.len();
+        ensure!(self.entries <= MAX_ENTRIES, "the elements have more admittances than the limit of {MAX_ENTRIES}");
+        let mut element = Element::new(object.label(), device, nodes, amps.map(Rating::Amps));
+        let position = self.elements.len() - 1;
+        for &(terminal, conductor) in object.open.iter().chain(self.switched.get(&position).into_iter().flatten()) {
+            let exists = terminal < element.terminals() && conductor.is_none_or(|k| k < element.conductors());
+            ensure!(exists, "it has no such terminal or conductor to open");
+            let first = terminal * element.conductors();
+            conductor.map_or(0..element.phases(), |k| k..k + 1).for_each(|k| element.open_conductor(first + k));
+        }
+        let is_sound = element.admittance().iter().all(|y| y.l1_norm() < 1e30);
+        ensure!(is_sound, "its impedance is zero, or its values are out of range");
+        self.elements[position] = Some(self.circuit.elements.len());
+        element.length = object.spec.length();
+        self.circuit.elements.push(element.into());
         Ok(())
     }
 
-    fn assemble(&self, object: &Object, _: &mut Assembly) -> Result<()> {
-        let cause = not_modelled(&format!("the class {}", object.class.name));
-        Err(Error::new(format!("{cause}. To go on without it, give it enabled=no")))
+    /// An element's own base frequency must be the circuit's.
+    pub fn check_hertz(&self, own: Option<f64>) -> Result<()> {
+        let hertz = self.settings.hertz;
+        own.filter(|own| *own != hertz).map_or(Ok(()), |own| {
+            Err(Error::new(format!(
+                "it is for {own} Hz, and the circuit for {hertz} Hz: begin with Set DefaultBaseFrequency={own}"
+            )))
+        })
     }
 }

@@ -2,24 +2,17 @@
 
 use std::collections::BTreeMap;
 use std::io::{Cursor, Read};
-use std::rc::Rc;
 
+use super::paths::{MAX_BYTES, MAX_FILES, file_name, joined};
 use super::{Model, interpreter};
 use crate::error::ensure;
 use crate::formats::spelling::{listed, quoted};
-use crate::formats::{MAX_FILE_BYTES, Notes, Options, check_size, text};
+use crate::formats::{Notes, Options, check_size, text};
 use crate::grid::Script;
 use crate::{Error, Result};
 
-/// In all, counting a file each time that it is read.
-pub(super) const MAX_BYTES: usize = MAX_FILE_BYTES;
-pub(super) const MAX_FILES: usize = 20_000;
-
 /// A text that makes an element of one of these classes is a script.
 const TELLING: [&str; 6] = ["circuit", "line", "linecode", "load", "transformer", "wiredata"];
-
-/// Gives the text of a file by such a path, if there is one.
-pub(super) type Fetch<'a> = &'a mut dyn FnMut(&str) -> Result<Option<Rc<str>>>;
 
 impl Script {
     /// Reads the file `master` and those that it names, through `fetch`.
@@ -154,21 +147,4 @@ fn decoded(bytes: &[u8]) -> Result<String> {
 
 fn is_dss(path: &str) -> bool {
     path.to_lowercase().ends_with(".dss")
-}
-
-pub(super) fn file_name(path: &str) -> &str {
-    path.rsplit(['/', '\\']).next().unwrap_or(path)
-}
-
-/// A path as it is seen from `folder`.
-pub(super) fn joined(folder: &str, path: &str) -> String {
-    let mut parts = Vec::new();
-    for part in [folder, path].into_iter().flat_map(|path| path.trim().split(['/', '\\'])) {
-        match part {
-            "" | "." => {}
-            ".." if parts.last().is_some_and(|last| *last != "..") => drop(parts.pop()),
-            part => parts.push(part),
-        }
-    }
-    parts.join("/")
 }

@@ -1,6 +1,5 @@
 //! What `Set` and `Solve` can say about the whole circuit.
 
-use super::geometry::earth_model;
 use super::value::{Value, not_modelled};
 use crate::Result;
 use crate::circuit::Earth;
@@ -61,4 +60,8 @@ impl Settings {
         }
         Ok(true)
     }
+}
+
+pub(super) fn earth_model(value: Value) -> Result<Earth> {
+    value.choice(&[("c", Earth::Carson), ("f", Earth::FullCarson), ("d", Earth::Deri)], "Carson, FullCarson or Deri")
 }

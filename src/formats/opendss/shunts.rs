@@ -4,8 +4,8 @@ use std::f64::consts::TAU;
 
 use nalgebra::DMatrix;
 
-use super::assembly::{Assembly, admittance, transposed};
-use super::objects::{Object, Objects, Spec};
+use super::impedance::{admittance, transposed};
+use super::objects::{Assembly, Object, Objects, Spec};
 use super::transformers::leg_volts;
 use super::value::{Terminal, Value, not_modelled};
 use crate::Result;

@@ -2,8 +2,8 @@
 
 use std::f64::consts::PI;
 
-use super::assembly::{Assembly, admittance, transposed};
-use super::objects::{Object, Objects, Spec};
+use super::impedance::{admittance, transposed};
+use super::objects::{Assembly, Object, Objects, Spec};
 use super::value::{Terminal, Value, not_modelled};
 use crate::Result;
 use crate::circuit::{Complex, Device, GROUND};

@@ -1,7 +1,7 @@
 //! `Transformer` and `XfmrCode`.
 
-use super::assembly::{Assembly, admittance};
-use super::objects::{Object, Objects, Spec};
+use super::impedance::admittance;
+use super::objects::{Assembly, Object, Objects, Spec};
 use super::value::{Terminal, Value};
 use crate::circuit::{self, Complex, Connection, Device, Matrix};
 use crate::error::ensure;

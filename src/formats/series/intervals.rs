@@ -3,8 +3,7 @@
 use jiff::SignedDuration;
 
 use super::readings::Reading;
-use super::times::Times;
-use super::{DAY, HOUR};
+use super::times::{DAY, HOUR, Times};
 use crate::formats::Notes;
 use crate::schedule::Period;
 

@@ -2,7 +2,9 @@
 
 mod choice;
 pub(super) mod claim;
+mod doubts;
 mod intervals;
+mod kind;
 mod meaning;
 mod night;
 mod readings;
@@ -11,64 +13,19 @@ mod totals;
 mod units;
 mod week;
 
-use jiff::SignedDuration;
-use serde::{Deserialize, Serialize};
-
 use super::spelling::quoted;
-use super::table::{Column, Columns, Field, Row, Table};
-use super::vocabulary::series::{DAYS, LOAD, LOAD_FIELDS, PRICE, PRICE_FIELDS, SOLAR, SOLAR_FIELDS, TOTAL};
-use super::{Notes, Options, sense};
+use super::table::{Column, Columns, Row, Table};
+use super::vocabulary::series::{DAYS, SOLAR, TOTAL};
+use super::{Notes, Options};
 use crate::error::ensure;
 use crate::schedule::{Period, Series};
 use crate::{Result, Setting};
+pub use kind::SeriesKind;
 use readings::{Reading, Record};
 use times::Times;
 use totals::Register;
 pub(crate) use week::ANY_WEEK;
 pub(super) use week::days_in;
-
-const HOUR: SignedDuration = SignedDuration::from_hours(1);
-const DAY: SignedDuration = SignedDuration::from_hours(24);
-
-/// What a series is of.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum SeriesKind {
-    /// Per kWh.
-    Prices,
-    /// The factor on a feeder's load.
-    Load,
-    /// In kW.
-    Solar,
-}
-
-impl SeriesKind {
-    /// What messages call it.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Prices => "prices",
-            Self::Load => "load shape",
-            Self::Solar => "solar power",
-        }
-    }
-
-    /// The unit of its values once read.
-    pub fn unit(self) -> &'static str {
-        match self {
-            Self::Prices => "per kWh",
-            Self::Load => "times the feeder's load",
-            Self::Solar => "kW",
-        }
-    }
-
-    pub(super) fn fields(self) -> (&'static [Field], Field) {
-        match self {
-            Self::Prices => (PRICE_FIELDS, PRICE),
-            Self::Load => (LOAD_FIELDS, LOAD),
-            Self::Solar => (SOLAR_FIELDS, SOLAR),
-        }
-    }
-}
 
 pub(super) fn read(table: &Table, kind: SeriesKind, options: &Options, notes: &mut Notes) -> Result<Series> {
     read_in(table, kind, false, options, notes)
@@ -125,10 +82,10 @@ fn read_in(table: &Table, kind: SeriesKind, in_kw: bool, options: &Options, note
     let series = Series { periods };
     series.validate()?;
     if !in_kw {
-        sense::check_series(&series, kind, &options.zone()?, notes);
+        doubts::check_series(&series, kind, &options.zone()?, notes);
     }
     if kind != SeriesKind::Prices && !(meter.is_total || values.holds_percentages()) {
-        sense::check_rising(&series, kind, notes);
+        doubts::check_rising(&series, kind, notes);
     }
     Ok(series)
 }

@@ -6,8 +6,7 @@ use std::collections::btree_map::Entry;
 use jiff::civil::{DateTime, Weekday};
 use jiff::{SignedDuration, Timestamp};
 
-use super::HOUR;
-use super::times::{Times, When};
+use super::times::{HOUR, Times, When};
 use crate::formats::Notes;
 use crate::formats::spelling::{listed, quoted};
 use crate::formats::table::{Column, Moment, Row, Table};

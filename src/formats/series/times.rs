@@ -3,7 +3,7 @@
 use jiff::SignedDuration;
 use jiff::tz::TimeZone;
 
-use super::{DAY, HOUR, week};
+use super::week;
 use crate::Result;
 use crate::error::ensure;
 use crate::formats::spelling::{among, quoted};
@@ -15,6 +15,9 @@ use crate::formats::{Notes, Stamps};
 
 /// Headings whose times mark the end of each interval.
 const ENDING: &str = "settlementdate ending periodend intervalend endtime";
+
+pub(super) const HOUR: SignedDuration = SignedDuration::from_hours(1);
+pub(super) const DAY: SignedDuration = SignedDuration::from_hours(24);
 
 /// Finds the times that no heading names, and the columns that hold their other parts.
 pub(super) fn find(columns: &mut Columns) {

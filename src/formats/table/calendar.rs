@@ -4,11 +4,10 @@ use jiff::civil::{Date, DateTime, date};
 use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
 use jiff::{SignedDuration, Timestamp};
 
-use super::number::Written;
-use super::stamp::{Spelling, WrittenDate, month_named, parse_offset};
+use super::stamp::{Spelling, WrittenDate, counted, month_named, parse_offset, written};
 use super::{Column, Columns, Field, Heading, Holds, Row, Stamp, split_range};
 use crate::formats::spelling::{folded, quoted};
-use crate::formats::{DateOrder, Decimal, Notes, zone_named};
+use crate::formats::{DateOrder, Notes, zone_named};
 use crate::{Error, Result, Setting};
 
 /// Zones as headings name them. Of `GMT/BST` the first in this list counts.
@@ -27,10 +26,6 @@ const HEADING_ZONES: [(&str, &str); 8] = [
 const ANY_DAY: Date = date(2000, 1, 1);
 /// The year given to dates that have none, and that for those among which is 29 February.
 const ANY_YEAR: [i16; 2] = [2023, 2024];
-
-fn written(day: Date) -> WrittenDate {
-    WrittenDate { year: Some(day.year()), first: day.month(), second: day.day(), spelling: Spelling::Certain }
-}
 
 /// The zone's offset in winter, all year.
 fn standard_time(zone: &TimeZone) -> TimeZone {
@@ -208,20 +203,6 @@ fn time_of_day(text: &str) -> Option<Stamp> {
         None if text.is_empty() => None,
         None => Stamp::parse(text).or_else(|| Stamp::parse(&format!("2000-01-01 {text}"))),
     }
-}
-
-/// A spreadsheet's count of days, or Unix seconds or milliseconds. Their ranges since 1990 do not overlap.
-pub(super) fn counted(text: &str) -> Option<Stamp> {
-    let count = Written::parse(text)?.value(|| Some(Decimal::Point))?;
-    let (epoch, seconds, offset) = match count {
-        32_874.0..80_000.0 => (date(1899, 12, 30), count * 86_400.0, None),
-        6.3e8..5e9 => (date(1970, 1, 1), count, Some(Offset::UTC)),
-        6.3e11..5e12 => (date(1970, 1, 1), count / 1e3, Some(Offset::UTC)),
-        _ => return None,
-    };
-    let seconds = seconds.round() as i64;
-    let day = epoch.saturating_add(SignedDuration::from_hours(24 * (seconds / 86_400)));
-    Some(Stamp { date: Some(written(day)), seconds: seconds % 86_400, offset })
 }
 
 impl Moment {

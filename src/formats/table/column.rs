@@ -2,9 +2,8 @@
 
 use std::cell::OnceCell;
 
-use super::calendar::counted;
 use super::number::{Written, shown_decimal};
-use super::stamp::parse_duration;
+use super::stamp::{counted, parse_duration};
 use super::unit::Unit;
 use super::{Field, Heading, Holds, Quantity, Row, Stamp, Table, split_range};
 use crate::error::ensure;

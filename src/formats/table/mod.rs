@@ -4,10 +4,13 @@ mod calendar;
 mod column;
 mod columns;
 mod delimited;
+mod field;
+mod heading;
 mod html;
 mod number;
 mod stamp;
 mod unit;
+pub(super) mod vocabulary;
 mod workbook;
 
 use std::cell::OnceCell;
@@ -16,15 +19,17 @@ use csv::StringRecord;
 
 pub(super) use calendar::{Calendar, Moment, TimeColumn};
 pub(super) use column::{Column, optional, optional_name};
-pub(super) use columns::{Columns, Field, Holds};
+pub(super) use columns::Columns;
 pub(super) use delimited::split as rows_of_text;
+pub(super) use field::{Field, Holds};
+pub(super) use heading::Heading;
 pub(super) use html::rows as rows_of_html;
 pub(super) use stamp::{Stamp, split_range};
 pub(super) use unit::Quantity;
 pub(super) use workbook::sheets;
 
 use super::spelling::{among, words};
-use super::{Decimal, MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Notes, vocabulary};
+use super::{Decimal, MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Notes};
 use crate::error::ensure;
 use crate::{Error, Result};
 
@@ -49,15 +54,6 @@ pub(super) struct Table {
     /// What the way of saving suggests, for a file whose numbers do not show it.
     usual_decimal: Decimal,
     shown_decimal: OnceCell<Option<Decimal>>,
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct Heading {
-    /// As the user sees it.
-    pub text: String,
-    pub words: Vec<String>,
-    /// The words run together, so that `Start time`, `start_time` and `STARTTIME` are one name.
-    pub key: String,
 }
 
 #[derive(Clone, Debug)]
@@ -215,28 +211,6 @@ fn find_header(rows: &[Row]) -> Option<usize> {
 
 pub(super) fn is_value(cell: &str) -> bool {
     number::Written::parse(cell).is_some() || Stamp::parse(split_range(cell).0).is_some()
-}
-
-impl Heading {
-    pub fn new(text: &str) -> Self {
-        let words = words(text);
-        Self { text: text.split_whitespace().collect::<Vec<_>>().join(" "), key: words.concat(), words }
-    }
-
-    /// Has it read as if it said `meaning`. The user still sees its own text.
-    pub fn gloss(&mut self, meaning: &str) {
-        *self = Self { text: std::mem::take(&mut self.text), ..Self::new(meaning) };
-    }
-
-    /// Whether it holds one of a list of parts, with spaces between.
-    pub fn mentions(&self, parts: &str) -> bool {
-        parts.split_ascii_whitespace().any(|part| self.key.contains(part))
-    }
-
-    /// Whether one of its words is in a list.
-    pub fn has_word(&self, list: &str) -> bool {
-        self.words.iter().any(|word| among(list, word))
-    }
 }
 
 impl Row {

@@ -5,6 +5,8 @@
 
 use jiff::tz::Offset;
 
+use super::number::Written;
+use crate::formats::Decimal;
 use crate::formats::spelling::{among, folded};
 
 /// A date, a time of day, or both.
@@ -44,6 +46,8 @@ enum Token<'a> {
     Mark(char),
 }
 use Token::{Mark, Number, Word};
+use jiff::SignedDuration;
+use jiff::civil::Date;
 
 const MONTHS: [&str; 12] = [
     "jan ene gen",
@@ -252,6 +256,24 @@ pub(super) fn parse_duration(cell: &str) -> Option<f64> {
         (hours, rest) = (Some(hours.unwrap_or(0.0) + more), &rest[used..]);
     }
     hours
+}
+
+pub(super) fn written(day: Date) -> WrittenDate {
+    WrittenDate { year: Some(day.year()), first: day.month(), second: day.day(), spelling: Spelling::Certain }
+}
+
+/// A spreadsheet's count of days, or Unix seconds or milliseconds. Their ranges since 1990 do not overlap.
+pub(super) fn counted(text: &str) -> Option<Stamp> {
+    let count = Written::parse(text)?.value(|| Some(Decimal::Point))?;
+    let (epoch, seconds, offset) = match count {
+        32_874.0..80_000.0 => (jiff::civil::date(1899, 12, 30), count * 86_400.0, None),
+        6.3e8..5e9 => (jiff::civil::date(1970, 1, 1), count, Some(Offset::UTC)),
+        6.3e11..5e12 => (jiff::civil::date(1970, 1, 1), count / 1e3, Some(Offset::UTC)),
+        _ => return None,
+    };
+    let seconds = seconds.round() as i64;
+    let day = epoch.saturating_add(SignedDuration::from_hours(24 * (seconds / 86_400)));
+    Some(Stamp { date: Some(written(day)), seconds: seconds % 86_400, offset })
 }
 
 #[cfg(test)]

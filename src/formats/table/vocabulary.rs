@@ -3,11 +3,11 @@
 //! Headings are compared in lower case, without accents, spaces, punctuation or unit. The lists
 //! cover English, German, Dutch, French, Spanish, Italian, Portuguese and the Nordic languages.
 
-use super::table::Holds::{Amount, Clock, Date, Text};
-use super::table::Quantity::{
+use super::Holds::{Amount, Clock, Date, Text};
+use super::Quantity::{
     Admittance, Apparent, Duration, Energy, Impedance, Length, Metered, Plain, Power, Price, Reactive, Share, Voltage,
 };
-use super::table::{Field, Heading, Holds};
+use super::{Field, Heading, Holds};
 
 const fn field(name: &'static str, meaning: &'static str, holds: Holds, names: &'static str) -> Field {
     Field { name, meaning, holds, names, stems: "", unless: "" }
@@ -28,12 +28,12 @@ const ALL: [&[Field]; 11] = [
 ];
 
 /// Whether any reader knows this heading by its whole name.
-pub(super) fn is_known(heading: &Heading) -> bool {
+pub(in crate::formats) fn is_known(heading: &Heading) -> bool {
     ALL.iter().copied().flatten().any(|field| field.is_named(heading))
 }
 
 /// Whether any reader has a field of this name.
-pub(super) fn is_field(name: &str) -> bool {
+pub(in crate::formats) fn is_field(name: &str) -> bool {
     ALL.iter().copied().flatten().any(|field| field.name == name)
 }
 
@@ -41,7 +41,7 @@ const BUS: Field = field("bus", "the bus it is connected to", Text, "bus busid b
 const STATION: Field = field("station", "the name of the station", Text, "station stationname stationid");
 const ZONE: Field = field("zone", "the time zone of each row", Text, "timezone starttimezone tz zeitzone");
 
-pub(super) mod cars {
+pub(in crate::formats) mod cars {
     use super::*;
 
     pub const CURVE: Field =
@@ -58,7 +58,7 @@ pub(super) mod cars {
     pub const FLOOR: Field = field("floor", "the least share of its demand that is offered", Amount(Share), "floor");
 }
 
-pub(super) mod feeder {
+pub(in crate::formats) mod feeder {
     use super::*;
 
     pub const FROM: Field = field(
@@ -164,7 +164,7 @@ pub(super) mod feeder {
     ];
 }
 
-pub(super) mod stations {
+pub(in crate::formats) mod stations {
     use super::*;
 
     pub const BUS: Field = super::BUS;
@@ -204,7 +204,7 @@ pub(super) mod stations {
     pub const BOOKABLE_FIELDS: &[Field] = &[BUS, RATING, PRICE, BOOKABLE_NAME, PORTS, BOOKABLE_FLOOR];
 }
 
-pub(super) mod sessions {
+pub(in crate::formats) mod sessions {
     use super::*;
 
     pub const BUS: Field = super::BUS;
@@ -363,7 +363,7 @@ pub(super) mod sessions {
     ];
 }
 
-pub(super) mod series {
+pub(in crate::formats) mod series {
     use super::*;
 
     pub const ZONE: Field = super::ZONE;
@@ -446,7 +446,7 @@ pub(super) mod series {
     pub const SOLAR_FIELDS: &[Field] = &with(SOLAR);
 }
 
-pub(super) mod rates {
+pub(in crate::formats) mod rates {
     use super::*;
 
     pub const MONTHS: Field =
@@ -489,7 +489,7 @@ pub(super) mod rates {
     pub const FIELDS: &[Field] = &[MONTHS, DAYS, FROM, TO, PRICE, DEMAND, EXPORT, UP_TO, FIXED, MINIMUM, NAME];
 }
 
-pub(super) mod wiring {
+pub(in crate::formats) mod wiring {
     use super::*;
 
     pub const NAME: Field = field("name", "the circuit or charger", Text, "name id circuit charger");
