@@ -3,13 +3,11 @@
 
 use std::borrow::Cow;
 
-use super::conductors::Conductors;
-use super::engine::{Bounds, Clock, Radial, Stay, Tariff};
-use super::ground::{Ground, collapse, load};
-use super::plan::{outside_warning, rounded, total};
-use super::{
-    CarPlan, Convergence, Outcome, Plan, PlanDetails, Series, Session, SlotFlow, Slots, Step, VoltageBand, check,
-};
+use super::engine::{Bounds, Clock, Conductors, Radial, Stay, Tariff};
+use super::ground::{DayInputs, Ground, collapse, load};
+use super::plan::outside_warning;
+use super::sums::{rounded, total};
+use super::{CarPlan, Convergence, Outcome, Plan, PlanDetails, Session, SlotFlow, Slots, Step, VoltageBand, check};
 use crate::car::Fill;
 use crate::error::ensure;
 use crate::grid::{Complex, Feeder, Network, least};
@@ -43,18 +41,6 @@ pub(super) struct Day<'a> {
     /// What was assumed.
     pub warnings: Vec<String>,
     network: Network,
-}
-
-/// What a [`Day`] is made from.
-pub(super) struct DayInputs<'a> {
-    pub feeder: &'a Feeder,
-    pub details: &'a PlanDetails,
-    pub sessions: &'a [Session],
-    pub slots: Option<Slots>,
-    pub tariff: &'a Series,
-    /// On a script, one with no values leaves each load to its own shape.
-    pub load_shape: &'a Series,
-    pub solar_kw: Option<&'a Series>,
 }
 
 impl<'a> Day<'a> {

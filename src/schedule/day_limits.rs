@@ -2,9 +2,8 @@
 
 use std::rc::Rc;
 
-use super::conductors::Conductors;
 use super::day::Day;
-use super::engine::{Bounds, Limiting, Limits, NodeLimits, Stay, Tree};
+use super::engine::{Bounds, Conductors, Limiting, Limits, NodeLimits, Stay, Tree};
 use crate::Result;
 
 /// What the limits of a day are made from.

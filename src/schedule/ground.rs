@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 
-use super::conductors::{Conductors, Course};
-use super::day::DayInputs;
+use super::conductors::Course;
+use super::engine::Conductors;
 use super::sunshine::Sunshine;
-use super::{Session, Slots};
+use super::{PlanDetails, Series, Session, Slots};
 use crate::circuit::{Customer, Role};
 use crate::grid::{Complex, Feeder, Network, Script};
 use crate::{Error, Result};
@@ -67,7 +67,7 @@ impl<'a> Ground<'a> {
             let solar_kw = generation_kw.iter().zip(&feeder.buses).map(|(kw, bus)| kw - bus.generation_kw);
             (
                 load_kw.into_iter().zip(&feeder.buses).map(factor).collect(),
-                solar_kw.map(|kw| super::plan::rounded(kw, 3)).collect(),
+                solar_kw.map(|kw| super::sums::rounded(kw, 3)).collect(),
             )
         };
         let (load_factor, solar_kw) = (0..conductors.slots.len()).map(of_slot).unzip();
@@ -108,4 +108,16 @@ pub(super) fn load(feeder: &Feeder, factors: &[f64], solar_kw: Option<&Vec<f64>>
 pub(super) fn collapse(slots: &Slots, slot: usize) -> Error {
     Error::new("voltage collapse: the power flow has no solution even with no cars. Check the loads and the load shape")
         .at(format!("slot {}", slots.start_of(slot)))
+}
+
+/// What a [`Day`] is made from.
+pub(super) struct DayInputs<'a> {
+    pub feeder: &'a Feeder,
+    pub details: &'a PlanDetails,
+    pub sessions: &'a [Session],
+    pub slots: Option<Slots>,
+    pub tariff: &'a Series,
+    /// On a script, one with no values leaves each load to its own shape.
+    pub load_shape: &'a Series,
+    pub solar_kw: Option<&'a Series>,
 }

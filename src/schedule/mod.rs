@@ -19,21 +19,24 @@ pub mod homes;
 mod outcome;
 mod plan;
 mod planned;
+mod premises;
 #[cfg(test)]
 mod properties;
 pub mod rate;
 pub mod site;
+mod site_plan;
+mod sums;
 mod sunshine;
 #[cfg(test)]
 mod testing;
 pub mod wiring;
 
-pub use car_plan::{CarPlan, Cause};
+pub use car_plan::CarPlan;
 pub use details::{NamedCharger, PlanDetails, SessionCar, SiteDetails};
 pub use district::District;
 pub use edge::{Battery, MAX_SESSIONS, MAX_SLOTS, Need, Period, Priority, Series, Session, Slots};
-pub use engine::Step;
+pub use engine::{Cause, Convergence, SHORTFALL_PRICE, Status, Step};
 pub use homes::Homes;
 pub use outcome::{Outcome, SlotFlow, VoltageBand};
-pub use plan::{Convergence, Plan, SHORTFALL_PRICE, Status};
+pub use plan::Plan;
 pub(crate) use planned::Planned;

@@ -1,14 +1,12 @@
 //! What every planner returns: each car's power in each slot, and the headline figures.
 
 use std::collections::BTreeMap;
-use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use super::engine::Convergence;
+use super::sums::total;
 use super::{CarPlan, Session, Slots};
-
-/// What each kWh not delivered counts for in a planner's objective.
-pub const SHORTFALL_PRICE: f64 = 100.0;
 
 /// Each car's power in each slot.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -40,28 +38,6 @@ pub struct Plan {
     pub solver: Option<Convergence>,
     /// Sentences the reader should see, such as a limit that the base load breaks.
     pub warnings: Vec<String>,
-}
-
-/// How an optimization ended.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Convergence {
-    pub status: Status,
-    /// How far the objective may be above the optimum that knows no least rate or direction, as a share of it.
-    pub gap: f64,
-    /// Over all solves.
-    pub iterations: usize,
-}
-
-/// From best to worst. The plan keeps to the chargers' and batteries' limits in every case.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Status {
-    Solved,
-    /// To a looser tolerance than was asked, or rounded to what chargers can follow; see the gap.
-    NearlySolved,
-    /// Progress stopped early; see the gap.
-    Stalled,
 }
 
 impl Plan {
@@ -100,36 +76,4 @@ pub(crate) fn weights_warning(weights: &str, bill: f64, least: f64) -> Option<St
             bill - least
         )
     })
-}
-
-impl Convergence {
-    /// Of a problem with nothing to decide.
-    pub(crate) const TRIVIAL: Self = Self { status: Status::Solved, gap: 0.0, iterations: 0 };
-
-    /// Of two solves that each decide a part of one plan.
-    pub(crate) fn and(self, other: Self) -> Self {
-        let iterations = self.iterations + other.iterations;
-        Self { status: self.status.max(other.status), gap: self.gap.max(other.gap), iterations }
-    }
-}
-
-/// A sum that is 0 when empty, where `sum` gives −0.
-pub(crate) fn total(values: impl Iterator<Item = f64>) -> f64 {
-    values.fold(0.0, |sum, value| sum + value)
-}
-
-/// To so many decimals, which keeps results short.
-pub(crate) fn rounded(value: f64, decimals: i32) -> f64 {
-    let scale = 10f64.powi(decimals);
-    (value * scale).round() / scale
-}
-
-impl fmt::Display for Status {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Solved => "solved",
-            Self::NearlySolved => "nearly solved",
-            Self::Stalled => "stalled",
-        })
-    }
 }

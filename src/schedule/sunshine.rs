@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::generate::clear_day;
-use super::plan::{rounded, total};
+use super::sums::{rounded, total};
 use super::{Period, PlanDetails, Series, Slots};
 use crate::Result;
 use crate::error::ensure;

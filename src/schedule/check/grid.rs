@@ -5,7 +5,7 @@ use super::instants::each_instant;
 use super::meters::{Balanced, Meter, Reading, Unbalanced};
 use crate::Result;
 use crate::grid::Network;
-use crate::schedule::conductors::Conductors;
+use crate::schedule::engine::Conductors;
 use crate::schedule::{Session, SlotFlow, Slots, Step, VoltageBand};
 
 /// How far a voltage in pu may pass its limit, and a loading or the cap as a share.

@@ -2,7 +2,7 @@
 
 use crate::circuit::Gauge;
 use crate::grid::{BASE_KVA, Complex, Network, Sweep};
-use crate::schedule::conductors::Conductors;
+use crate::schedule::engine::Conductors;
 use crate::schedule::{Session, SlotFlow, VoltageBand};
 use crate::{Error, Result};
 

@@ -17,7 +17,6 @@ pub(crate) use grid::{Claims, Grid};
 pub(crate) use premises::{Commanded, Metered, premises};
 pub(crate) use replay::Replay;
 pub(crate) use site::{replay_site, site, site_peak_kw};
-use wiring::wiring;
 
 /// How far a power in kW or an energy in kWh may pass its limit.
 const TOLERANCE: f64 = 1e-4;

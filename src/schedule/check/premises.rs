@@ -5,11 +5,12 @@ use jiff::Timestamp;
 
 use super::cars::{Tank, follows_curve, rate};
 use super::instants::{Instant, each_instant};
+use super::wiring::wiring;
 use super::{TOLERANCE, site};
 use crate::Result;
 use crate::car::Fill;
 use crate::error::ensure;
-use crate::schedule::site::billing::Premises;
+use crate::schedule::premises::Premises;
 use crate::schedule::wiring::LineLoad;
 use crate::schedule::{Series, Session, Slots, Step};
 
@@ -54,7 +55,7 @@ pub(crate) fn premises(
         site.sessions.iter().zip(cars).filter_map(|(session, car)| Some((car.plugged_in?, session.departure)));
     site::chargers(windows, site.chargers)?;
     let wired = cars.iter().filter_map(|car| Some((car.charger?, car.steps)));
-    let lines = site.wiring.as_ref().map_or(Ok(Vec::new()), |wiring| super::wiring(wiring, slots, wired))?;
+    let lines = site.wiring.as_ref().map_or(Ok(Vec::new()), |own| wiring(own, slots, wired))?;
 
     let on_slots =
         |series: &Option<Series>| series.as_ref().map_or(Ok(vec![0.0; slots.count]), |series| series.resample(slots));

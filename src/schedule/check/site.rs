@@ -9,7 +9,8 @@ use super::{Replay, TOLERANCE};
 use crate::Result;
 use crate::car::Fill;
 use crate::error::ensure;
-use crate::schedule::site::{Site, SitePlan, Storage};
+use crate::schedule::edge::{Site, Storage};
+use crate::schedule::site_plan::SitePlan;
 use crate::schedule::{Battery, Session, SiteDetails, Step};
 
 /// The places at the connection.

@@ -1,7 +1,7 @@
 //! What a street and a station each minimize, as the solver's prices and rows.
 
 use super::message::Advice;
-use super::rounds::Periods;
+use super::periods::Periods;
 use crate::schedule::engine::{Limits, Row, Stay, Tree};
 
 /// In units in which nothing but shortfall costs more than about 1 for a kWh.

@@ -4,7 +4,7 @@ use super::ControllerKind;
 use super::goal::{Goal, flat_and_cheap, least_loss};
 use super::layout::Area;
 use super::message::{Advice, Total};
-use super::rounds::Periods;
+use super::periods::Periods;
 use crate::schedule::engine::{Costs, Effort, Limiting, Limits, Program, Row, Schedule, Stay, observe};
 use crate::schedule::{Convergence, SHORTFALL_PRICE};
 use crate::{Progress, Result};

@@ -6,9 +6,11 @@ mod layout;
 mod local;
 mod message;
 mod nearest;
+mod periods;
 mod planner;
 mod report;
 mod rounds;
+mod setup;
 #[cfg(test)]
 mod tests;
 
@@ -19,9 +21,9 @@ use crate::error::ensure;
 use crate::grid::Feeder;
 use crate::{Error, Result};
 use layout::Layout;
-pub(super) use planner::Planner;
 pub(crate) use planner::plan;
 pub use report::{ControllerKind, ControllerReport, DistrictOutcome, DistrictReport, PriorityReport, Round};
+pub(super) use setup::Planner;
 
 /// The inputs of the district planner.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

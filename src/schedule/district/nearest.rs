@@ -3,7 +3,7 @@
 use super::rounds::Agreement;
 use crate::schedule::day_limits::{ByConductor, Supply};
 use crate::schedule::engine::{Costs, Effort, NodeLimits, Program, Stay};
-use crate::schedule::plan::total;
+use crate::schedule::sums::total;
 use crate::{Progress, Result};
 
 /// Less than this share of the energy is not worth a word.

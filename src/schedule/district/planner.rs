@@ -1,38 +1,23 @@
 //! From a district's inputs to its checked plans and their report.
 
-use super::layout::{Area, Layout};
+use super::layout::Area;
 use super::nearest::nearest;
+use super::periods::FEW_CARS;
 use super::rounds::{Agreement, coordinate};
+use super::setup::Planner;
 use super::{ControllerKind, ControllerReport, District, DistrictOutcome, DistrictReport, PriorityReport};
 use crate::grid::Feeder;
-use crate::schedule::day::{Day, DayInputs};
+use crate::schedule::day::Day;
 use crate::schedule::day_limits::{AsRadial, ByConductor, Supply};
-use crate::schedule::engine::{Bounds, Broken, Limiting, Limits, Stay, level, limiting_cause, mend, observe};
-use crate::schedule::plan::{rounded, total};
+use crate::schedule::engine::{Broken, Limiting, Limits, Stay, level, limiting_cause, mend, observe};
+use crate::schedule::sums::{rounded, total};
 use crate::schedule::{CarPlan, Cause, Outcome, PlanDetails, Priority, Session, Step};
 use crate::{Progress, Result};
 
-/// The whole feeder's limits hold by this much, in pu, or the cars are turned down.
-const LAST_MARGIN: f64 = 1e-6;
-/// The same where phases or loops are heeded, which takes a solve for each correction.
-const CONDUCTORS_MARGIN: f64 = 1e-5;
-/// So many cars are coordinated in a few milliseconds.
-pub(super) const FEW_CARS: usize = 60;
 /// For few cars and for many: how often the controllers may start again on slots that are cut, and
 /// the share of the energy asked that must be at stake for that.
 const ATTEMPTS: [(usize, f64); 2] = [(8, 1e-6), (2, 2e-3)];
 const DAYS_A_YEAR: f64 = 365.0;
-
-/// Checked inputs.
-pub(in crate::schedule) struct Planner<'a> {
-    pub district: &'a District,
-    pub day: Day<'a>,
-    pub(super) layout: Layout,
-    pub bounds: Bounds,
-    /// The area whose controller fails, and the last round in which it answers.
-    pub failure: Option<(usize, usize)>,
-    no_cars: Outcome,
-}
 
 /// The coordinated plan beside no cars and uncoordinated charging, and if `compare`, with and without V2G.
 pub(crate) fn plan(
@@ -84,45 +69,6 @@ pub(crate) fn plan(
 }
 
 impl<'a> Planner<'a> {
-    /// Also gives what to warn of. `sessions` are the district's, each up to its deadline.
-    pub fn new(
-        feeder: &'a Feeder,
-        district: &'a District,
-        details: &'a PlanDetails,
-        sessions: &'a [Session],
-    ) -> Result<(Self, Vec<String>)> {
-        district.validate()?;
-        let (feeder, District { slots, tariff, load_shape, .. }) =
-            (district.feeder.as_ref().unwrap_or(feeder), district);
-        let day = Day::new(DayInputs { feeder, details, sessions, slots: *slots, tariff, load_shape, solar_kw: None })?;
-        let layout = Layout::new(&day)?;
-        let band =
-            |street: &Option<usize>| if street.is_some() { district.low_voltage } else { district.medium_voltage };
-        let bands = layout.street_of.iter().map(band).collect();
-        let margin = if day.conductors.is_some() { CONDUCTORS_MARGIN } else { LAST_MARGIN };
-        let bounds = Bounds { bands, cap_kw: district.demand_cap_kw, ac: true, margin };
-        let (no_cars, mut warnings) = day.base(&bounds)?;
-        if layout.street_of.iter().all(Option::is_none) {
-            warnings.push("The feeder has no transformer and so no streets: every bus with cars is a station.".into());
-        }
-        let failure = district.failure.as_ref().map(|failure| failure.locate(feeder, &layout)).transpose()?;
-        Ok((Self { district, day, layout, bounds, failure, no_cars }, warnings))
-    }
-
-    /// On a feeder with phases, that of the bus's worst.
-    pub(crate) fn base_v_pu(&self, slot: usize, bus: usize) -> f64 {
-        self.no_cars.flows[slot].as_ref().map_or(1.0, |flow| flow.v_pu[bus])
-    }
-
-    /// With those on a street held to what a home may draw.
-    fn stays(&self, v2g: bool) -> Vec<Stay> {
-        let limited = |stay: Stay| match self.layout.street_of[self.day.radial.bus(stay.node)] {
-            Some(_) => stay.at_most(self.district.home_kw),
-            None => stay,
-        };
-        self.day.stays.iter().map(|stay| limited(stay.with_v2g(v2g))).collect()
-    }
-
     fn coordinated(
         &self,
         v2g: bool,

@@ -5,11 +5,12 @@ use super::feeder::{FeederController, Member};
 use super::layout::Layout;
 use super::local::{Answer, Local};
 use super::message::Advice;
-use super::planner::{FEW_CARS, Planner};
+use super::periods::Periods;
+use super::setup::Planner;
 use crate::grid::Complex;
 use crate::schedule::day::Day;
 use crate::schedule::engine::{Bounds, Clock, Interval, Limits, Stay};
-use crate::schedule::plan::total;
+use crate::schedule::sums::total;
 use crate::schedule::{Convergence, Step, VoltageBand};
 use crate::{Progress, Result};
 
@@ -20,17 +21,6 @@ const SUGGESTING_ROUNDS: usize = 12;
 const MARGIN: f64 = 2e-4;
 /// A suggestion is worth taking if it saves this share of one controller's part of the total loss.
 const WORTHWHILE: f64 = 1e-3;
-
-/// The periods for which controllers send totals: the slots, of which some may be cut where cars come and go.
-pub(super) struct Periods {
-    pub clock: Clock,
-    pub hours: Vec<f64>,
-    /// The slot in which each lies, and its price per kWh.
-    pub slots: Vec<usize>,
-    pub price: Vec<f64>,
-    /// Whether controllers cut them further for their own limits, or hold their means back, which is quicker.
-    pub may_cut: bool,
-}
 
 pub(super) struct Agreement {
     /// For each session.
@@ -43,24 +33,6 @@ pub(super) struct Agreement {
     pub rounds: Vec<Round>,
     pub settled: bool,
     pub convergence: Convergence,
-}
-
-impl Periods {
-    fn new(day: &Day, clock: Clock) -> Self {
-        let slots: Vec<usize> = clock.spans().map(|span| day.clock.at(span.start)).collect();
-        Self {
-            hours: clock.hours(),
-            price: slots.iter().map(|&slot| day.tariff.buy[slot]).collect(),
-            may_cut: day.stays.len() <= FEW_CARS,
-            slots,
-            clock,
-        }
-    }
-
-    /// The energy of a power in each.
-    pub fn kwh(&self, kw: impl Iterator<Item = f64>) -> f64 {
-        total(kw.zip(&self.hours).map(|(kw, hours)| kw * hours))
-    }
 }
 
 /// In the first round each controller proposes for itself. In each later one they answer the

@@ -4,17 +4,20 @@
 
 mod series;
 mod session;
+mod site;
 mod slots;
 
 use std::ops::Range;
 
-use jiff::Timestamp;
+use jiff::{SignedDuration, Timestamp};
 
 pub use series::{Period, Series};
 pub use session::{Battery, MAX_SESSIONS, Need, Priority, Session};
+pub use site::{Policy, Site, Storage, Weights};
 pub use slots::{MAX_SLOTS, Slots};
 
 use super::engine::{Clock, Interval, Pack, Stay, Yields};
+use crate::{Error, Result};
 
 impl Slots {
     /// The length of one slot.
@@ -61,5 +64,34 @@ impl Battery {
         let target_kwh = levels.nearest(self.target_kwh);
         let leaves_with = Interval { high: target_kwh.max(start_kwh), ..levels };
         Pack { start_kwh, target_kwh, levels, leaves_with, charge_efficiency, discharge_efficiency }
+    }
+}
+
+impl Slots {
+    /// The slots of a plan: those `chosen`, or else the tariff's own. A tariff too long for one
+    /// plan is cut down to the time when cars are present.
+    pub fn of_plan(chosen: Option<Self>, tariff: &Series, sessions: &[Session]) -> Result<Self> {
+        if let Some(slots) = chosen {
+            return slots.validate().map(|()| slots);
+        }
+        tariff.validate().map_err(|error| error.at("tariff"))?;
+        let (start, end) = tariff.span().ok_or_else(|| Error::new("the tariff is empty"))?;
+        let minutes = tariff.step_minutes();
+        Self::spanning(start, end, minutes)
+            .or_else(|too_long| Self::while_present(sessions, (start, end), minutes).unwrap_or(Err(too_long)))
+    }
+
+    /// Of the slots from `start` to `end`, those from the first arrival to the last departure.
+    /// `None` if no car is present in that time.
+    pub(crate) fn while_present(
+        sessions: &[Session],
+        (start, end): (Timestamp, Timestamp),
+        minutes: u32,
+    ) -> Option<Result<Self>> {
+        let first = sessions.iter().map(|session| session.arrival).min()?.max(start);
+        let last = sessions.iter().map(|session| session.departure).max()?.min(end);
+        let step = 60 * i64::from(minutes);
+        let skipped = SignedDuration::from_secs(first.duration_since(start).as_secs() / step * step);
+        (first < last).then(|| Self::spanning(start + skipped, last, minutes))
     }
 }

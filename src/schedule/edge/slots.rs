@@ -5,9 +5,8 @@ use std::ops::Range;
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 
-use super::{Series, Session};
+use crate::Result;
 use crate::error::ensure;
-use crate::{Error, Result};
 
 /// The most slots in one plan: a week of quarter hours, with room for a change of clocks.
 pub const MAX_SLOTS: usize = 700;
@@ -30,33 +29,6 @@ impl Slots {
         let count = seconds.div_ceil(60 * u64::from(minutes.max(1)));
         let slots = Self { start, minutes, count: usize::try_from(count).unwrap_or(usize::MAX) };
         slots.validate().map(|()| slots)
-    }
-
-    /// The slots of a plan: those `chosen`, or else the tariff's own. A tariff too long for one
-    /// plan is cut down to the time when cars are present.
-    pub fn of_plan(chosen: Option<Self>, tariff: &Series, sessions: &[Session]) -> Result<Self> {
-        if let Some(slots) = chosen {
-            return slots.validate().map(|()| slots);
-        }
-        tariff.validate().map_err(|error| error.at("tariff"))?;
-        let (start, end) = tariff.span().ok_or_else(|| Error::new("the tariff is empty"))?;
-        let minutes = tariff.step_minutes();
-        Self::spanning(start, end, minutes)
-            .or_else(|too_long| Self::while_present(sessions, (start, end), minutes).unwrap_or(Err(too_long)))
-    }
-
-    /// Of the slots from `start` to `end`, those from the first arrival to the last departure.
-    /// `None` if no car is present in that time.
-    pub(crate) fn while_present(
-        sessions: &[Session],
-        (start, end): (Timestamp, Timestamp),
-        minutes: u32,
-    ) -> Option<Result<Self>> {
-        let first = sessions.iter().map(|session| session.arrival).min()?.max(start);
-        let last = sessions.iter().map(|session| session.departure).max()?.min(end);
-        let step = 60 * i64::from(minutes);
-        let skipped = SignedDuration::from_secs(first.duration_since(start).as_secs() / step * step);
-        (first < last).then(|| Self::spanning(start + skipped, last, minutes))
     }
 
     /// Checks the length and the number.

@@ -5,11 +5,11 @@
 
 use std::rc::Rc;
 
+use super::conductors::Conductors;
 use super::limits::POWER_MARGIN;
 use super::{Bounds, Interval, Limiting, Quantity, Row};
 use crate::circuit::{Complex, Gauge, Operating, Tangent};
 use crate::schedule::Cause;
-use crate::schedule::conductors::Conductors;
 
 /// The most limits that one observation looks into, and the same for one that only expects.
 const EASINGS: usize = 60;

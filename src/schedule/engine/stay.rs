@@ -8,6 +8,7 @@ use std::rc::Rc;
 
 use super::taper::Taper;
 use super::{Clock, Interval, Step};
+use crate::car::Fill;
 
 /// Powers in kW and energies in kWh below this are rounding.
 pub(crate) const NEGLIGIBLE: f64 = 1e-7;
@@ -219,5 +220,50 @@ impl Stay {
             (step.kw, left_kwh) = (0.0, left_kwh - stored_kwh);
         }
         (all_kwh - left_kwh).abs()
+    }
+}
+
+impl Pack {
+    /// The levels that it can pass through.
+    pub(super) fn reach(&self, discharges: bool) -> Interval {
+        if discharges {
+            self.levels
+        } else {
+            Interval { low: self.start_kwh, high: self.leaves_with.high.max(self.start_kwh) }
+        }
+    }
+}
+
+impl Stay {
+    /// The same stay along a car's curve, if that ever holds it back. Its rating is then at most the curve's peak.
+    pub fn along(self, fill: Option<&Fill>) -> Self {
+        let Some(taper) = fill.map(|fill| Taper::new(fill, self.pack.start_kwh)) else { return self };
+        let levels = self.pack.reach(self.v2g_kw > 0.0);
+        let max_kw = self.max_kw.min(taper.peak_kw(levels).max(self.min_kw));
+        Self { max_kw, taper: (taper.least_kw(levels) < max_kw).then(|| taper.into()), ..self }
+    }
+
+    /// The most that a step of so many hours from this level may charge with.
+    pub fn most_kw(&self, level_kwh: f64, hours: f64) -> f64 {
+        let along = |taper: &Rc<Taper>| taper.most_kw(level_kwh, hours * self.pack.stored_kw(1.0));
+        self.taper.as_ref().map_or(self.max_kw, along).min(self.max_kw)
+    }
+
+    /// What it takes at every level that these `steps` bring it through while they charge it during a `span`.
+    pub(super) fn most_kw_throughout(&self, steps: &[Step], span: Range<i64>) -> f64 {
+        let Some(taper) = &self.taper else { return self.max_kw };
+        let [low, high] = [span.start, span.end].map(|second| self.rest(steps, second).pack.start_kwh);
+        taper.least_kw(Interval { low, high: high.max(low) }).min(self.max_kw)
+    }
+
+    /// Whether its curve allows every one of these `steps`.
+    pub fn keeps_curve(&self, steps: &[Step]) -> bool {
+        let Some(taper) = &self.taper else { return true };
+        let mut level = self.pack.start_kwh;
+        steps.iter().all(|step| {
+            let before = level;
+            level += self.pack.stored_kwh(step);
+            taper.allows(step.kw, before, level)
+        })
     }
 }

@@ -3,10 +3,12 @@
 use super::{BusCars, Homes, HomesReport, Method, VoltageModel};
 use crate::error::ensure;
 use crate::grid::Feeder;
-use crate::schedule::day::{Day, DayInputs};
+use crate::schedule::day::Day;
 use crate::schedule::day_limits::{AsRadial, Supply, truly};
 use crate::schedule::engine::{Bounds, Clock, Costs, Effort, Program, Schedule, Stay, limiting_cause};
-use crate::schedule::plan::{total, weights_warning};
+use crate::schedule::ground::DayInputs;
+use crate::schedule::plan::weights_warning;
+use crate::schedule::sums::total;
 use crate::schedule::{CarPlan, Convergence, Outcome, PlanDetails};
 use crate::{Progress, Result};
 

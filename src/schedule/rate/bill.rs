@@ -4,7 +4,7 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use super::{Meter, Peaks};
-use crate::schedule::plan::total;
+use crate::schedule::sums::total;
 
 /// One calendar month, or the part of it that was studied. Its demand and fixed charges are due in full either way.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

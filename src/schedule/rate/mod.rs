@@ -4,11 +4,9 @@ mod bill;
 mod hours;
 mod meter;
 
-use jiff::Timestamp;
-use jiff::tz::TimeZone;
 use serde::{Deserialize, Serialize};
 
-use super::{Period, Series, Slots};
+use super::Series;
 use crate::Result;
 use crate::error::ensure;
 pub use bill::{DemandPeak, MonthBill};
@@ -146,23 +144,6 @@ impl UtilityRate {
         }
         charges().try_for_each(|charge| charge.validate().map_err(|error| error.at(&charge.name)))?;
         self.prices.as_ref().map_or(Ok(()), Series::validate)
-    }
-
-    /// What a kWh of the first tier costs from `start` to `end`, for the planners of a single day.
-    pub fn energy_prices(&self, start: Timestamp, end: Timestamp, zone: &TimeZone) -> Result<Series> {
-        const MOST_DAYS: i64 = 400;
-        let minutes = end.duration_since(start).as_mins().max(0);
-        ensure!(minutes <= MOST_DAYS * 24 * 60, "prices are worked out for at most {MOST_DAYS} days");
-        let listed_step = self.prices.as_ref().map_or(60, Series::step_minutes);
-        let step = [60, 30, 15, 5]
-            .into_iter()
-            .find(|&step| self.changes_only_every(step) && listed_step.is_multiple_of(step))
-            .unwrap_or(1);
-        let slots = Slots { start, minutes: step, count: (minutes as usize).div_ceil(step as usize) };
-        let energy_only = Self { demand: Vec::new(), ..self.clone() };
-        let buy = Meter::new(&energy_only, slots, zone, 0.0)?.prices(&vec![0.0; slots.count]).buy;
-        let period = |(slot, value)| Period { start: slots.start_of(slot), end: slots.start_of(slot + 1), value };
-        Ok(Series { periods: buy.into_iter().enumerate().map(period).collect() })
     }
 
     /// Whether every window begins and ends on a multiple of so many minutes.

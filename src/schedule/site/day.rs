@@ -7,7 +7,7 @@ use crate::Result;
 use crate::car::Fill;
 use crate::error::ensure;
 use crate::schedule::engine::{Clock, Interval, Pack, Radial, Stay, Tariff, Yields};
-use crate::schedule::plan::total;
+use crate::schedule::sums::total;
 use crate::schedule::{Convergence, PlanDetails, Session, Slots, Step};
 
 /// The most that the slots of all stays at a site may add up to.

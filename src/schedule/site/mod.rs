@@ -7,7 +7,6 @@ mod baseline;
 pub mod billing;
 mod chargers;
 mod day;
-mod inputs;
 mod optimize;
 mod report;
 mod rest;
@@ -16,9 +15,10 @@ mod shared;
 mod tests;
 
 pub use day::{MAX_CAR_SLOTS, MAX_ONLINE_CAR_SLOTS};
-pub use inputs::{Policy, Site, Storage, Weights};
-pub use report::{SitePlan, SiteReport, SiteSlot};
+pub use report::SiteReport;
 
+pub use super::edge::{Policy, Site, Storage, Weights};
+pub use super::site_plan::{SitePlan, SiteSlot};
 pub(super) use day::Day;
 
 use super::plan::weights_warning;

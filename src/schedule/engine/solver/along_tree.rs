@@ -9,7 +9,7 @@
 
 use std::ops::Range;
 
-use super::coupling::Columns;
+use super::columns::Columns;
 use super::front::{Front, Packed, Tape};
 use super::{Quantity, Row, Tree};
 

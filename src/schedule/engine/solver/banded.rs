@@ -2,7 +2,7 @@
 //!
 //! K is then banded. It is factored by Gentleman's rotations, one variable at a time, as in `smooth`.
 
-use super::chain::{Equalities, SAFELY};
+use super::equalities::{Equalities, SAFELY};
 use super::front::{Packed, dot};
 
 /// A free level has a huge Θ, and a difference of two multipliers has too few digits for it until it is refined.

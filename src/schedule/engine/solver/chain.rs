@@ -1,14 +1,14 @@
-//! One car's variables, and what the method needs of its equalities.
+//! One car's variables, and the kind of equalities that ties them.
 //!
 //! Each power is counted from the gentlest that the car's terms allow. The variables are, in order:
 //! each charge, each discharge if it can give any back, and then those of its kind of [`Equalities`].
 
 use std::ops::Range;
 
-use super::coupling::Columns;
-use super::front::Packed;
-use super::interior::Variable;
+use super::columns::Columns;
+use super::equalities::{Equalities, Storing};
 use super::one_way::OneWay;
+use super::point::Variable;
 use super::smooth::Smooth;
 use super::tapered::{self, Origins};
 use super::two_way::TwoWay;
@@ -31,43 +31,6 @@ pub(super) struct Chain {
     pieces: usize,
     discharges: bool,
 }
-
-/// A car's rows E of the program's equalities. K is its part of E·Θ·Eᵀ, and G the part that joins
-/// its columns to those rows.
-///
-/// Variables and equalities are the car's own. `drawn` and `price` are its node's columns, from that of its first piece on.
-pub(super) trait Equalities {
-    fn count(&self) -> usize;
-
-    /// Writes b − E·x, and adds its powers to `drawn`.
-    fn residuals(&self, x: &[f64], residuals: &mut [f64], drawn: &mut [f64]);
-
-    /// Factors K.
-    fn factor(&mut self, theta: &[f64]);
-
-    /// Adds Gᵀ·K⁻¹·r to `drawn`: how its power moves when it settles the residuals r alone.
-    fn settle(&self, r: &[f64], drawn: &mut [f64], scratch: &mut Vec<f64>);
-
-    /// Replaces the residuals r by its multipliers y = K⁻¹·(r − G·price), where `price` is what the
-    /// rows add to a kW in each column, and writes its part of Eᵀ·y.
-    fn multipliers(&self, r: &mut [f64], price: &[f64], pull: &mut [f64]);
-
-    /// Adds how its power answers a price, diag(Θ) − Gᵀ·K⁻¹·G, to `matrix` from row and column `first` on.
-    fn add_response(&self, matrix: &mut Packed, first: usize, scratch: &mut Vec<f64>);
-}
-
-/// What moves a battery's level in one piece.
-#[derive(Clone, Copy)]
-pub(super) struct Storing {
-    /// The kWh gained by a kW more of charging, and lost by a kW more of discharging.
-    pub gain: f64,
-    pub drain: f64,
-    /// The kWh gained at the gentlest power. The first piece also brings the start, and the last takes the target away.
-    pub inflow: f64,
-}
-
-/// A little more than Θ keeps a response positive definite in spite of rounding.
-pub(super) const SAFELY: f64 = 1.0 + 1e-14;
 
 impl Chain {
     /// Appends the car's variables, or returns `None` if it has no choice.

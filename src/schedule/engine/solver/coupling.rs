@@ -1,63 +1,17 @@
 //! The rows' part of a step, once the cars are eliminated: (D + A·M·Aᵀ)·y = r, where A maps the
 //! power drawn at each node and piece to the rows, and M is how the cars there answer a price.
 
-use std::ops::Range;
-
 use super::along_tree::AlongTree;
+use super::columns::Columns;
 use super::front::Packed;
+use super::problem::{Powers, Quantity};
 use super::weighted::Weighted;
-use super::{Car, Problem, Quantity, Row, Tree};
+use super::{Problem, Row, Tree};
 use crate::schedule::engine::Interval;
-
-/// What is summed at each node: the net power in each piece that has a car, then what is given
-/// back in each piece for which a row asks, then minus the peak if a row asks for that.
-#[derive(Clone)]
-pub(super) struct Columns {
-    pub pieces: Range<usize>,
-    given: Range<usize>,
-    pub peak: Option<usize>,
-}
 
 pub(super) enum Coupling {
     AlongTree(AlongTree),
     Weighted(Weighted),
-}
-
-impl Columns {
-    pub fn new(problem: &Problem) -> Self {
-        let hull = |a: Range<usize>, b: Range<usize>| a.start.min(b.start)..a.end.max(b.end);
-        let asking = |quantity| problem.rows.iter().filter(move |row| row.quantity == quantity);
-        let present = problem.cars.iter().map(Car::pieces).filter(|pieces| !pieces.is_empty());
-        let pieces = present.reduce(hull).unwrap_or_default();
-        let given = asking(Quantity::Given).map(|row| row.pieces.clone()).reduce(hull).unwrap_or_default();
-        let given = given.start.max(pieces.start)..given.end.min(pieces.end);
-        Self { peak: asking(Quantity::OverPeak).next().map(|_| pieces.len() + given.len()), pieces, given }
-    }
-
-    pub fn len(&self) -> usize {
-        self.pieces.len() + self.given.len() + usize::from(self.peak.is_some())
-    }
-
-    /// A node's cells.
-    pub fn of_node(&self, node: usize) -> Range<usize> {
-        node * self.len()..(node + 1) * self.len()
-    }
-
-    pub fn net(&self, piece: usize) -> usize {
-        piece - self.pieces.start
-    }
-
-    /// Where what this car gives back in a piece is summed, if it is.
-    pub fn given(&self, car: &Car, piece: usize) -> Option<usize> {
-        car.smoothing.and(self.of_quantity(Quantity::Given, piece))
-    }
-
-    pub fn of_quantity(&self, quantity: Quantity, piece: usize) -> Option<usize> {
-        match quantity {
-            Quantity::Given => self.given.contains(&piece).then(|| self.pieces.len() + piece - self.given.start),
-            _ => self.pieces.contains(&piece).then(|| self.net(piece)),
-        }
-    }
 }
 
 impl Coupling {
@@ -125,5 +79,33 @@ impl Coupling {
             Self::AlongTree(own) => own.solve(r),
             Self::Weighted(own) => own.solve(r),
         }
+    }
+}
+
+impl Problem<'_> {
+    /// What these powers cost. A value beyond what a row allows is priced like any outside `within`.
+    pub fn objective(&self, powers: &[Powers]) -> f64 {
+        let cars: f64 = self.cars.iter().zip(powers).map(|(car, powers)| car.cost(powers, self.hours)).sum();
+        let columns = Columns::new(self);
+        let mut coupling = Coupling::new(self, self.tree.clone(), columns.clone());
+        self.rows.iter().for_each(|row| coupling.push(row, row.node, self.hours));
+        let mut cells = coupling.cells();
+        for (car, Powers { charge, discharge }) in self.cars.iter().zip(powers) {
+            let own = &mut cells[columns.of_node(car.node)];
+            for (piece, (charge, discharge)) in car.pieces().zip(charge.iter().zip(discharge)) {
+                own[columns.net(piece)] += charge - discharge;
+                columns.given(car, piece).into_iter().for_each(|given| own[given] += discharge);
+            }
+        }
+        let (mut peak_kw, mut rows) = (self.peak.least_kw, 0.0);
+        for (row, value) in self.rows.iter().zip(coupling.values(cells)) {
+            let excess = row.within.excess(value).max(0.0);
+            if row.quantity == Quantity::OverPeak {
+                peak_kw = peak_kw.max(excess);
+            } else {
+                rows += excess * (row.penalty + row.steepening * excess) + row.weight * (value - row.aim).powi(2);
+            }
+        }
+        cars + rows + self.peak.price * peak_kw
     }
 }

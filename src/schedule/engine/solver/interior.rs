@@ -9,7 +9,7 @@
 
 use wide::f64x4;
 
-use super::point::{LANES, Lanes, Padded, Point, Target};
+use super::point::{LANES, Lanes, Padded, Point, Target, Variable};
 use super::program::Program;
 use crate::schedule::Status;
 
@@ -29,15 +29,6 @@ const PATIENCE: usize = 8;
 const DAMPING: f64 = 1e-8;
 /// The gap is a share of the objective, or where that is nearly zero, of this much of the costs in play.
 const LEAST_OBJECTIVE: f64 = 0.02;
-
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Variable {
-    pub width: f64,
-    pub linear: f64,
-    pub quadratic: f64,
-    /// Of its bounds in the barrier.
-    pub weight: f64,
-}
 
 #[derive(Clone)]
 pub(super) struct Snapshot {

@@ -6,13 +6,15 @@
 //! steps it eliminates every car along its chain (`chain`), and then the rows from the leaves of
 //! the tree to its root (`along_tree`, `front`), or all at once where they follow no tree (`weighted`).
 //! What is too wide for that goes to Clarabel (`general`).
-//! A charging curve is first made into something convex (`ceiling`).
+//! A charging curve is first made into something convex (`ceiling`, `within_curves`).
 
 mod along_tree;
 mod banded;
 mod ceiling;
 mod chain;
+mod columns;
 mod coupling;
+mod equalities;
 mod front;
 mod general;
 mod interior;
@@ -22,52 +24,32 @@ mod problem;
 mod program;
 mod restart;
 mod smooth;
+mod solution;
 mod tapered;
 #[cfg(test)]
 mod tests;
 mod tree;
 mod two_way;
 mod weighted;
+mod within_curves;
 
 pub(super) use ceiling::Ceiling;
 pub(super) use problem::{Car, Powers, Problem, Terms};
 pub(crate) use problem::{Peak, Quantity, Row, Smoothing};
 pub(super) use restart::{Mark, Restart};
+pub(super) use solution::{Precision, Solution};
 pub(crate) use tree::Tree;
 
 use super::taper::Line;
 use crate::Result;
 use crate::schedule::{Convergence, Status};
-use interior::{Iterate, Snapshot, Variable};
+use interior::{Iterate, Snapshot};
+use point::Variable;
 use program::Program;
+use restart::Sizing;
 
 /// A full solve leaves its restart where the gap is about this share of the costs.
 const RESTART_GAP: f64 = 3e-5;
-
-pub(super) struct Solution {
-    pub cars: Vec<Powers>,
-    pub convergence: Convergence,
-    /// For the same cars under other rows.
-    pub restart: Option<Restart>,
-}
-
-/// How far to solve.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Precision {
-    /// Until the gap is about this share of the costs in play. The cars may still break their limits.
-    Rough(f64),
-    Full,
-}
-
-/// What the multipliers of a start are sized for.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Sizing {
-    Ordinary,
-    /// Where changes of power have a price, every power must move far at once, and an ordinary start jams.
-    Smoothed,
-    /// Where limits leave cars short, multipliers grow to the price of shortfall, and an ordinary start jams.
-    Tight,
-}
 
 /// A program on its way through the interior-point method.
 struct Attempts {

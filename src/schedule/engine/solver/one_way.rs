@@ -4,7 +4,7 @@
 //! Σ gain[k]·charge[k] + shortfall = energy wanted
 //! ```
 
-use super::chain::{Equalities, SAFELY, Storing};
+use super::equalities::{Equalities, SAFELY, Storing};
 use super::front::{Packed, dot};
 
 pub(super) struct OneWay {

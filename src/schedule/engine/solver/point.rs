@@ -2,8 +2,6 @@
 
 use wide::f64x4;
 
-use super::interior::Variable;
-
 pub(super) const LANES: usize = 4;
 
 /// One variable, or with [`Lanes`], four side by side.
@@ -152,4 +150,13 @@ impl Padded {
     pub fn lanes_mut(&mut self) -> impl Iterator<Item = &mut [f64; LANES]> {
         self.fours.iter_mut()
     }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Variable {
+    pub width: f64,
+    pub linear: f64,
+    pub quadratic: f64,
+    /// Of its bounds in the barrier.
+    pub weight: f64,
 }

@@ -3,7 +3,6 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::coupling::{Columns, Coupling};
 use super::{Ceiling, Line, Tree};
 use crate::schedule::engine::{Interval, Pack};
 
@@ -101,32 +100,6 @@ impl Problem<'_> {
     pub(super) fn is_weighted(&self) -> bool {
         self.rows.iter().any(|row| row.bearing.is_some())
     }
-
-    /// What these powers cost. A value beyond what a row allows is priced like any outside `within`.
-    pub fn objective(&self, powers: &[Powers]) -> f64 {
-        let cars: f64 = self.cars.iter().zip(powers).map(|(car, powers)| car.cost(powers, self.hours)).sum();
-        let columns = Columns::new(self);
-        let mut coupling = Coupling::new(self, self.tree.clone(), columns.clone());
-        self.rows.iter().for_each(|row| coupling.push(row, row.node, self.hours));
-        let mut cells = coupling.cells();
-        for (car, Powers { charge, discharge }) in self.cars.iter().zip(powers) {
-            let own = &mut cells[columns.of_node(car.node)];
-            for (piece, (charge, discharge)) in car.pieces().zip(charge.iter().zip(discharge)) {
-                own[columns.net(piece)] += charge - discharge;
-                columns.given(car, piece).into_iter().for_each(|given| own[given] += discharge);
-            }
-        }
-        let (mut peak_kw, mut rows) = (self.peak.least_kw, 0.0);
-        for (row, value) in self.rows.iter().zip(coupling.values(cells)) {
-            let excess = row.within.excess(value).max(0.0);
-            if row.quantity == Quantity::OverPeak {
-                peak_kw = peak_kw.max(excess);
-            } else {
-                rows += excess * (row.penalty + row.steepening * excess) + row.weight * (value - row.aim).powi(2);
-            }
-        }
-        cars + rows + self.peak.price * peak_kw
-    }
 }
 
 impl Car {
@@ -143,7 +116,7 @@ impl Car {
         Powers::one_way(self.terms.iter().map(|terms| terms.kw.nearest(0.0)))
     }
 
-    fn cost(&self, Powers { charge, discharge }: &Powers, hours: &[f64]) -> f64 {
+    pub(super) fn cost(&self, Powers { charge, discharge }: &Powers, hours: &[f64]) -> f64 {
         let (mut cost, mut level) = (0.0, self.pack.start_kwh);
         let mut before_kw = self.smoothing.and_then(|smoothing| smoothing.before_kw);
         for (((terms, &charge), &discharge), hours) in
@@ -189,5 +162,18 @@ impl Row {
     /// A cost of `weight`·(flow − `aim`)².
     pub fn cost(node: usize, piece: usize, weight: f64, aim: f64) -> Self {
         Self { weight, aim, ..Self::limit(Quantity::Flow, node, piece, Interval::ALL, 0.0) }
+    }
+}
+
+impl Tree {
+    /// What 1 kW at each node adds to the flow into this one, or to the drop down to it.
+    pub fn bearing(&self, quantity: Quantity, node: usize) -> Vec<f64> {
+        if quantity == Quantity::Drop {
+            let [_, drops] = self.response(node);
+            return drops;
+        }
+        let mut below: Vec<f64> = (0..self.len()).map(|other| f64::from(other == node)).collect();
+        self.sum_down(&mut below);
+        below
     }
 }

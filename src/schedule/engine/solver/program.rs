@@ -4,8 +4,9 @@
 use std::ops::Range;
 
 use super::chain::Chain;
-use super::coupling::{Columns, Coupling};
-use super::interior::Variable;
+use super::columns::Columns;
+use super::coupling::Coupling;
+use super::point::Variable;
 use super::{Car, Powers, Problem, Quantity, Row, Tree};
 use crate::Result;
 use crate::error::ensure;

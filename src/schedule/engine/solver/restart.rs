@@ -2,9 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::Sizing;
-use super::interior::{Snapshot, Variable};
-use super::point::Point;
+use super::interior::Snapshot;
+use super::point::{Point, Variable};
 use super::program::{Part, Program};
 
 /// A point on the way to a solution, far enough from the bounds to set out for a nearby one.
@@ -51,4 +50,14 @@ impl RowPoints {
         snapshot.replace_from(first, points);
         snapshot
     }
+}
+
+/// What the multipliers of a start are sized for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Sizing {
+    Ordinary,
+    /// Where changes of power have a price, every power must move far at once, and an ordinary start jams.
+    Smoothed,
+    /// Where limits leave cars short, multipliers grow to the price of shortfall, and an ordinary start jams.
+    Tight,
 }

@@ -10,8 +10,8 @@
 //! rise with its fall.
 
 use super::Car;
-use super::chain::{Equalities, SAFELY, Storing};
-use super::coupling::Columns;
+use super::columns::Columns;
+use super::equalities::{Equalities, SAFELY, Storing};
 use super::front::Packed;
 
 pub(super) struct Smooth {

@@ -11,9 +11,9 @@
 
 use super::Car;
 use super::banded::{Banded, Sum};
-use super::chain::Storing;
-use super::coupling::Columns;
-use super::interior::Variable;
+use super::columns::Columns;
+use super::equalities::Storing;
+use super::point::Variable;
 
 /// The levels that a car's variables count from: each but the last, and the last.
 #[derive(Clone, Copy)]

@@ -1,7 +1,5 @@
 //! A rooted tree, and the sums along it from which flows and voltage drops are made.
 
-use super::Quantity;
-
 /// Nodes are numbered depth first from the root, 0, so each comes after its parent.
 ///
 /// The sums work on one value for each node, or on several: those of node 0, then of node 1, and so on.
@@ -67,17 +65,6 @@ impl Tree {
     /// The same for 1 kW at one node.
     pub fn response(&self, node: usize) -> [Vec<f64>; 2] {
         self.flows_and_drops((0..self.len()).map(|other| f64::from(other == node)).collect())
-    }
-
-    /// What 1 kW at each node adds to the flow into this one, or to the drop down to it.
-    pub fn bearing(&self, quantity: Quantity, node: usize) -> Vec<f64> {
-        if quantity == Quantity::Drop {
-            let [_, drops] = self.response(node);
-            return drops;
-        }
-        let mut below: Vec<f64> = (0..self.len()).map(|other| f64::from(other == node)).collect();
-        self.sum_down(&mut below);
-        below
     }
 
     /// The resistance from the root to each node.

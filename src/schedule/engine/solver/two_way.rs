@@ -7,7 +7,7 @@
 //! with the last level written as surplus − shortfall, so K is tridiagonal. After the powers come
 //! each level but the last, the shortfall and the surplus.
 
-use super::chain::{Equalities, SAFELY, Storing};
+use super::equalities::{Equalities, SAFELY, Storing};
 use super::front::Packed;
 
 pub(super) struct TwoWay {

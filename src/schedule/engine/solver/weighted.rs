@@ -3,7 +3,7 @@
 //! The matrix is factored whole. Rows on few nodes, such as a service transformer's, are eliminated first, and fill little.
 
 use super::Row;
-use super::coupling::Columns;
+use super::columns::Columns;
 use super::front::{Front, Packed, Tape};
 use crate::schedule::engine::Interval;
 

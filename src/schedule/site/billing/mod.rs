@@ -11,7 +11,6 @@
 mod control;
 mod dispatch;
 mod horizon;
-mod inputs;
 mod layout;
 mod outlook;
 mod plugs;
@@ -19,10 +18,10 @@ mod program;
 mod report;
 mod sizing;
 
-pub use inputs::{Control, MAX_BILLED_SLOTS, MAX_STAY_SLOTS, Premises};
 pub use report::{BillReport, CarCharge, Comparison, Flows, Saving, Totals};
 pub use sizing::{Build, EquipmentCosts, MAX_BUILDS, SizeReport, Sizing};
 
+pub use crate::schedule::premises::{Control, MAX_BILLED_SLOTS, MAX_STAY_SLOTS, Premises};
 pub(super) use control::run;
 pub(super) use layout::Layout;
 pub(crate) use report::{bill, compare};

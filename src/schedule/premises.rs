@@ -1,13 +1,13 @@
-//! The site as its operator describes it.
+//! A site over days or months, as its operator describes it.
 
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 
+use super::edge::{Policy, Site, Storage};
+use super::rate::{Charge, Hours, UtilityRate};
+use super::wiring::Wiring;
+use super::{PlanDetails, Series, Session, Slots};
 use crate::error::ensure;
-use crate::schedule::rate::{Charge, Hours, UtilityRate};
-use crate::schedule::site::{Policy, Site, Storage};
-use crate::schedule::wiring::Wiring;
-use crate::schedule::{PlanDetails, Series, Session, Slots};
 use crate::{Error, Result};
 
 /// The most slots in one bill: over 400 days of five minutes.
@@ -98,7 +98,7 @@ impl Premises {
     }
 
     /// A day at a site whose details name a building or a wiring.
-    pub(in crate::schedule::site) fn of_day(site: &Site, details: &PlanDetails, slots: &Slots) -> Self {
+    pub(super) fn of_day(site: &Site, details: &PlanDetails, slots: &Slots) -> Self {
         let demand = site.demand_charge_per_kw.map(|price| Charge::new("demand", Hours::ALWAYS, price));
         let tariff = UtilityRate {
             demand: demand.into_iter().collect(),
