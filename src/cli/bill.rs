@@ -8,7 +8,7 @@ use steadycharge::study::Study;
 use steadycharge::study::billing::Bill;
 use steadycharge::{Progress, Result};
 
-use crate::input::word;
+use crate::flag_values::word;
 use crate::output::{Output, complain, table};
 use crate::premises::PremisesArgs;
 

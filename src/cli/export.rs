@@ -7,7 +7,7 @@ use steadycharge::study::fast_charge::Dispatch;
 use steadycharge::study::files::ExportModel;
 use steadycharge::{Error, Progress, Result};
 
-use crate::input::word;
+use crate::flag_values::word;
 
 /// The flag that exports a linear model.
 #[derive(clap::Args)]

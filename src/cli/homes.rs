@@ -14,7 +14,8 @@ use steadycharge::study::{Detailed, Study};
 use steadycharge::{Progress, Result};
 
 use crate::day::{Day, Inputs};
-use crate::input::{Files, word};
+use crate::flag_values::word;
+use crate::input::Files;
 use crate::ocpp::Ocpp;
 use crate::output::Output;
 use crate::plan;

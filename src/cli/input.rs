@@ -1,22 +1,20 @@
 //! Reads the files that options name.
 
-use std::fs::File;
-use std::io::Read;
 use std::mem::take;
 use std::path::Path;
 
 use jiff::civil::Date;
 use jiff::tz::TimeZone;
-use serde::de::{DeserializeOwned, IntoDeserializer};
 use steadycharge::day_ahead::{BookableStation, Booking};
 use steadycharge::fast_charge::FastCharging;
 use steadycharge::formats::opendss::Script;
-use steadycharge::formats::{Kind, MAX_FILE_BYTES, Notes, Options, Reader, SeriesKind};
+use steadycharge::formats::{Kind, Notes, Options, Reader, SeriesKind};
 use steadycharge::grid::{Feeder, FeederDetails};
 use steadycharge::scenario::{self, Document, Horizon};
 use steadycharge::schedule::{PlanDetails, Series, Session, Slots};
 use steadycharge::{Error, ErrorKind, Result, Setting};
 
+use crate::disk::bytes_of;
 use crate::output::complain;
 use crate::reading::Reading;
 use crate::script;
@@ -42,15 +40,6 @@ pub struct Files {
     bus: Option<String>,
     #[command(flatten)]
     reading: Reading,
-}
-
-pub fn pair(text: &str) -> Result<(String, String), &'static str> {
-    text.split_once('=').map(|(field, value)| (field.trim().into(), value.trim().into())).ok_or("an = is missing")
-}
-
-/// Parses a flag's value as the word that stands for it in JSON.
-pub fn word<T: DeserializeOwned>(text: &str) -> Result<T, serde::de::value::Error> {
-    T::deserialize(text.into_deserializer())
 }
 
 impl Files {
@@ -295,11 +284,4 @@ pub fn flag_for(setting: Setting) -> &'static str {
         Setting::Unit => " (--unit FIELD=UNIT)",
         _ => "",
     }
-}
-
-/// Reads one byte past the limit and no more, so that a huge or endless file is refused quickly.
-pub fn bytes_of(path: &Path) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    let read = File::open(path).and_then(|file| file.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes));
-    read.map(|_| bytes).map_err(|error| Error::new(format!("the file cannot be read: {error}")))
 }

@@ -10,7 +10,8 @@ use steadycharge::formats::{Kind, Notes, Reader, SeriesKind};
 use steadycharge::scenario::Content;
 use steadycharge::schedule::{Period, PlanDetails, Session};
 
-use crate::input::{Files, word};
+use crate::flag_values::word;
+use crate::input::Files;
 use crate::output::{Output, table};
 
 /// Tables list this many skipped rows; JSON lists all.

@@ -2,9 +2,11 @@
 
 mod bill;
 mod day;
+mod disk;
 mod district;
 mod example;
 mod export;
+mod flag_values;
 mod flow;
 mod homes;
 mod hosting;

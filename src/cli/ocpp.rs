@@ -9,7 +9,8 @@ use steadycharge::study::ocpp::{Export, ExportOcpp};
 use steadycharge::{Progress, Result};
 
 use crate::export::write_file;
-use crate::input::{flag_for, word};
+use crate::flag_values::word;
+use crate::input::flag_for;
 use crate::output::{Output, complain};
 
 #[derive(clap::Args)]

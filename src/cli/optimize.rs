@@ -12,7 +12,8 @@ use steadycharge::study::{Detailed, Study};
 use steadycharge::{Progress, Result};
 
 use crate::export::Model;
-use crate::input::{Files, pair};
+use crate::flag_values::pair;
+use crate::input::Files;
 use crate::ocpp::Ocpp;
 use crate::output::{Output, complain, table};
 use crate::phases;

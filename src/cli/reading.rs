@@ -2,7 +2,7 @@
 
 use steadycharge::formats::{DateOrder, Decimal, Options, Stamps};
 
-use crate::input::{pair, word};
+use crate::flag_values::{pair, word};
 
 /// The options that name files.
 const FILES: [&str; 9] =

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use steadycharge::formats::opendss::Script;
 use steadycharge::{Error, Result};
 
-use crate::input::bytes_of;
+use crate::disk::bytes_of;
 
 /// The script in a folder. `master` names its first file, where that could be any of several.
 pub fn in_folder(folder: &Path, master: Option<&str>) -> Result<Script> {

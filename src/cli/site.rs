@@ -13,7 +13,8 @@ use steadycharge::study::site::PlanSite;
 use steadycharge::study::{Detailed, Study};
 use steadycharge::{Progress, Result};
 
-use crate::input::{Files, word};
+use crate::flag_values::word;
+use crate::input::Files;
 use crate::ocpp::Ocpp;
 use crate::output::{Output, table};
 use crate::plan;

@@ -6,79 +6,41 @@ mod file;
 mod follow;
 mod horizon;
 mod import;
+mod inputs;
 mod least_rate;
 mod planner;
 mod site_months;
+mod source;
 #[cfg(test)]
 mod tests;
 mod time_of_use;
 
-use jiff::tz::TimeZone;
-use serde::{Deserialize, Serialize};
-
-use crate::day_ahead::{DayAhead, Negotiation};
-use crate::fast_charge::FastCharging;
 pub use crate::formats::zone_named;
-use crate::grid::Feeder;
-use crate::schedule::site::Site;
-use crate::schedule::{District, Homes};
 pub(crate) use document::Details;
 pub use document::Document;
 pub use horizon::{Horizon, with_night};
 pub use import::{Content, Placement, spread_over_loads};
+pub use inputs::Scenario;
 pub use least_rate::{give_least_rates, usual_least_kw};
-pub use planner::{Planner, Shared, Source, Values};
+pub use planner::Shared;
 pub use site_months::{Origin, Piece, PieceKind, SiteMonths};
+pub use source::{Planner, Source, Values};
 pub use time_of_use::{Days, TimeOfUse, Window};
-
-/// Every input of every screen.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Scenario {
-    pub name: String,
-    /// An IANA name, such as `Europe/Oslo`.
-    pub time_zone: String,
-    /// The symbol or code shown with money.
-    pub currency: String,
-    pub feeder: Feeder,
-    pub fast_charging: FastCharging,
-    #[serde(default)]
-    pub negotiation: Negotiation,
-    pub day_ahead: Option<DayAhead>,
-    pub homes: Option<Homes>,
-    pub site: Option<Site>,
-    pub district: Option<District>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub sources: Vec<Source>,
-}
-
-impl Scenario {
-    /// A scenario in UTC and dollars with nothing for the day-ahead screen or the planners.
-    pub fn new(name: impl Into<String>, feeder: Feeder, fast_charging: FastCharging) -> Self {
-        Self {
-            name: name.into(),
-            time_zone: "UTC".into(),
-            currency: "$".into(),
-            feeder,
-            fast_charging,
-            negotiation: Negotiation::default(),
-            day_ahead: None,
-            homes: None,
-            site: None,
-            district: None,
-            sources: Vec::new(),
-        }
-    }
-
-    /// The zone that `time_zone` names, or UTC if it names none. A file with such a name does not open.
-    pub fn zone(&self) -> TimeZone {
-        zone_named(&self.time_zone).unwrap_or(TimeZone::UTC)
-    }
-}
 
 impl Default for Scenario {
     /// The example that the site opens on.
     fn default() -> Self {
         Self::new(examples::TITLES[0].1, examples::ieee33(), examples::fast_charge::stations_10())
+    }
+}
+
+impl Document {
+    /// The inputs of the site's bill and size, if it has any.
+    pub fn site_months(&self) -> Option<&SiteMonths> {
+        self.details.site_months.as_deref()
+    }
+
+    pub fn set_site_months(&mut self, months: Option<SiteMonths>) {
+        self.details.site_months = months.map(Into::into);
     }
 }

@@ -1,9 +1,8 @@
-//! What the three planners' inputs have in common, and where their series come from.
+//! What the three planners' inputs have in common, and how their series are set.
 
 use jiff::SignedDuration;
-use jiff::civil::Date;
-use serde::{Deserialize, Serialize};
 
+use super::source::{Planner, Source, Values};
 use super::{Horizon, Scenario, TimeOfUse};
 use crate::Result;
 use crate::error::ensure;
@@ -14,37 +13,6 @@ use crate::schedule::{MAX_SLOTS, Series, Session, Slots};
 const MADE_UP_PRICES: &str = "made-up time-of-use prices";
 const FLAT_LOAD: &str = "the feeder's own load all day";
 const EARLIER: &str = "the earlier inputs";
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Planner {
-    Homes,
-    Site,
-    District,
-}
-
-/// A series as the user gave it. A planner holds only the part for its day, so this is kept for
-/// when another day is planned.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Source {
-    pub planner: Planner,
-    pub kind: SeriesKind,
-    /// Such as the name of its file.
-    pub name: String,
-    pub values: Values,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case", deny_unknown_fields)]
-pub enum Values {
-    Recorded {
-        series: Series,
-        /// The day whose values stand for the day planned; unset, as [`Horizon::fit`] chooses.
-        day: Option<Date>,
-    },
-    TimeOfUse(TimeOfUse),
-}
 
 /// The inputs that a planner shares with the others.
 pub struct Shared<'a> {
@@ -57,27 +25,6 @@ pub struct Shared<'a> {
     pub feeder: Option<&'a mut Option<Feeder>>,
 }
 
-impl Planner {
-    pub const ALL: [Self; 3] = [Self::Homes, Self::Site, Self::District];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Homes => "Homes",
-            Self::Site => "Site",
-            Self::District => "District",
-        }
-    }
-
-    /// The series that it takes.
-    pub fn series(self) -> &'static [SeriesKind] {
-        match self {
-            Self::Homes => &[SeriesKind::Prices, SeriesKind::Load, SeriesKind::Solar],
-            Self::Site => &[SeriesKind::Prices, SeriesKind::Solar],
-            Self::District => &[SeriesKind::Prices, SeriesKind::Load],
-        }
-    }
-}
-
 impl<'a> Shared<'a> {
     /// The series of this kind, which is created empty if the planner takes one and has none.
     pub fn series(self, kind: SeriesKind) -> Option<&'a mut Series> {
@@ -85,15 +32,6 @@ impl<'a> Shared<'a> {
             SeriesKind::Prices => Some(self.tariff),
             SeriesKind::Load => self.load_shape,
             SeriesKind::Solar => self.solar_kw.map(Option::get_or_insert_default),
-        }
-    }
-}
-
-impl Values {
-    fn over(&self, horizon: &Horizon) -> Result<(Series, Option<Date>)> {
-        match self {
-            Self::Recorded { series, day } => horizon.fit(series, *day),
-            Self::TimeOfUse(tariff) => Ok((tariff.over(horizon), None)),
         }
     }
 }

@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::Document;
 use crate::schedule::rate::UtilityRate;
 use crate::schedule::site::billing::{Premises, Sizing};
 use crate::schedule::wiring::Wiring;
@@ -135,16 +134,5 @@ impl SiteMonths {
         let mut site = self.site.clone();
         site.details.time_zone = Some(time_zone.into());
         site
-    }
-}
-
-impl Document {
-    /// The inputs of the site's bill and size, if it has any.
-    pub fn site_months(&self) -> Option<&SiteMonths> {
-        self.details.site_months.as_deref()
-    }
-
-    pub fn set_site_months(&mut self, months: Option<SiteMonths>) {
-        self.details.site_months = months.map(Into::into);
     }
 }

@@ -5,6 +5,7 @@
 //! its name.
 
 pub mod billing;
+mod bytes;
 pub mod day_ahead;
 mod detailed;
 pub mod district;
@@ -19,6 +20,7 @@ pub mod ocpp;
 mod on_phases;
 pub mod phases;
 pub mod planner_examples;
+mod serve;
 pub mod site;
 pub mod uptake;
 
@@ -27,6 +29,7 @@ use serde::de::DeserializeOwned;
 
 use crate::{Error, Progress, Result};
 pub use detailed::{Detailed, TakesDetails};
+pub use serve::{serve_grid, serve_planner};
 
 /// A question for the engine, holding every input it needs.
 pub trait Study: Serialize + DeserializeOwned {
@@ -49,36 +52,6 @@ pub enum Worker {
     Grid,
     /// The planners, day-ahead slots, time simulation and file readers.
     Planner,
-}
-
-/// Answers a request for [`Worker::Grid`], from JSON to JSON.
-#[doc(hidden)]
-pub fn serve_grid(name: &str, request: &str, progress: Progress) -> Result<String> {
-    serve(&[feeder::HANDLERS, fast_charge::HANDLERS, day_ahead::HANDLERS], name, request, progress)
-}
-
-/// Answers a request for [`Worker::Planner`], from JSON to JSON.
-#[doc(hidden)]
-pub fn serve_planner(name: &str, request: &str, progress: Progress) -> Result<String> {
-    let handlers = [
-        dynamics::HANDLERS,
-        day_ahead::LATER_HANDLERS,
-        homes::HANDLERS,
-        site::HANDLERS,
-        billing::HANDLERS,
-        district::HANDLERS,
-        planner_examples::HANDLERS,
-        files::HANDLERS,
-        ocpp::HANDLERS,
-        phases::HANDLERS,
-    ];
-    serve(&handlers, name, request, progress)
-}
-
-fn serve(handlers: &[&[Handler]], name: &str, request: &str, progress: Progress) -> Result<String> {
-    let handler = handlers.iter().copied().flatten().find(|handler| handler.name == name);
-    let handler = handler.ok_or_else(|| Error::new(format!("there is no study named {name}")))?;
-    (handler.answer)(request, progress)
 }
 
 struct Handler {

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::formats::{Kind, Notes, Options, Reader, SeriesKind};
 use crate::scenario::examples::workplace;
 use crate::scenario::{Piece, PieceKind, SiteMonths};
-use crate::study::files::Bytes;
+use crate::study::bytes::Bytes;
 use crate::study::{Study, Worker};
 use crate::{Error, Progress, Result, Setting};
 
