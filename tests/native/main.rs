@@ -24,5 +24,6 @@ mod premises;
 mod promises;
 mod public;
 mod site;
+mod structure;
 mod support;
 mod unbalanced;
