@@ -4,7 +4,7 @@ use super::Complex;
 
 /// Which phases an instrument reads.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Phase {
+pub enum PhaseChoice {
     One(usize),
     Mean,
     Highest,
@@ -19,7 +19,7 @@ pub struct Regulator {
     /// The winding that it measures at, and the one whose tap it moves.
     pub winding: usize,
     pub tap_winding: usize,
-    pub phase: Phase,
+    pub phase: PhaseChoice,
     pub target: f64,
     pub band: f64,
     pub pt_ratio: f64,
@@ -52,8 +52,8 @@ pub struct CapacitorControl {
     pub measure: Measure,
     pub on: f64,
     pub off: f64,
-    pub pt: (Phase, f64),
-    pub ct: (Phase, f64),
+    pub pt: (PhaseChoice, f64),
+    pub ct: (PhaseChoice, f64),
     /// Whether its voltages are between phases.
     pub is_delta: bool,
     /// Outside these, the voltage overrides what it measures.

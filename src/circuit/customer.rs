@@ -11,7 +11,7 @@ const MOST_SAMPLES: f64 = 1440.0;
 
 #[derive(Clone, Debug)]
 pub struct Customer {
-    pub role: Role,
+    pub kind: CustomerKind,
     /// Among the circuit's loads. It is never empty.
     pub legs: Range<usize>,
     /// What it draws at its rated voltage.
@@ -23,7 +23,7 @@ pub struct Customer {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
+pub enum CustomerKind {
     Load,
     Generator,
     Pv,
@@ -80,7 +80,7 @@ impl Shape {
 impl Customer {
     /// The shares of its rated active and reactive power under these [means](Shape::means) of a shape.
     pub fn shares(&self, shape: &Shape, (active, reactive): (f64, Option<f64>)) -> [f64; 2] {
-        let rated = if self.role == Role::Load { self.kva } else { -self.kva };
+        let rated = if self.kind == CustomerKind::Load { self.kva } else { -self.kva };
         let share = |value: f64, rated: f64| match shape.is_actual {
             true if rated == 0.0 => 0.0,
             true => value / rated,

@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Circuit, Complex, Device, Element, Flow, GROUND, Outlet, Rating, Role};
+use super::{Circuit, Complex, CustomerKind, Device, Element, Flow, GROUND, Outlet, Rating};
 use crate::grid::{self, Branch, Bus, Feeder};
 
 /// A bus below this, in pu, has only a neutral.
@@ -40,13 +40,13 @@ impl Circuit {
         let mut pv_kw = BTreeMap::new();
         for customer in self.customers.iter().filter(|customer| flow.feeds(&self.loads[customer.legs.start])) {
             let (bus, kva) = (&mut reduction.buses[customer.bus(self)], customer.kva);
-            if customer.role == Role::Load {
+            if customer.kind == CustomerKind::Load {
                 (bus.load_kw, bus.load_kvar) = (short(bus.load_kw + kva.re), short(bus.load_kvar + kva.im));
             } else {
                 bus.generation_kw = short(bus.generation_kw - kva.re);
                 bus.generation_kvar = short(bus.generation_kvar - kva.im);
             }
-            if customer.role == Role::Pv && kva.re < 0.0 {
+            if customer.kind == CustomerKind::Pv && kva.re < 0.0 {
                 *pv_kw.entry(bus.id.clone()).or_default() -= kva.re;
             }
         }

@@ -6,7 +6,7 @@ use super::islands::{Grounding, Islands};
 use super::load::draw;
 use super::{Circuit, Complex, GROUND, Load, Matrix};
 use crate::error::ensure;
-use crate::numerics::sparse_lu::{Columns, SparseLu, Unfactored};
+use crate::numerics::sparse_lu::{SparseLu, SparseMatrix, Unfactored};
 use crate::{Error, Result};
 
 const MAX_ITERATIONS: usize = 300;
@@ -38,7 +38,7 @@ impl Circuit {
         let series: Vec<Matrix> = self.elements.iter().map(|element| element.series_admittance()).collect();
         let mut entries = self.entries(series.iter());
         entries.extend((1..self.nodes.len()).map(|node| (node, node, 1e-3 * LEAK)));
-        let matrix = Columns::new(self.nodes.len(), &entries);
+        let matrix = SparseMatrix::new(self.nodes.len(), &entries);
         Ok(self.source_volts(&self.factor(&matrix, &matrix.ordering())?))
     }
 
@@ -51,7 +51,7 @@ impl Circuit {
         entries
     }
 
-    fn matrix(&self, islands: &Islands) -> Columns {
+    fn matrix(&self, islands: &Islands) -> SparseMatrix {
         let mut entries = self.entries(self.elements.iter().map(|element| element.admittance()));
         for load in &self.loads {
             let ([a, b], y) = (load.nodes, load.fixed_admittance());
@@ -59,10 +59,10 @@ impl Circuit {
             entries.extend(own.into_iter().filter(|&(row, column, _)| row != GROUND && column != GROUND));
         }
         entries.extend((1..self.nodes.len()).filter(|&node| !islands.is_fed[node]).map(|node| (node, node, LEAK)));
-        Columns::new(self.nodes.len(), &entries)
+        SparseMatrix::new(self.nodes.len(), &entries)
     }
 
-    fn factor(&self, matrix: &Columns, ordering: &[usize]) -> Result<SparseLu> {
+    fn factor(&self, matrix: &SparseMatrix, ordering: &[usize]) -> Result<SparseLu> {
         SparseLu::new(matrix, ordering).map_err(|why| match why {
             Unfactored::Singular(node) => Error::new("the impedances that meet here leave its voltage undefined")
                 .at(format!("node {}", self.node_name(node))),

@@ -26,8 +26,8 @@ use std::rc::Rc;
 
 pub use crate::numerics::Complex;
 pub use conductors::{Conductor, Earth, Screen, Wire, kron, line_constants};
-pub use controls::{CapacitorControl, Measure, Phase, Regulator};
-pub use customer::{Customer, Role, Shape, Times};
+pub use controls::{CapacitorControl, Measure, PhaseChoice, Regulator};
+pub use customer::{Customer, CustomerKind, Shape, Times};
 pub use element::{Device, Element, Length, Rating};
 pub use flow::Flow;
 pub use gauge::Gauge;

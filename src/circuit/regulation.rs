@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::controls::{CapacitorControl, Measure, Phase, Regulator};
+use super::controls::{CapacitorControl, Measure, PhaseChoice, Regulator};
 use super::flow::TOLERANCE;
 use super::{Circuit, Complex, Device, Element, Flow, Winding};
 use crate::Result;
@@ -19,7 +19,7 @@ enum Action {
     Step { control: usize, step: usize, closed: bool },
 }
 
-impl Phase {
+impl PhaseChoice {
     /// Its reading of these sizes, and the phase that has it.
     fn read(self, count: usize, size: impl Fn(usize) -> f64) -> (f64, usize) {
         let by_size = |a: &usize, b: &usize| size(*a).total_cmp(&size(*b));

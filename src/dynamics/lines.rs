@@ -31,7 +31,7 @@ const LEAST_REACTANCE: f64 = 1e-8;
 const FASTEST_POLE: f64 = 1e8;
 
 /// A current in each inductive line, times the root of its inductance.
-type Pattern = Vec<Complex>;
+type Currents = Vec<Complex>;
 
 /// Z, G, H and T, in real and imaginary parts.
 pub(crate) struct LineDynamics {
@@ -50,18 +50,18 @@ impl Plant {
         let network = passive(&self.network, &point.voltages);
         let omega = TAU * self.design.frequency.hertz();
         let inductive = network.lines.iter().filter(|line| line.impedance.im >= LEAST_REACTANCE);
-        let circuit = Circuit {
+        let circuit = Inductances {
             lines: inductive.map(|line| (line, (line.impedance.im / omega).sqrt())).collect(),
             sensitivity: network.sensitivity(&point.voltages, &[])?,
         };
-        let stirred: Vec<Pattern> = self.converters.iter().map(|converter| circuit.drawn_at(converter.bus)).collect();
+        let stirred: Vec<Currents> = self.converters.iter().map(|converter| circuit.drawn_at(converter.bus)).collect();
         let count = circuit.lines.len();
         let basis = if count <= separate_lines {
             (0..count).map(|k| (0..count).map(|line| f64::from(line == k).into()).collect()).collect()
         } else {
             circuit.krylov_basis(stirred.clone(), 2 * stirred.len() + SPARE_PATTERNS)
         };
-        let project = |pattern: &Pattern| basis.iter().map(|unit| inner(unit, pattern)).collect::<Vec<_>>();
+        let project = |pattern: &Currents| basis.iter().map(|unit| inner(unit, pattern)).collect::<Vec<_>>();
         let (g, t): (Vec<Vec<Complex>>, Vec<_>) = (basis.iter().map(|unit| circuit.driven_by(unit)))
             .map(|(voltages, currents)| (self.converters.iter().map(|c| voltages[c.bus]).collect(), project(&currents)))
             .unzip();
@@ -104,21 +104,21 @@ fn passive(network: &Network, voltages: &[Complex]) -> Network {
     passive
 }
 
-struct Circuit<'a> {
+struct Inductances<'a> {
     /// The inductive lines, each with the root of its inductance.
     lines: Vec<(&'a Line, f64)>,
     sensitivity: Sensitivity<'a>,
 }
 
-impl Circuit<'_> {
+impl Inductances<'_> {
     /// The currents that flow when 1 pu is drawn at a bus.
-    fn drawn_at(&self, bus: usize) -> Pattern {
+    fn drawn_at(&self, bus: usize) -> Currents {
         let voltages = self.sensitivity.to_current(bus, Complex::ONE);
         self.lines.iter().map(|(line, root)| line.series(&voltages).2 * root).collect()
     }
 
     /// The bus voltages and the currents that the series voltages L·i of a pattern drive.
-    fn driven_by(&self, pattern: &Pattern) -> (Vec<Complex>, Pattern) {
+    fn driven_by(&self, pattern: &Currents) -> (Vec<Complex>, Currents) {
         let shorted =
             || self.lines.iter().zip(pattern).map(|(&(line, root), q)| (line, root, q * root / line.impedance));
         let drawn = shorted().flat_map(|(line, _, i)| [(line.from, i / line.ratio.conj()), (line.to, -i)]);
@@ -129,9 +129,9 @@ impl Circuit<'_> {
 
     /// Orthonormal patterns that span `first`, what those drive, what that drives, and so on.
     /// The model on them matches the whole network's response in the first powers of frequency.
-    fn krylov_basis(&self, first: Vec<Pattern>, most: usize) -> Vec<Pattern> {
-        let (mut waiting, mut basis) = (VecDeque::from(first), Vec::<Pattern>::new());
-        let length = |pattern: &Pattern| inner(pattern, pattern).re.sqrt();
+    fn krylov_basis(&self, first: Vec<Currents>, most: usize) -> Vec<Currents> {
+        let (mut waiting, mut basis) = (VecDeque::from(first), Vec::<Currents>::new());
+        let length = |pattern: &Currents| inner(pattern, pattern).re.sqrt();
         while let Some(mut pattern) = waiting.pop_front().filter(|_| basis.len() < most) {
             let before = length(&pattern);
             // Twice, to remove what rounding leaves of the first pass.

@@ -50,7 +50,7 @@ impl Problem {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::numerics::interior::Cause;
+    use crate::numerics::interior::Halt;
     use crate::scenario::examples::fast_charge::stations_3;
     use crate::scenario::examples::ieee33;
 
@@ -75,7 +75,7 @@ mod tests {
     #[test]
     fn a_solver_that_fails_on_its_way_passes_on_its_cause_and_a_valid_step() {
         let problem = problem(3.0);
-        for (incentive_weight, cause) in [(-1e6, Cause::Singular), (f64::NAN, Cause::NotFinite)] {
+        for (incentive_weight, cause) in [(-1e6, Halt::Singular), (f64::NAN, Halt::NotFinite)] {
             let search = Search { problem: &problem, weights: [0.0, incentive_weight, 0.0] };
             let step = Model::at(&search, &search.start(&[]).unwrap()).unwrap().minimize();
             assert_eq!(step.failure, Some(cause));

@@ -8,7 +8,7 @@ use super::problem::Port;
 use crate::Result;
 use crate::dynamics::H2Slopes;
 use crate::grid::least;
-use crate::numerics::interior::{Cause, Constraint, Failure, Program};
+use crate::numerics::interior::{Constraint, Halt, Program, Unfinished};
 use crate::numerics::{Matrix, Vector};
 
 /// An interior-point method never quite reaches a bound; this close, a rate is put on it.
@@ -37,7 +37,7 @@ pub(super) struct Step {
     /// By how much they promise to lower the objective.
     pub gain: f64,
     /// Why they are not the model's minimum, if they are not. More than `gain` may then be left.
-    pub failure: Option<Cause>,
+    pub failure: Option<Halt>,
 }
 
 impl<'a> Model<'a> {
@@ -81,7 +81,7 @@ impl<'a> Model<'a> {
         loop {
             match self.minimize_over(&buses) {
                 Ok(best) => x = self.snapped(&best),
-                Err(Failure { cause, reached }) => {
+                Err(Unfinished { cause, reached }) => {
                     return self.step_to(&reached.map_or(x, |reached| self.snapped(&reached)), Some(cause));
                 }
             }
@@ -92,7 +92,7 @@ impl<'a> Model<'a> {
         }
     }
 
-    fn step_to(&self, x: &Vector, failure: Option<Cause>) -> Step {
+    fn step_to(&self, x: &Vector, failure: Option<Halt>) -> Step {
         let step = x - &self.origin;
         let smooth = (&self.gradient + &self.hessian * &step * 0.5).dot(&step);
         Step { shares: self.shares_at(x), gain: -smooth - self.weakest(x).map_or(0.0, |(_, height)| height), failure }
@@ -110,7 +110,7 @@ impl<'a> Model<'a> {
     }
 
     /// One more variable, the last, is a ceiling over these buses' tangents, and is minimized.
-    fn minimize_over(&self, buses: &[usize]) -> Result<Vector, Failure> {
+    fn minimize_over(&self, buses: &[usize]) -> Result<Vector, Unfinished> {
         let count = self.free.len();
         let slope =
             |bus| Vector::from_fn(count, |k, _| self.slopes[(bus, self.free[k].1.station)] * span_kw(self.free[k].1));
@@ -134,7 +134,7 @@ impl<'a> Model<'a> {
         if let Some(budget) = self.search.problem.budget {
             program.constraints.push(Box::new(move |x| self.overspend(x, budget)));
         }
-        let outside = Err(Failure { cause: Cause::StartOutside, reached: None });
+        let outside = Err(Unfinished { cause: Halt::StartOutside, reached: None });
         starts.map(|start| program.minimize(start)).find(|outcome| *outcome != outside).unwrap_or(outside)
     }
 

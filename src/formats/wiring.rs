@@ -5,7 +5,7 @@ use super::table::{Column, Columns, Row, Table, optional, optional_name};
 use super::vocabulary::wiring::{FIELDS, MAX_A, MIN_A, NAME, PARENT, PHASES, STEP_A};
 use super::{Notes, Options};
 use crate::Result;
-use crate::schedule::wiring::{Part, Phases, Wiring};
+use crate::schedule::wiring::{ChargerPhases, Part, Wiring};
 
 pub(super) fn is_one(table: &Table, options: &Options) -> bool {
     Columns::find(table, FIELDS, options)
@@ -38,7 +38,7 @@ pub(super) fn read(table: &Table, volts: f64, options: &Options, notes: &mut Not
 }
 
 /// `L1`, `L1-L2` or `L1-L2-L3`, also as `A`, `AB` or `L1 L2`, and with or without `N`.
-fn phases_in(column: &Column, row: &Row) -> Result<Option<Phases>> {
+fn phases_in(column: &Column, row: &Row) -> Result<Option<ChargerPhases>> {
     let Some(cell) = column.cell(row).map(folded) else { return Ok(None) };
     let line = |letter: char| match letter {
         'a'..='c' if !cell.contains('l') => Some(Some(letter as usize - 'a' as usize)),
@@ -48,9 +48,10 @@ fn phases_in(column: &Column, row: &Row) -> Result<Option<Phases>> {
         _ => None,
     };
     let lines = cell.chars().map(line).collect::<Option<Vec<_>>>().into_iter().flatten().flatten().collect::<Vec<_>>();
-    let is_it =
-        |phases: &Phases| phases.lines().len() == lines.len() && phases.lines().iter().all(|line| lines.contains(line));
+    let is_it = |phases: &ChargerPhases| {
+        phases.lines().len() == lines.len() && phases.lines().iter().all(|line| lines.contains(line))
+    };
     // Two lines with a neutral are two loads to neutral, which is not a load between the two.
-    let phases = Phases::ALL.into_iter().find(is_it).filter(|_| lines.len() != 2 || !cell.contains('n'));
+    let phases = ChargerPhases::ALL.into_iter().find(is_it).filter(|_| lines.len() != 2 || !cell.contains('n'));
     phases.map(Some).ok_or_else(|| column.refuse(row, "phases such as L1, L1-L2 or L1-L2-L3"))
 }

@@ -35,14 +35,14 @@ pub struct Constraint {
 
 /// A search that ended without the minimum.
 #[derive(Debug, PartialEq)]
-pub struct Failure {
-    pub cause: Cause,
+pub struct Unfinished {
+    pub cause: Halt,
     /// The last point, which is feasible. Unset if the start was not.
     pub reached: Option<Vector>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Cause {
+pub enum Halt {
     /// The start is not strictly inside the bounds and the constraints.
     StartOutside,
     /// The program or a step holds a NaN or an infinity.
@@ -64,15 +64,15 @@ struct Point {
 
 impl Program<'_> {
     /// The minimum, found from a `start` strictly inside.
-    pub fn minimize(&self, start: Vector) -> Result<Vector, Failure> {
+    pub fn minimize(&self, start: Vector) -> Result<Vector, Unfinished> {
         self.minimize_within(start, MAX_STEPS)
     }
 
-    fn minimize_within(&self, start: Vector, max_steps: usize) -> Result<Vector, Failure> {
-        let mut point = self.inside(start).map_err(|cause| Failure { cause, reached: None })?;
+    fn minimize_within(&self, start: Vector, max_steps: usize) -> Result<Vector, Unfinished> {
+        let mut point = self.inside(start).map_err(|cause| Unfinished { cause, reached: None })?;
         let mut barrier = FIRST_BARRIER;
         let mut multipliers = point.slacks.map(|slack| barrier / slack);
-        let (mut lower_bound, mut cause) = (f64::NEG_INFINITY, Cause::IterationLimit);
+        let (mut lower_bound, mut cause) = (f64::NEG_INFINITY, Halt::IterationLimit);
         for _ in 0..max_steps {
             let (step, decrement) = match self.newton_step(&point, &mut multipliers, barrier) {
                 Ok(newton) => newton,
@@ -87,7 +87,7 @@ impl Program<'_> {
             lower_bound = lower_bound.max(self.lower_bound(&point, &multipliers));
             if barrier_is_spent {
                 if barrier <= LAST_BARRIER {
-                    cause = Cause::Stalled;
+                    cause = Halt::Stalled;
                     break;
                 }
                 barrier *= 0.1;
@@ -98,7 +98,7 @@ impl Program<'_> {
         if (objective - lower_bound) / (1.0 + objective.abs()) <= MAX_GAP {
             Ok(point.x)
         } else {
-            Err(Failure { cause, reached: Some(point.x) })
+            Err(Unfinished { cause, reached: Some(point.x) })
         }
     }
 
@@ -113,22 +113,22 @@ impl Program<'_> {
         lagrangian - gradient.zip_map(&point.x, |slope, x| slope * if slope > 0.0 { x } else { x - 1.0 }).sum()
     }
 
-    fn inside(&self, x: Vector) -> Result<Point, Cause> {
+    fn inside(&self, x: Vector) -> Result<Point, Halt> {
         let constraints: Vec<Constraint> = self.constraints.iter().map(|constraint| constraint(&x)).collect();
         let bounds = x.iter().copied().chain(x.iter().map(|x| 1.0 - x));
         let slacks = Vector::from_vec(bounds.chain(constraints.iter().map(|constraint| -constraint.value)).collect());
         finite(slacks.as_slice())?;
-        slacks.iter().all(|&slack| slack > 0.0).then_some(Point { x, constraints, slacks }).ok_or(Cause::StartOutside)
+        slacks.iter().all(|&slack| slack > 0.0).then_some(Point { x, constraints, slacks }).ok_or(Halt::StartOutside)
     }
 
     /// Newton's step for this barrier, and its decrement. The multipliers take their part of it.
-    fn newton_step(&self, point: &Point, multipliers: &mut Vector, barrier: f64) -> Result<(Vector, f64), Cause> {
+    fn newton_step(&self, point: &Point, multipliers: &mut Vector, barrier: f64) -> Result<(Vector, f64), Halt> {
         let pull = point.slacks.map(|slack| barrier / slack);
         let stiffness = multipliers.component_div(&point.slacks);
         let descent = point.spread(&pull) - &self.hessian * &point.x - &self.linear;
         let matrix = self.newton_matrix(point, multipliers, &stiffness);
         finite(matrix.as_slice())?;
-        let step = matrix.cholesky().ok_or(Cause::Singular)?.solve(&descent);
+        let step = matrix.cholesky().ok_or(Halt::Singular)?.solve(&descent);
         let decrement = descent.dot(&step);
         finite(&[decrement])?;
         let target = pull - stiffness.component_mul(&point.slack_change(&step));
@@ -163,8 +163,8 @@ impl Program<'_> {
     }
 }
 
-fn finite(values: &[f64]) -> Result<(), Cause> {
-    if values.iter().all(|value| value.is_finite()) { Ok(()) } else { Err(Cause::NotFinite) }
+fn finite(values: &[f64]) -> Result<(), Halt> {
+    if values.iter().all(|value| value.is_finite()) { Ok(()) } else { Err(Halt::NotFinite) }
 }
 
 impl Point {
@@ -205,8 +205,8 @@ mod tests {
 
     const START: [f64; 2] = [0.9, 0.01];
 
-    fn stuck_at_the_start(cause: Cause) -> Result<Vector, Failure> {
-        Err(Failure { cause, reached: Some(vector(START)) })
+    fn stuck_at_the_start(cause: Halt) -> Result<Vector, Unfinished> {
+        Err(Unfinished { cause, reached: Some(vector(START)) })
     }
 
     #[test]
@@ -217,7 +217,10 @@ mod tests {
     #[test]
     fn a_start_outside_or_on_the_edge_is_refused() {
         for start in [[0.9, 0.9], [0.0, 0.5]] {
-            assert_eq!(on_a_disc().minimize(vector(start)), Err(Failure { cause: Cause::StartOutside, reached: None }));
+            assert_eq!(
+                on_a_disc().minimize(vector(start)),
+                Err(Unfinished { cause: Halt::StartOutside, reached: None })
+            );
         }
     }
 
@@ -227,8 +230,8 @@ mod tests {
         for steps in 0..40 {
             match program.minimize_within(vector(START), steps) {
                 Ok(x) => assert!(program.linear.dot(&x) <= -0.5 + 1.5 * MAX_GAP, "{steps} steps: {x}"),
-                Err(Failure { cause, reached }) => {
-                    assert_eq!(cause, Cause::IterationLimit);
+                Err(Unfinished { cause, reached }) => {
+                    assert_eq!(cause, Halt::IterationLimit);
                     assert!(reached.unwrap().norm() < 1.0);
                     failures += 1;
                 }
@@ -245,13 +248,13 @@ mod tests {
             gradient: Vector::zeros(2),
             curvature: Vector::zeros(2),
         }));
-        assert_eq!(program.minimize(vector(START)), stuck_at_the_start(Cause::Stalled));
+        assert_eq!(program.minimize(vector(START)), stuck_at_the_start(Halt::Stalled));
     }
 
     #[test]
     fn a_newton_matrix_that_cannot_be_factored_is_a_failure() {
         let concave = Program { hessian: Matrix::identity(2, 2) * -100.0, ..on_a_disc() };
-        assert_eq!(concave.minimize(vector(START)), stuck_at_the_start(Cause::Singular));
+        assert_eq!(concave.minimize(vector(START)), stuck_at_the_start(Halt::Singular));
     }
 
     #[test]
@@ -272,7 +275,7 @@ mod tests {
                 constrained(-1.0, bad, 0.0),
                 constrained(-1.0, 0.0, bad),
             ] {
-                assert_eq!(program.minimize(vector(START)).unwrap_err().cause, Cause::NotFinite, "{bad}");
+                assert_eq!(program.minimize(vector(START)).unwrap_err().cause, Halt::NotFinite, "{bad}");
             }
         }
     }

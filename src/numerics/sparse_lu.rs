@@ -14,7 +14,7 @@ const UNSET: usize = usize::MAX;
 
 /// A square matrix by columns. Entries in the same place add up.
 #[derive(Clone, Debug)]
-pub struct Columns {
+pub struct SparseMatrix {
     starts: Vec<usize>,
     entries: Vec<(u32, Number)>,
 }
@@ -32,12 +32,12 @@ pub struct SparseLu {
     rows: Vec<usize>,
     columns: Vec<usize>,
     /// Without their diagonals, and with rows in the order of the pivots.
-    lower: Columns,
-    upper: Columns,
+    lower: SparseMatrix,
+    upper: SparseMatrix,
     inverse_pivots: Vec<Number>,
 }
 
-impl Columns {
+impl SparseMatrix {
     /// From each entry's row, column and value.
     pub fn new(size: usize, entries: &[(usize, usize, Number)]) -> Self {
         let mut starts = vec![0; size + 1];
@@ -94,7 +94,7 @@ struct Search {
 }
 
 impl Search {
-    fn descend(&mut self, start: usize, step: usize, lower: &Columns, step_of: &[usize]) {
+    fn descend(&mut self, start: usize, step: usize, lower: &SparseMatrix, step_of: &[usize]) {
         let mut next = Some(start);
         loop {
             if let Some(row) = next.filter(|&row| std::mem::replace(&mut self.seen[row], step) != step) {
@@ -112,9 +112,10 @@ impl Search {
 }
 
 impl SparseLu {
-    pub fn new(matrix: &Columns, ordering: &[usize]) -> Result<Self, Unfactored> {
+    pub fn new(matrix: &SparseMatrix, ordering: &[usize]) -> Result<Self, Unfactored> {
         let size = ordering.len();
-        let (mut lower, mut upper, mut rows, mut inverse_pivots) = (Columns::empty(), Columns::empty(), vec![], vec![]);
+        let (mut lower, mut upper, mut rows, mut inverse_pivots) =
+            (SparseMatrix::empty(), SparseMatrix::empty(), vec![], vec![]);
         let (mut step_of, mut x, mut work) = (vec![UNSET; size], vec![Number::ZERO; size], 0);
         let mut search = Search { seen: vec![UNSET; size], path: Vec::new(), reached: Vec::new() };
         for (step, &column) in ordering.iter().enumerate() {
@@ -195,7 +196,8 @@ mod tests {
             places.extend((0..2 * size).map(|_| (rng.usize(..size), rng.usize(..size))));
             let mut number = || Number::from_polar(0.5 + rng.f64(), 6.3 * rng.f64());
             let entries = Vec::from_iter(places.into_iter().map(|(row, column)| (row, column, number())));
-            let (matrix, mut residual) = (Columns::new(size, &entries), Vec::from_iter((0..size).map(|_| number())));
+            let (matrix, mut residual) =
+                (SparseMatrix::new(size, &entries), Vec::from_iter((0..size).map(|_| number())));
             let (lu, mut x) = (SparseLu::new(&matrix, &matrix.ordering()).unwrap(), residual.clone());
             if seed % 2 == 0 {
                 lu.solve(&mut x);
@@ -211,7 +213,7 @@ mod tests {
 
     #[test]
     fn a_singular_matrix_names_a_column() {
-        let matrix = Columns::new(3, &[(0, 0), (1, 1), (1, 2), (2, 1), (2, 2)].map(|(i, j)| (i, j, Number::ONE)));
+        let matrix = SparseMatrix::new(3, &[(0, 0), (1, 1), (1, 2), (2, 1), (2, 2)].map(|(i, j)| (i, j, Number::ONE)));
         assert_eq!(SparseLu::new(&matrix, &[0, 1, 2]).unwrap_err(), Unfactored::Singular(2));
     }
 }

@@ -8,7 +8,9 @@ use jiff::tz::TimeZone;
 
 use super::engine::{Conductors, Tree};
 use super::{Session, Slots};
-use crate::circuit::{Circuit, Complex, Customer, Flow, Gauge, Load, Operator, Outlet, Outlets, Role, Routes, Shape};
+use crate::circuit::{
+    Circuit, Complex, Customer, CustomerKind, Flow, Gauge, Load, Operator, Outlet, Outlets, Routes, Shape,
+};
 use crate::error::ensure;
 use crate::grid::{Feeder, Network};
 use crate::{Error, Result};
@@ -21,7 +23,7 @@ const PHASES_LEEWAY_PU: f64 = 2e-5;
 const MESH_LEEWAY_PU: f64 = 5e-7;
 
 /// What a script's loads and generators follow. Each table is by slot and by the feeder's bus.
-pub(super) struct Course<'a> {
+pub(super) struct Profiles<'a> {
     pub slots: &'a Slots,
     pub zone: &'a TimeZone,
     /// The factors on loads. Unset, loads follow their own shapes.
@@ -37,11 +39,11 @@ impl Conductors {
         (circuit, flow, has_controls): (Circuit, Flow, bool),
         feeder: &Feeder,
         sessions: &[Session],
-        course: Course,
+        profiles: Profiles,
         collapse: impl Fn(usize) -> Error,
     ) -> Result<Self> {
-        let mut conductors = Self::new(&circuit, &flow, feeder, sessions, course.slots)?;
-        let loads = (0..course.slots.count).map(|slot| course.loads(slot, &circuit, &conductors.positions));
+        let mut conductors = Self::new(&circuit, &flow, feeder, sessions, profiles.slots)?;
+        let loads = (0..profiles.slots.count).map(|slot| profiles.loads(slot, &circuit, &conductors.positions));
         let mut operator = Operator::new(circuit.clone(), flow, has_controls);
         let slot =
             |(slot, loads): (usize, Result<_>)| operator.operate(loads?).map(Rc::new).ok_or_else(|| collapse(slot));
@@ -112,7 +114,7 @@ impl Conductors {
     }
 }
 
-impl Course<'_> {
+impl Profiles<'_> {
     /// The circuit's loads in a slot, and then any solar power that they share.
     fn loads(&self, slot: usize, circuit: &Circuit, positions: &[Option<usize>]) -> Result<Vec<Load>> {
         let (mut loads, mut means) = (circuit.loads.clone(), HashMap::<*const Shape, _>::new());
@@ -121,16 +123,16 @@ impl Course<'_> {
         // By bus: the rated kW of the PV that follows the sun, and of the loads.
         let mut sizes = HashMap::<usize, [f64; 2]>::new();
         for (customer, bus) in
-            placed().filter(|(customer, _)| customer.role == Role::Load || (self.follows_sun)(customer))
+            placed().filter(|(customer, _)| customer.kind == CustomerKind::Load || (self.follows_sun)(customer))
         {
-            sizes.entry(bus).or_default()[usize::from(customer.role == Role::Load)] += customer.kva.re.abs();
+            sizes.entry(bus).or_default()[usize::from(customer.kind == CustomerKind::Load)] += customer.kva.re.abs();
         }
         for (customer, bus) in placed() {
             let solar_kw = self.solar_kw.get(slot).map_or(0.0, |kw| kw[bus]);
             let [pv_kw, load_kw] = sizes.get(&bus).copied().unwrap_or_default();
             let shares = match (customer.role, self.load_factor, &customer.shape) {
                 _ if (self.follows_sun)(customer) => [if pv_kw > 0.0 { solar_kw / pv_kw } else { 0.0 }; 2],
-                (Role::Load, Some(factors), _) if !customer.is_fixed => [factors[slot][bus]; 2],
+                (CustomerKind::Load, Some(factors), _) if !customer.is_fixed => [factors[slot][bus]; 2],
                 (.., Some(shape)) => {
                     let shape = shape.as_ref().map_err(Error::clone)?;
                     customer
@@ -139,7 +141,7 @@ impl Course<'_> {
                 _ => [1.0; 2],
             };
             loads[customer.legs.clone()].iter_mut().for_each(|leg| leg.shares = shares);
-            if customer.role == Role::Load && pv_kw == 0.0 && solar_kw * load_kw != 0.0 {
+            if customer.kind == CustomerKind::Load && pv_kw == 0.0 && solar_kw * load_kw != 0.0 {
                 let legs = circuit.loads[customer.legs.clone()].iter();
                 let roof =
                     Outlet { legs: legs.map(|leg| leg.nodes).collect(), volts: loads[customer.legs.start].volts };

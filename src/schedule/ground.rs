@@ -2,11 +2,11 @@
 
 use std::borrow::Cow;
 
-use super::conductors::Course;
+use super::conductors::Profiles;
 use super::engine::Conductors;
 use super::sunshine::Sunshine;
 use super::{PlanDetails, Series, Session, Slots};
-use crate::circuit::{Customer, Role};
+use crate::circuit::{Customer, CustomerKind};
 use crate::grid::{Complex, Feeder, Network, Script};
 use crate::{Error, Result};
 
@@ -29,10 +29,12 @@ impl<'a> Ground<'a> {
     /// A generator follows its own shape. PV does too, unless there is a solar series or it has no shape.
     pub fn of_script(script: &Script, inputs: &DayInputs<'a>, slots: &Slots) -> Result<Self> {
         let (&DayInputs { details, sessions, solar_kw: series, .. }, (model, flow)) = (inputs, script.solved()?);
-        let is_pv = |own: &Customer| own.role == Role::Pv || (own.role == Role::Generator && details.generation_is_pv);
+        let is_pv = |own: &Customer| {
+            own.kind == CustomerKind::Pv || (own.kind == CustomerKind::Generator && details.generation_is_pv)
+        };
         let follows_sun = |own: &Customer| is_pv(own) && (own.shape.is_none() || series.is_some());
         let mut feeder = inputs.feeder.clone();
-        let shaped = model.circuit.customers.iter().filter(|own| own.role != Role::Load && own.shape.is_some());
+        let shaped = model.circuit.customers.iter().filter(|own| own.kind != CustomerKind::Load && own.shape.is_some());
         for generator in shaped.filter(|own| !follows_sun(own)) {
             let name = &model.circuit.buses[generator.bus(&model.circuit)].name;
             feeder.buses.iter_mut().filter(|bus| bus.id == *name).for_each(|bus| bus.generation_kw += generator.kva.re);
@@ -41,7 +43,7 @@ impl<'a> Ground<'a> {
 
         let has_factors = !inputs.load_shape.periods.is_empty() && !details.own_shapes;
         let factors = has_factors.then(|| load_factor(inputs, slots)).transpose()?;
-        let loads = model.circuit.customers.iter().filter(|own| own.role == Role::Load && !own.is_fixed);
+        let loads = model.circuit.customers.iter().filter(|own| own.kind == CustomerKind::Load && !own.is_fixed);
         let shapeless = loads.filter(|load| !has_factors && load.shape.is_none()).count();
         warnings.extend(
             (shapeless > 0)
@@ -53,9 +55,9 @@ impl<'a> Ground<'a> {
             );
         }
         let (zone, load_factor) = (&details.zone()?, factors.as_deref());
-        let course = Course { slots, zone, load_factor, solar_kw: &solar_kw, follows_sun: &follows_sun };
+        let profiles = Profiles { slots, zone, load_factor, solar_kw: &solar_kw, follows_sun: &follows_sun };
         let solved = (model.circuit, flow, model.has_controls);
-        let conductors = Conductors::of_script(solved, &feeder, sessions, course, |slot| collapse(slots, slot))?;
+        let conductors = Conductors::of_script(solved, &feeder, sessions, profiles, |slot| collapse(slots, slot))?;
         Ok(Self::around(conductors, sunless.into_owned(), warnings))
     }
 

@@ -21,7 +21,7 @@ pub(crate) enum Planned<'a> {
 }
 
 /// What a plan was made for.
-enum Setting<'a> {
+enum Venue<'a> {
     /// With the limits that it claims to hold, if any.
     Feeder(&'a Day<'a>, Option<&'a Bounds>),
     Site(&'a site::Day<'a>, &'a SitePlan),
@@ -53,11 +53,11 @@ impl<'a> Planned<'a> {
             return Ok(commands);
         };
         self.with_setting(details, |setting| match setting {
-            Setting::Feeder(day, bounds) => truly!(day, |supply| {
+            Venue::Feeder(day, bounds) => truly!(day, |supply| {
                 let limits = bounds.map_or(Ok(Vec::new()), |bounds| supply.limits(bounds))?;
                 Ok(self.fitted(supply.placed(day.stays.clone()), &day.clock, &commands, &limits, most))
             }),
-            Setting::Site(day, plan) => {
+            Venue::Site(day, plan) => {
                 // The panels give as much as is needed and allowed, so they only widen the limit.
                 let [battery, _] = plan.battery_and_solar();
                 commands.push(battery);
@@ -105,11 +105,11 @@ impl<'a> Planned<'a> {
         self.with_setting(details, |setting| {
             let (mut replay, drawn) = Replay::of_cars(sessions, &details.fills(sessions)?, plan, commands, rounding_kw);
             match setting {
-                Setting::Feeder(day, bounds) => {
+                Venue::Feeder(day, bounds) => {
                     let claims = bounds.map(|bounds| check::Claims { bands: &bounds.bands, cap_kw: bounds.cap_kw });
                     day.grid().replay(sessions, &plan.slots, &drawn, claims, rounding_kw, &mut replay)?;
                 }
-                Setting::Site(day, plan) => {
+                Venue::Site(day, plan) => {
                     check::replay_site((day.site, &details.site), plan, &drawn, rounding_kw, &mut replay)?
                 }
             }
@@ -118,9 +118,9 @@ impl<'a> Planned<'a> {
     }
 
     /// Checks the inputs again, and that the plan is one of theirs.
-    fn with_setting<T>(self, details: &PlanDetails, act: impl FnOnce(Setting) -> Result<T>) -> Result<T> {
+    fn with_setting<T>(self, details: &PlanDetails, act: impl FnOnce(Venue) -> Result<T>) -> Result<T> {
         let plan = self.plan();
-        let act = |slots, setting: Setting| {
+        let act = |slots, setting: Venue| {
             let fits = slots == plan.slots && plan.cars.len() == self.sessions().len();
             ensure!(fits, "the plan was made for other slots or sessions");
             act(setting)
@@ -128,16 +128,16 @@ impl<'a> Planned<'a> {
         match self {
             Self::Homes { feeder, homes, .. } => {
                 let homes::Planner { day, bounds, .. } = &homes::Planner::new(feeder, homes, details)?;
-                act(day.slots, Setting::Feeder(day, (homes.method == Method::Network).then_some(bounds)))
+                act(day.slots, Venue::Feeder(day, (homes.method == Method::Network).then_some(bounds)))
             }
             Self::District { feeder, district, .. } => {
                 let sessions: Vec<Session> = district.sessions.iter().map(Session::until_deadline).collect();
                 let (planner, _) = district::Planner::new(feeder, district, details, &sessions)?;
-                act(planner.day.slots, Setting::Feeder(&planner.day, Some(&planner.bounds)))
+                act(planner.day.slots, Venue::Feeder(&planner.day, Some(&planner.bounds)))
             }
             Self::Site { site, plan } => {
                 let day = site::Day::new(site, details)?;
-                act(day.slots, Setting::Site(&day, plan))
+                act(day.slots, Venue::Site(&day, plan))
             }
         }
     }

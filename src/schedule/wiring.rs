@@ -37,7 +37,7 @@ pub struct Part {
     /// The most on each of its lines.
     pub max_a: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub phases: Option<Phases>,
+    pub phases: Option<ChargerPhases>,
     /// The least current at which a charger runs.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub min_a: Option<f64>,
@@ -49,7 +49,7 @@ pub struct Part {
 /// How a charger is connected: from one line to neutral, between two lines, or to all three.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
-pub enum Phases {
+pub enum ChargerPhases {
     L1,
     L2,
     L3,
@@ -95,7 +95,10 @@ pub(crate) struct Tap {
     pub amperes: Complex,
 }
 
-impl Phases {
+#[doc(hidden)]
+pub use ChargerPhases as Phases;
+
+impl ChargerPhases {
     pub(crate) const ALL: [Self; 7] = [Self::L1, Self::L2, Self::L3, Self::L1L2, Self::L2L3, Self::L3L1, Self::L1L2L3];
 
     /// Counted from 0. Of two, the second lags the first.
@@ -122,7 +125,7 @@ impl Phases {
     }
 }
 
-impl fmt::Display for Phases {
+impl fmt::Display for ChargerPhases {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(&self.lines().iter().map(|line| format!("L{}", line + 1)).collect::<Vec<_>>().join("-"))
     }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use serde::{Deserialize, Serialize};
 
 use super::{Study, Worker};
-use crate::circuit::{Circuit, Complex, Flow, Gauge, Load, Operator, Outlets, Role};
+use crate::circuit::{Circuit, Complex, CustomerKind, Flow, Gauge, Load, Operator, Outlets};
 use crate::day_ahead::{Slots, SlotsReport};
 use crate::fast_charge::Plan;
 use crate::grid::{Extremes, Feeder, Phases};
@@ -116,7 +116,7 @@ impl<'a> Check<'a> {
         let loaded = pairs.filter(|(rated, _)| rated.load_kw != 0.0);
         let factors: HashMap<_, _> = loaded.map(|(rated, now)| (&rated.id, now.load_kw / rated.load_kw)).collect();
         let mut loads = self.circuit.loads.clone();
-        for load in self.circuit.customers.iter().filter(|own| own.role == Role::Load && !own.is_fixed) {
+        for load in self.circuit.customers.iter().filter(|own| own.kind == CustomerKind::Load && !own.is_fixed) {
             let factor = factors.get(&self.circuit.buses[load.bus(&self.circuit)].name).copied().unwrap_or(1.0);
             loads[load.legs.clone()].iter_mut().for_each(|leg| leg.shares = [factor; 2]);
         }

@@ -3,7 +3,7 @@
 //! Agreed terms come first, then bookings in their order. A port that anybody might come to under
 //! any of their options is held for them, which is why every mix of choices is a valid timetable.
 
-use super::{Clock, Reason, Slots, Unplaced};
+use super::{Reason, Slots, Unplaced, WallClock};
 use crate::day_ahead::{Booking, BookingDetails, Choice, MAX_SLOTS, Terms};
 use crate::dynamics::Plant;
 use crate::dynamics::station::ROUNDING;
@@ -14,7 +14,7 @@ use crate::{Error, Result};
 pub(super) struct Booked<'a> {
     pub inputs: &'a Slots,
     details: &'a BookingDetails,
-    pub clock: Clock,
+    pub clock: WallClock,
     pub stations: Vec<Station>,
     /// The bookings that have a place, in their order.
     pub cars: Vec<Car<'a>>,
@@ -51,7 +51,7 @@ pub(super) struct Visit {
 impl<'a> Booked<'a> {
     /// Only the first `settled` choices count.
     pub fn new(inputs: &'a Slots, details: &'a BookingDetails, settled: usize) -> Result<Self> {
-        let (day, clock) = (&inputs.day, Clock::new(inputs)?);
+        let (day, clock) = (&inputs.day, WallClock::new(inputs)?);
         details.validate(day)?;
         // A day without a set length grows to hold an alternative after its last slot.
         let horizon = day.settings.slot_count.unwrap_or(MAX_SLOTS);

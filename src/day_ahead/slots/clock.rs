@@ -11,14 +11,14 @@ use crate::{Error, Result};
 
 const DAY_SECONDS: i64 = 86_400;
 
-pub(super) struct Clock {
+pub(super) struct WallClock {
     zone: TimeZone,
     first_second: i64,
     slot_seconds: i64,
     pub count: usize,
 }
 
-impl Clock {
+impl WallClock {
     pub fn new(inputs: &Slots) -> Result<Self> {
         let (day, name) = (&inputs.day, &inputs.time_zone);
         inputs.validate()?;
@@ -72,7 +72,7 @@ fn second_of_day(zone: &TimeZone, time: Timestamp) -> i64 {
 }
 
 impl Slots {
-    pub(super) fn feeder_in(&self, clock: &Clock, start: Timestamp) -> Feeder {
+    pub(super) fn feeder_in(&self, clock: &WallClock, start: Timestamp) -> Feeder {
         shapes::feeder_at(&self.feeder, &self.day.settings.sectors, clock.middle_hour(start))
     }
 }

@@ -27,7 +27,7 @@ mod tests;
 use jiff::Timestamp;
 
 use booked::{Booked, Visit};
-use clock::Clock;
+use clock::WallClock;
 use coupled::Coupled;
 pub use inputs::Slots;
 use objective::Objective;
@@ -43,7 +43,7 @@ impl Slots {
     /// The feeder in the slot that begins at `start`, and the stations with that slot's cars,
     /// each asking for the rate that it has in `cars`.
     pub(crate) fn in_slot(&self, cars: &[Placed], start: Timestamp) -> Result<(Feeder, FastCharging)> {
-        let feeder = self.feeder_in(&Clock::new(self)?, start);
+        let feeder = self.feeder_in(&WallClock::new(self)?, start);
         let request =
             |Placed { terms, energy_kwh, .. }: &Placed| Request::new(&terms.station, terms.power_kw, *energy_kwh);
         let requests = cars.iter().filter(|car| car.terms.start == start).map(request).collect();

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::Result;
 use crate::formats::spelling::{among, words};
-use crate::formats::table::{Grid, HEADER_WITHIN, Heading, Row, Rows, Stamp, Table, is_value, split_range};
+use crate::formats::table::{HEADER_WITHIN, Heading, Row, Rows, Sheet, Stamp, Table, is_value, split_range};
 use crate::formats::{Options, Stamps};
 
 /// The fewest times in a day, as when the clocks go forward.
@@ -20,8 +20,8 @@ struct Times {
 }
 
 /// The table with its times down a column, if they were across.
-pub(super) fn table(grid: &Grid, options: &Options) -> Result<Option<Table>> {
-    let mut above_data = grid
+pub(super) fn table(sheet: &Sheet, options: &Options) -> Result<Option<Table>> {
+    let mut above_data = sheet
         .rows
         .iter()
         .take(HEADER_WITHIN)
@@ -30,15 +30,15 @@ pub(super) fn table(grid: &Grid, options: &Options) -> Result<Option<Table>> {
     let Some((at, times)) = above_data.find_map(|(k, row)| Some((k, Times::in_header(row, options)?))) else {
         return Ok(None);
     };
-    let (title, header) = (&grid.rows[..at], &grid.rows[at]);
+    let (title, header) = (&sheet.rows[..at], &sheet.rows[at]);
     let is_data =
         |row: &&Row| times.columns.clone().any(|k| is_value(row.cell(k))) && !row.filled().eq(header.filled());
-    let rows: Vec<&Row> = grid.rows[at + 1..].iter().filter(is_data).collect();
+    let rows: Vec<&Row> = sheet.rows[at + 1..].iter().filter(is_data).collect();
     let title_words: Vec<String> = title.iter().flat_map(Row::filled).flat_map(words).collect();
     let is_dated = rows.first().is_some_and(|row| (0..times.columns.start).any(|k| is_date(row.cell(k))));
     let mut table = match is_dated {
-        true => by_day(grid, header, &rows, &times, &title_words)?,
-        false => by_quantity(grid, &rows, &times, day_in(title, &title_words))?,
+        true => by_day(sheet, header, &rows, &times, &title_words)?,
+        false => by_quantity(sheet, &rows, &times, day_in(title, &title_words))?,
     };
     table.title = title_words;
     Ok(Some(table))
@@ -55,7 +55,7 @@ fn day_in(title: &[Row], words: &[String]) -> Option<String> {
 }
 
 /// A row for each day and time, with the day's labels. Its other numbers, such as its total, are left behind.
-fn by_day(grid: &Grid, header: &Row, days: &[&Row], times: &Times, title: &[String]) -> Result<Table> {
+fn by_day(sheet: &Sheet, header: &Row, days: &[&Row], times: &Times, title: &[String]) -> Result<Table> {
     let is_label = |k: &usize| {
         let cell = days[0].cell(*k);
         is_date(cell) || !is_value(cell) || among("customer meter nmi mpan id", &Heading::new(header.cell(*k)).key)
@@ -71,11 +71,11 @@ fn by_day(grid: &Grid, header: &Row, days: &[&Row], times: &Times, title: &[Stri
             rows.push(row.with_numbers(Vec::from_iter(day.is_typed_number(k).then_some(labels.len() as u16 + 1))))?;
         }
     }
-    Ok(grid.recast(&labels.iter().map(|&k| header.cell(k).to_owned()).chain(own).collect::<Vec<_>>(), rows.rows))
+    Ok(sheet.recast(&labels.iter().map(|&k| header.cell(k).to_owned()).chain(own).collect::<Vec<_>>(), rows.rows))
 }
 
 /// A column for each row, headed by its label.
-fn by_quantity(grid: &Grid, quantities: &[&Row], times: &Times, day: Option<String>) -> Result<Table> {
+fn by_quantity(sheet: &Sheet, quantities: &[&Row], times: &Times, day: Option<String>) -> Result<Table> {
     let label = |row: &&Row| (0..times.columns.start).map(|k| row.cell(k)).collect::<Vec<_>>().join(" ");
     let clock = if day.is_none() && times.cells.len() == 24 { "hour" } else { times.heading };
     let lead: Vec<String> = day.iter().map(|_| "date".into()).chain([clock.into()]).collect();
@@ -87,7 +87,7 @@ fn by_quantity(grid: &Grid, quantities: &[&Row], times: &Times, day: Option<Stri
         let typed = quantities.iter().zip(lead.len()..).filter(|(row, _)| row.is_typed_number(k));
         rows.push(Row::new(quantities[0].line, cells).with_numbers(typed.map(|(_, column)| column as u16).collect()))?;
     }
-    Ok(grid.recast(&lead.into_iter().chain(quantities.iter().map(label)).collect::<Vec<_>>(), rows.rows))
+    Ok(sheet.recast(&lead.into_iter().chain(quantities.iter().map(label)).collect::<Vec<_>>(), rows.rows))
 }
 
 impl Times {

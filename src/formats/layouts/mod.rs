@@ -7,18 +7,18 @@ mod tagged;
 use std::cmp::Reverse;
 
 use super::spelling::listed;
-use super::table::{Grid, Table};
+use super::table::{Sheet, Table};
 use super::{Notes, Options, feeder_sheets, vocabulary};
 use crate::{Error, Result, Setting};
 pub(super) use publishers::explain;
 
-pub(super) fn table(mut grid: Grid, options: &Options, notes: &mut Notes) -> Result<Table> {
-    tagged::keep_one_report(&mut grid, notes);
-    let recast = match tagged::nem12(&grid, notes)? {
-        None => across::table(&grid, options)?,
+pub(super) fn table(mut sheet: Sheet, options: &Options, notes: &mut Notes) -> Result<Table> {
+    tagged::keep_one_report(&mut sheet, notes);
+    let recast = match tagged::nem12(&sheet, notes)? {
+        None => across::table(&sheet, options)?,
         found => found,
     };
-    let mut table = recast.map_or_else(|| Table::from_rows(grid), Ok)?;
+    let mut table = recast.map_or_else(|| Table::from_rows(sheet), Ok)?;
     explain(&mut table, notes);
     Ok(table)
 }
@@ -29,15 +29,15 @@ pub(super) fn known_headings(table: &Table) -> usize {
 
 /// The sheet with the most headings that are known; or a feeder's sheet of lines, with that of its buses.
 pub(super) fn choose_sheet(
-    sheets: Vec<(String, Grid)>,
+    sheets: Vec<(String, Sheet)>,
     options: &Options,
     notes: &mut Notes,
 ) -> Result<(Table, Option<Table>)> {
     let (mut tables, mut refusal) = (Vec::new(), None);
     let is_alone = sheets.len() == 1;
-    for (name, grid) in sheets {
+    for (name, sheet) in sheets {
         let mut own = Notes::default();
-        match table(grid, options, &mut own) {
+        match table(sheet, options, &mut own) {
             Ok(table) => tables.push((name, table, own)),
             Err(error) => refusal = is_alone.then(|| error.at(format!("sheet {name}"))),
         }

@@ -7,14 +7,14 @@ use jiff::civil::{Date, DateTime};
 
 use crate::error::ensure;
 use crate::formats::spelling::{among, listed, quoted};
-use crate::formats::table::{Grid, Heading, Row, Rows, Table};
+use crate::formats::table::{Heading, Row, Rows, Sheet, Table};
 use crate::formats::{MAX_ROWS, Notes, vocabulary};
 use crate::{Error, Result};
 
 /// Of comments (`C`), headers (`I`) and data (`D`), keeps the report with the most headings that are known.
-pub(super) fn keep_one_report(grid: &mut Grid, notes: &mut Notes) {
-    let headers = || grid.rows.iter().filter(|row| row.cell(0) == "I");
-    if !grid.rows.iter().all(|row| among("C I D", row.cell(0))) {
+pub(super) fn keep_one_report(sheet: &mut Sheet, notes: &mut Notes) {
+    let headers = || sheet.rows.iter().filter(|row| row.cell(0) == "I");
+    if !sheet.rows.iter().all(|row| among("C I D", row.cell(0))) {
         return;
     }
     let name = |row: &Row| format!("{} {}", row.cell(1), row.cell(2));
@@ -24,9 +24,9 @@ pub(super) fn keep_one_report(grid: &mut Grid, notes: &mut Notes) {
     if !others.is_empty() {
         notes.warn(format!("the report {} was read, and not {others}", quoted(&chosen)));
     }
-    grid.rows.retain(|row| row.cell(0) != "C" && name(row) == chosen);
+    sheet.rows.retain(|row| row.cell(0) != "C" && name(row) == chosen);
     // The tag, the report's two names and its version are no columns of it.
-    grid.rows.iter_mut().for_each(|row| *row = Row::new(row.line, (4..row.width()).map(|k| row.cell(k))));
+    sheet.rows.iter_mut().for_each(|row| *row = Row::new(row.line, (4..row.width()).map(|k| row.cell(k))));
 }
 
 /// What a `200` record says of the days that follow it.
@@ -37,15 +37,15 @@ struct Channel<'a> {
 }
 
 /// A row for each meter and interval, and a column for each channel. The times are those of the market.
-pub(super) fn nem12(grid: &Grid, notes: &mut Notes) -> Result<Option<Table>> {
-    let tags: Vec<&str> = grid.rows.iter().map(|row| row.cell(0)).skip_while(|tag| *tag == "100").take(2).collect();
-    if tags != ["200", "300"] || !grid.rows.iter().all(|row| among("100 200 300 400 500 900", row.cell(0))) {
+pub(super) fn nem12(sheet: &Sheet, notes: &mut Notes) -> Result<Option<Table>> {
+    let tags: Vec<&str> = sheet.rows.iter().map(|row| row.cell(0)).skip_while(|tag| *tag == "100").take(2).collect();
+    if tags != ["200", "300"] || !sheet.rows.iter().all(|row| among("100 200 300 400 500 900", row.cell(0))) {
         return Ok(None);
     }
     let mut header = ["meter name", "start", "end"].map(String::from).to_vec();
     let mut intervals: BTreeMap<(&str, DateTime, usize), (usize, Vec<&str>)> = BTreeMap::new();
     let mut channel = None;
-    for row in &grid.rows {
+    for row in &sheet.rows {
         match (row.cell(0), &channel) {
             ("200", _) => channel = Some(Channel::new(row, &mut header).map_err(|error| error.at(row.place()))?),
             ("300", Some(Channel { meter, column, minutes })) => {
@@ -74,7 +74,7 @@ pub(super) fn nem12(grid: &Grid, notes: &mut Notes) -> Result<Option<Table>> {
         let lead = [format!("NMI {meter}"), start.to_string(), end.to_string()];
         rows.push(Row::new(line, lead.iter().map(String::as_str).chain(values)))?;
     }
-    let mut table = grid.recast(&header, rows.rows);
+    let mut table = sheet.recast(&header, rows.rows);
     table.usual_zone = Some("Australia/Brisbane");
     Ok(Some(table))
 }

@@ -3,7 +3,7 @@
 use super::controls::{CapacitorSwitching, Regulation, Switch};
 use super::geometry::{Geometry, Spacing, WireData};
 use super::lines::{Line, LineCode};
-use super::loads::{Curve, Generator, Load, Pv};
+use super::loads::{Generator, Load, Pv, XyCurve};
 use super::objects::{Assembly, Class, Object, Objects, PassedOver, Protection, Spec};
 use super::properties;
 use super::shapes::LoadShape;
@@ -37,7 +37,7 @@ const CLASSES: &[Class] = &[
     class::<Reactor>("reactor", properties::REACTOR),
     class::<Generator>("generator", properties::GENERATOR),
     class::<Pv>("pvsystem", properties::PV),
-    class::<Curve>("xycurve", properties::CURVE),
+    class::<XyCurve>("xycurve", properties::CURVE),
     class::<Regulation>("regcontrol", properties::REGULATOR),
     class::<CapacitorSwitching>("capcontrol", properties::CAPACITOR_CONTROL),
     class::<Switch>("swtcontrol", properties::SWITCH),

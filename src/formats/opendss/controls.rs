@@ -4,7 +4,7 @@ use super::objects::{Assembly, Object, Objects, Spec};
 use super::shunts::Capacitor;
 use super::transformers::Transformer;
 use super::value::{MAX_CONDUCTORS, Terminal, Value, not_modelled};
-use crate::circuit::{CapacitorControl, Complex, Connection, Measure, Phase, Regulator};
+use crate::circuit::{CapacitorControl, Complex, Connection, Measure, PhaseChoice, Regulator};
 use crate::error::ensure;
 use crate::{Error, Result};
 
@@ -51,7 +51,7 @@ impl Default for Regulation {
             transformer: 0,
             winding: 0,
             tap_winding: 0,
-            phase: Phase::One(0),
+            phase: PhaseChoice::One(0),
             target: 120.0,
             band: 3.0,
             pt_ratio: 60.0,
@@ -140,8 +140,8 @@ impl Default for CapacitorSwitching {
             measure: Measure::Current,
             on: 300.0,
             off: 200.0,
-            pt: (Phase::One(0), 60.0),
-            ct: (Phase::One(0), 60.0),
+            pt: (PhaseChoice::One(0), 60.0),
+            ct: (PhaseChoice::One(0), 60.0),
             is_delta: false,
             override_volts: None,
             on_delay: 15.0,

@@ -5,7 +5,7 @@ use super::shapes::Shapes;
 use super::shunts::Hookup;
 use super::value::{Value, not_modelled};
 use crate::Result;
-use crate::circuit::{self, Complex, Customer, Law, Response, Role};
+use crate::circuit::{self, Complex, Customer, CustomerKind, Law, Response};
 use crate::error::ensure;
 
 /// Which figures give a load's power.
@@ -62,8 +62,8 @@ pub(super) struct Pv {
     /// The share of the kVA below which it is off.
     cut_out: f64,
     /// Over its share of the kVA, and over the temperature.
-    efficiency: Option<Curve>,
-    derating: Option<Curve>,
+    efficiency: Option<XyCurve>,
+    derating: Option<XyCurve>,
     /// That it gives, and that it takes.
     most_kvar: [Option<f64>; 2],
     keeps_watts: bool,
@@ -72,7 +72,7 @@ pub(super) struct Pv {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Curve([Vec<f64>; 2]);
+pub(super) struct XyCurve([Vec<f64>; 2]);
 
 /// A negative power factor leads.
 fn kvar_at(kw: f64, power_factor: f64) -> f64 {
@@ -122,8 +122,8 @@ fn connect(
 }
 
 /// With no legs yet.
-fn customer(role: Role, kva: Complex, is_fixed: bool, shapes: &Shapes, assembly: &Assembly) -> Customer {
-    Customer { role, legs: 0..0, kva, shape: shapes.followed(assembly.objects).filter(|_| !is_fixed), is_fixed }
+fn customer(kind: CustomerKind, kva: Complex, is_fixed: bool, shapes: &Shapes, assembly: &Assembly) -> Customer {
+    Customer { kind, legs: 0..0, kva, shape: shapes.followed(assembly.objects).filter(|_| !is_fixed), is_fixed }
 }
 
 impl Default for Load {
@@ -209,7 +209,7 @@ impl Spec for Load {
             (model, _) => return Err(not_modelled(&format!("load model {model}"))),
         };
         let kva = self.power * if self.is_fixed { 1.0 } else { assembly.settings.load_factor };
-        let customer = customer(Role::Load, kva, self.is_fixed, &self.shapes, assembly);
+        let customer = customer(CustomerKind::Load, kva, self.is_fixed, &self.shapes, assembly);
         connect(object, &self.hookup, customer, Response { law, ..self.response }, assembly)
     }
 }
@@ -265,7 +265,7 @@ impl Spec for Generator {
 
     fn assemble(&self, object: &Object, assembly: &mut Assembly) -> Result<()> {
         let kva = self.power * if self.is_fixed { 1.0 } else { assembly.settings.generation_factor };
-        let customer = customer(Role::Generator, -kva, self.is_fixed, &self.shapes, assembly);
+        let customer = customer(CustomerKind::Generator, -kva, self.is_fixed, &self.shapes, assembly);
         connect(object, &self.hookup, customer, self.response, assembly)
     }
 }
@@ -293,7 +293,7 @@ impl Default for Pv {
 impl Pv {
     /// What the panels give, as the inverter's losses and limits leave it.
     fn power(&self) -> Complex {
-        let along = |curve: &Option<Curve>, x| curve.as_ref().map_or(1.0, |curve| curve.at(x));
+        let along = |curve: &Option<XyCurve>, x| curve.as_ref().map_or(1.0, |curve| curve.at(x));
         let panel_kw = self.irradiance * self.peak_kw * along(&self.derating, self.celsius);
         let is_on = panel_kw >= self.cut_out * self.kva;
         let kw = if is_on {
@@ -319,10 +319,10 @@ impl Pv {
 impl Spec for Pv {
     fn set(&mut self, property: &str, value: Value, objects: &Objects) -> Result<()> {
         let curve = || {
-            let Curve([xs, ys]) = objects.spec::<Curve>("xycurve", value)?;
+            let XyCurve([xs, ys]) = objects.spec::<XyCurve>("xycurve", value)?;
             let is_sound = !xs.is_empty() && xs.len() == ys.len() && xs.is_sorted_by(|a, b| a < b);
             ensure!(is_sound, "the curve {} needs a y for each x, and its x in rising order", value.text);
-            Ok(Some(Curve([xs.clone(), ys.clone()])))
+            Ok(Some(XyCurve([xs.clone(), ys.clone()])))
         };
         match property {
             "irradiance" => self.irradiance = value.number()?,
@@ -350,12 +350,12 @@ impl Spec for Pv {
     }
 
     fn assemble(&self, object: &Object, assembly: &mut Assembly) -> Result<()> {
-        let customer = customer(Role::Pv, -self.power(), false, &self.inverter.shapes, assembly);
+        let customer = customer(CustomerKind::Pv, -self.power(), false, &self.inverter.shapes, assembly);
         connect(object, &self.inverter.hookup, customer, self.inverter.response, assembly)
     }
 }
 
-impl Curve {
+impl XyCurve {
     /// Straight between its points, and on beyond its ends.
     fn at(&self, x: f64) -> f64 {
         let Self([xs, ys]) = self;
@@ -367,7 +367,7 @@ impl Curve {
     }
 }
 
-impl Spec for Curve {
+impl Spec for XyCurve {
     fn set(&mut self, property: &str, value: Value, _: &Objects) -> Result<()> {
         match property {
             "xarray" => self.0[0] = value.numbers()?,

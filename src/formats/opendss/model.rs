@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Script;
 use crate::Result;
-use crate::circuit::{Circuit, Customer, Flow, GROUND, Role};
+use crate::circuit::{Circuit, Customer, CustomerKind, Flow, GROUND};
 use crate::grid::{Feeder, FeederDetails, Phases};
 
 pub(crate) struct Model {
@@ -48,7 +48,7 @@ impl Script {
         feeder.validate().map_err(|error| error.at("its balanced equivalent"))?;
         let loads = || {
             let is_live = |customer: &&Customer| flow.feeds(&circuit.loads[customer.legs.start]);
-            circuit.customers.iter().filter(|customer| customer.role == Role::Load).filter(is_live)
+            circuit.customers.iter().filter(|customer| customer.kind == CustomerKind::Load).filter(is_live)
         };
         let has_three = |bus: &&crate::circuit::Bus| flow.phases_and_neutral(bus).0.len() == 3;
         let phases = Phases {

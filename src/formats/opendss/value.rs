@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use nalgebra::DMatrix;
 
-use crate::circuit::{Connection, Phase};
+use crate::circuit::{Connection, PhaseChoice};
 use crate::error::ensure;
 use crate::formats::spelling::quoted;
 use crate::{Error, Result};
@@ -147,9 +147,10 @@ impl<'a> Value<'a> {
         Ok(Some(self.choice(&UNITS, "a unit of length")?).filter(|metres| *metres > 0.0))
     }
 
-    pub fn phase(self) -> Result<Phase> {
-        let named = self.choice(&[("av", Phase::Mean), ("ma", Phase::Highest), ("mi", Phase::Lowest)], "");
-        named.or_else(|_| Ok(Phase::One(self.conductors()? - 1)))
+    pub fn phase(self) -> Result<PhaseChoice> {
+        let named =
+            self.choice(&[("av", PhaseChoice::Mean), ("ma", PhaseChoice::Highest), ("mi", PhaseChoice::Lowest)], "");
+        named.or_else(|_| Ok(PhaseChoice::One(self.conductors()? - 1)))
     }
 
     pub fn terminal(self) -> Result<Terminal> {

@@ -55,7 +55,7 @@ fn read_in(table: &Table, kind: SeriesKind, in_kw: bool, options: &Options, note
     notes.rows = groups.iter().map(Vec::len).sum();
 
     let mut meter =
-        Meter { columns: &columns, times: &times, kind, blank: Vec::new(), is_measured: false, is_total: false };
+        Registers { columns: &columns, times: &times, kind, blank: Vec::new(), is_measured: false, is_total: false };
     let mut parts = Vec::new();
     for (register, rows) in registers.iter().flat_map(|register| groups.iter().map(move |rows| (register, rows))) {
         parts.push(match columns.get(&DAYS).filter(|_| times.is_daily()) {
@@ -91,7 +91,7 @@ fn read_in(table: &Table, kind: SeriesKind, in_kw: bool, options: &Options, note
 }
 
 /// Reads the registers of one table.
-struct Meter<'a> {
+struct Registers<'a> {
     columns: &'a Columns<'a>,
     times: &'a Times<'a>,
     kind: SeriesKind,
@@ -103,7 +103,7 @@ struct Meter<'a> {
     is_total: bool,
 }
 
-impl Meter<'_> {
+impl Registers<'_> {
     /// The periods in which one register has a value. Energies become powers.
     fn periods(&mut self, register: &Column, rows: &[&Row], notes: &mut Notes) -> Result<Vec<Period>> {
         let (columns, times, kind) = (self.columns, self.times, self.kind);

@@ -1,6 +1,6 @@
 //! Text to rows of cells.
 
-use super::{Grid, HEADER_WITHIN, Heading, MAX_COLUMNS, MAX_ROWS, Row, Rows, is_value};
+use super::{HEADER_WITHIN, Heading, MAX_COLUMNS, MAX_ROWS, Row, Rows, Sheet, is_value};
 use crate::error::ensure;
 use crate::formats::{Decimal, line, text, vocabulary};
 use crate::{Error, Result};
@@ -10,7 +10,7 @@ const MAX_LINE_BYTES: usize = 1 << 20;
 const SEPARATORS: [u8; 4] = *b"|,;\t";
 
 /// Reads comma-, semicolon-, tab- or bar-separated text.
-pub(in crate::formats) fn split(text: &str) -> Result<Grid> {
+pub(in crate::formats) fn split(text: &str) -> Result<Sheet> {
     let text = text::tidy(text);
     check_lines(&text)?;
     let separator = declared_separator(&text).unwrap_or_else(|| likeliest_separator(&text));
@@ -26,7 +26,7 @@ pub(in crate::formats) fn split(text: &str) -> Result<Grid> {
         rows.push(row)?;
     }
     let usual_decimal = if separator == b';' { Decimal::Comma } else { Decimal::Point };
-    Ok(Grid { rows: rows.rows, usual_decimal, is_delimited: true })
+    Ok(Sheet { rows: rows.rows, usual_decimal, is_delimited: true })
 }
 
 /// Refuses at once what would be slow to refuse row by row. Blank lines are not rows, so there may be more lines.

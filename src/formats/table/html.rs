@@ -3,13 +3,13 @@
 use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 
-use super::{Grid, Row, Rows};
+use super::{Row, Rows, Sheet};
 use crate::error::ensure;
 use crate::formats::MAX_COLUMNS;
 use crate::{Error, Result};
 
 /// Every row of every table. Cells and rows need not be closed.
-pub(in crate::formats) fn rows(text: &str) -> Result<Grid> {
+pub(in crate::formats) fn rows(text: &str) -> Result<Sheet> {
     // Scripts and styles, which are not markup, come before the tables.
     let start = text.as_bytes().windows(6).position(|tag| tag.eq_ignore_ascii_case(b"<table"));
     let (before, text) = text.split_at(start.ok_or_else(|| Error::new("this is HTML or XML with no table in it"))?);
@@ -39,7 +39,7 @@ pub(in crate::formats) fn rows(text: &str) -> Result<Grid> {
                 row.cell = None
             }
             Event::Text(_) | Event::GeneralRef(_) => row.write(source),
-            Event::Eof => return rows.push(row.close()).map(|()| Grid::new(rows.rows)),
+            Event::Eof => return rows.push(row.close()).map(|()| Sheet::new(rows.rows)),
             _ => {}
         }
         line += source.matches('\n').count();

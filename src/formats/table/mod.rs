@@ -67,13 +67,13 @@ pub(super) struct Row {
 }
 
 /// The rows of a file or a sheet, before it is known which is the header.
-pub(super) struct Grid {
+pub(super) struct Sheet {
     pub rows: Vec<Row>,
     usual_decimal: Decimal,
     is_delimited: bool,
 }
 
-impl Grid {
+impl Sheet {
     /// Cells that no separator can have shifted.
     pub fn new(rows: Vec<Row>) -> Self {
         Self { rows, usual_decimal: Decimal::Point, is_delimited: false }
@@ -118,7 +118,7 @@ impl Table {
     }
 
     /// Finds the header among rows as they stand in a file.
-    pub fn from_rows(Grid { mut rows, usual_decimal, is_delimited }: Grid) -> Result<Self> {
+    pub fn from_rows(Sheet { mut rows, usual_decimal, is_delimited }: Sheet) -> Result<Self> {
         ensure!(!rows.is_empty(), "the file is empty");
         let first_wide = rows.iter().position(|row| row.width() > 1);
         let first_wide = first_wide.ok_or_else(|| {

@@ -4,7 +4,7 @@ use std::io::{self, Cursor, Read};
 
 use calamine::{DataRef, ExcelDateTime, Reader, Xlsx};
 
-use super::{Grid, Row, Rows, unit};
+use super::{Row, Rows, Sheet, unit};
 use crate::error::ensure;
 use crate::formats::spelling::{listed, quoted};
 use crate::formats::{MAX_CELLS, MAX_COLUMNS, MAX_UNPACKED_BYTES};
@@ -15,7 +15,7 @@ const MAX_SHEETS: usize = 100;
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 
 /// The name and rows of each sheet.
-pub(in crate::formats) fn sheets(bytes: &[u8], chosen: Option<&String>) -> Result<Vec<(String, Grid)>> {
+pub(in crate::formats) fn sheets(bytes: &[u8], chosen: Option<&String>) -> Result<Vec<(String, Sheet)>> {
     check_unpacked_size(bytes)?;
     let mut workbook = Workbook::new(Cursor::new(bytes)).map_err(damaged)?;
     let mut names = workbook.sheet_names();
@@ -27,7 +27,7 @@ pub(in crate::formats) fn sheets(bytes: &[u8], chosen: Option<&String>) -> Resul
     let mut allowance = Allowance { cells: MAX_CELLS, bytes: MAX_UNPACKED_BYTES };
     let sheet = |name: String| {
         let rows = rows_of(&mut workbook, &name, &mut allowance).map_err(|error| error.at(format!("sheet {name}")))?;
-        Ok((name, Grid::new(rows)))
+        Ok((name, Sheet::new(rows)))
     };
     names.into_iter().map(sheet).collect()
 }

@@ -25,7 +25,7 @@ pub(crate) struct Claims<'a> {
 }
 
 /// By how much a limit is broken beyond the tolerance, and in what way.
-type Breach = Option<(f64, String)>;
+type Excess = Option<(f64, String)>;
 
 impl<'a> Grid<'a> {
     pub fn new(network: &'a Network, load_factor: &'a [Vec<f64>], solar_kw: &'a [Vec<f64>]) -> Self {
@@ -68,7 +68,7 @@ impl<'a> Grid<'a> {
         rounding_kw: f64,
         replay: &mut Replay,
     ) -> Result<()> {
-        let (Self(mut meter), mut worst) = (self, [const { Breach::None }; 4]);
+        let (Self(mut meter), mut worst) = (self, [const { Excess::None }; 4]);
         let (count, places) = meter.places(sessions)?;
         let bases: Vec<_> = (0..slots.count).map(|slot| meter.read(slot, &mut std::iter::repeat(0.0))).collect();
         let (mut peak_kw, mut v_min_pu) = (None::<f64>, None::<f64>);
@@ -139,7 +139,7 @@ impl Reading {
     }
 
     /// The worst low voltage, high voltage, overload and draw above the cap.
-    fn breaches(&self, base: &Self, Claims { bands, cap_kw }: Claims, meter: &dyn Meter) -> [Breach; 4] {
+    fn breaches(&self, base: &Self, Claims { bands, cap_kw }: Claims, meter: &dyn Meter) -> [Excess; 4] {
         let worst = |count: usize, tolerance: f64, excess: &dyn Fn(usize) -> f64| {
             (0..count).map(|k| (excess(k), k)).filter(|(by, _)| *by > tolerance).max_by(|a, b| a.0.total_cmp(&b.0))
         };

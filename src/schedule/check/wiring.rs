@@ -111,7 +111,7 @@ fn phasors(charger: &Part, volts: f64) -> [Complex; 3] {
 mod tests {
     use super::*;
     use crate::schedule::testing::SLOTS;
-    use crate::schedule::wiring::Phases;
+    use crate::schedule::wiring::ChargerPhases;
 
     #[test]
     fn two_chargers_between_lines_put_root_three_times_their_current_on_the_line_that_they_share() {
@@ -122,7 +122,7 @@ mod tests {
         };
         let own = Wiring::new(
             120.0,
-            vec![Part::new("main", None, 35.0), charger("a", Phases::L1L2), charger("b", Phases::L3L1)],
+            vec![Part::new("main", None, 35.0), charger("a", ChargerPhases::L1L2), charger("b", ChargerPhases::L3L1)],
         );
         let check = |amperes: f64| {
             let steps = vec![Step { from: 10, until: 11, kw: amperes * 0.12 * 3f64.sqrt() }];

@@ -15,14 +15,14 @@ pub(super) struct Area {
     pub name: String,
     /// The position in the whole feeder of the bus that supplies it.
     pub supply: usize,
-    pub part: Part,
+    pub part: Section,
     /// Positions in the sessions, and the node of each in the part.
     pub cars: Vec<usize>,
     pub nodes: Vec<usize>,
 }
 
 /// A piece of the feeder, as a feeder of its own.
-pub(super) struct Part {
+pub(super) struct Section {
     pub radial: Radial,
     /// The position of each of its buses in the whole feeder; `None` for one that stands in as its source.
     pub buses: Vec<Option<usize>>,
@@ -32,7 +32,7 @@ pub(super) struct Layout {
     /// Streets, then stations.
     pub areas: Vec<Area>,
     /// Everything but the streets.
-    pub medium: Part,
+    pub medium: Section,
     /// For each bus, the area of the street it is on.
     pub street_of: Vec<Option<usize>>,
     /// Each bus's position in its street's part, or in the medium-voltage one.
@@ -77,7 +77,7 @@ impl Layout {
                 area.nodes.push(area.part.radial.node(if street_of[bus].is_some() { place[bus] } else { 0 }));
             }
         }
-        Ok(Self { areas, medium: Part::new(day, None, &medium)?, street_of, place })
+        Ok(Self { areas, medium: Section::new(day, None, &medium)?, street_of, place })
     }
 
     /// The position in the medium-voltage part of the bus that supplies an area.
@@ -90,7 +90,14 @@ impl Area {
     fn new(kind: ControllerKind, day: &Day, supply: usize, buses: &[usize]) -> Result<Self> {
         let id = &day.feeder.buses[*buses.first().unwrap_or(&supply)].id;
         let name = format!("{} {id}", if kind == ControllerKind::Street { "Street" } else { "Station" });
-        Ok(Self { kind, name, supply, part: Part::new(day, Some(supply), buses)?, cars: Vec::new(), nodes: Vec::new() })
+        Ok(Self {
+            kind,
+            name,
+            supply,
+            part: Section::new(day, Some(supply), buses)?,
+            cars: Vec::new(),
+            nodes: Vec::new(),
+        })
     }
 
     /// Its buses, as positions in the whole feeder.
@@ -102,7 +109,7 @@ impl Area {
     }
 }
 
-impl Part {
+impl Section {
     /// The `buses` with the branches that feed them, and a bare source in place of the bus `supply`.
     fn new(day: &Day, supply: Option<usize>, buses: &[usize]) -> Result<Self> {
         let (feeder, radial) = (&*day.feeder, &day.radial);

@@ -1,6 +1,6 @@
 //! The last word on a feeder with phases or loops, of which the controllers know only a balanced, radial likeness.
 
-use super::rounds::Agreement;
+use super::rounds::Consensus;
 use crate::schedule::day_limits::{ByConductor, Supply};
 use crate::schedule::engine::{Costs, Effort, NodeLimits, Program, Stay};
 use crate::schedule::sums::total;
@@ -14,7 +14,7 @@ const NOTICEABLE: f64 = 1e-3;
 pub(super) fn nearest(
     supply: ByConductor,
     stays: &[Stay],
-    agreement: &mut Agreement,
+    agreement: &mut Consensus,
     limits: &mut [NodeLimits],
     progress: Progress,
 ) -> Result<Option<String>> {

@@ -3,7 +3,7 @@
 use super::layout::Area;
 use super::nearest::nearest;
 use super::periods::FEW_CARS;
-use super::rounds::{Agreement, coordinate};
+use super::rounds::{Consensus, coordinate};
 use super::setup::Planner;
 use super::{ControllerKind, ControllerReport, District, DistrictOutcome, DistrictReport, PriorityReport};
 use crate::grid::Feeder;
@@ -74,7 +74,7 @@ impl<'a> Planner<'a> {
         v2g: bool,
         warnings: &mut Vec<String>,
         progress: Progress,
-    ) -> Result<(Vec<CarPlan>, Agreement)> {
+    ) -> Result<(Vec<CarPlan>, Consensus)> {
         let stays = self.stays(v2g);
         if let Some(conductors) = &self.day.conductors {
             let mut agreement = coordinate(self, &stays, self.day.clock.clone(), progress.part(0.0, 0.5))?;
@@ -93,7 +93,7 @@ impl<'a> Planner<'a> {
     }
 
     /// The agreed plans, each with the cause of any shortfall.
-    fn explained(&self, stays: &[Stay], agreement: &Agreement, limits: &[impl Limiting]) -> Vec<CarPlan> {
+    fn explained(&self, stays: &[Stay], agreement: &Consensus, limits: &[impl Limiting]) -> Vec<CarPlan> {
         let clock = &self.day.clock;
         let cause = |car: usize| match (&stays[car], &agreement.steps[car]) {
             (stay, steps) if stay.shortfall_kwh(steps) <= stay.shortfall_kwh(&stay.uncoordinated(clock)) + 1e-4 => {
@@ -114,7 +114,7 @@ impl<'a> Planner<'a> {
         stays: &[Stay],
         limits: &mut [Limits],
         progress: Progress,
-    ) -> Result<(Agreement, bool)> {
+    ) -> Result<(Consensus, bool)> {
         let (slots, (mut attempts, at_stake)) = (&self.day.clock, ATTEMPTS[usize::from(stays.len() > FEW_CARS)]);
         let at_stake_kwh = at_stake * total(self.day.sessions.iter().map(Session::wanted_kwh));
         let most_periods = slots.len() + (slots.len() / 2).max(2 * FEW_CARS.pow(2) / stays.len().max(FEW_CARS));
@@ -135,7 +135,7 @@ impl<'a> Planner<'a> {
     }
 
     /// Whether the car's controller has failed, and is at one of its last limits during the stay.
-    fn held_by_old_limits(&self, car: usize, stay: &Stay, agreement: &Agreement) -> bool {
+    fn held_by_old_limits(&self, car: usize, stay: &Stay, agreement: &Consensus) -> bool {
         self.failure.is_some_and(|(area, _)| {
             let (agreed_kw, advice) = (&agreement.agreed_kw[area], &agreement.advice[area]);
             let at_limit = |period: usize| agreed_kw[period] > advice[period].restricted_kw.high - 1e-3;
@@ -206,7 +206,7 @@ impl<'a> Planner<'a> {
         }
     }
 
-    fn controller(&self, index: usize, cars: &[CarPlan], agreement: &Agreement) -> ControllerReport {
+    fn controller(&self, index: usize, cars: &[CarPlan], agreement: &Consensus) -> ControllerReport {
         let (area, advice) = (&self.layout.areas[index], &agreement.advice[index]);
         let most_kw = total(area.cars.iter().map(|&car| self.day.sessions[car].max_kw));
         let by_slot = |kw: Vec<f64>| short(self.day.clock.means(&agreement.clock.steps(kw)).into_iter());

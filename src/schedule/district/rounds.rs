@@ -22,7 +22,7 @@ const MARGIN: f64 = 2e-4;
 /// A suggestion is worth taking if it saves this share of one controller's part of the total loss.
 const WORTHWHILE: f64 = 1e-3;
 
-pub(super) struct Agreement {
+pub(super) struct Consensus {
     /// For each session.
     pub steps: Vec<Vec<Step>>,
     pub clock: Clock,
@@ -37,7 +37,7 @@ pub(super) struct Agreement {
 
 /// In the first round each controller proposes for itself. In each later one they answer the
 /// feeder in turn, so that each hears what those before it have done.
-pub(super) fn coordinate(planner: &Planner, stays: &[Stay], clock: Clock, progress: Progress) -> Result<Agreement> {
+pub(super) fn coordinate(planner: &Planner, stays: &[Stay], clock: Clock, progress: Progress) -> Result<Consensus> {
     let periods = &Periods::new(&planner.day, clock);
     let (mut locals, mut feeder) = controllers(planner, stays, periods)?;
     let unrestricted = |advice| Advice { restricted_kw: Interval::ALL, ..advice };
@@ -80,7 +80,7 @@ pub(super) fn coordinate(planner: &Planner, stays: &[Stay], clock: Clock, progre
         convergence = convergence.and(local.schedule.convergence);
         local.area.cars.iter().zip(local.schedule.steps).for_each(|(&car, own)| steps[car] = own);
     }
-    Ok(Agreement { steps, clock: periods.clock.clone(), proposed_kw, agreed_kw, advice, rounds, settled, convergence })
+    Ok(Consensus { steps, clock: periods.clock.clone(), proposed_kw, agreed_kw, advice, rounds, settled, convergence })
 }
 
 /// Every controller, with no car drawing yet.

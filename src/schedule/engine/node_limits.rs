@@ -34,7 +34,7 @@ pub(crate) struct NodeLimits<'a> {
     drawn: Vec<f64>,
     volts: Rc<[Complex]>,
     caution: f64,
-    cuts: Vec<Cut>,
+    cuts: Vec<LinearLimit>,
     held_back: Vec<(usize, Interval)>,
     holds: bool,
     loosened: bool,
@@ -48,7 +48,7 @@ struct Base {
 }
 
 #[derive(Clone)]
-struct Cut {
+struct LinearLimit {
     place: usize,
     /// See [`Limiting::bearing`].
     bearing: Rc<[f64]>,
@@ -131,7 +131,7 @@ impl<'a> NodeLimits<'a> {
     }
 
     /// As last observed. `None` if no car could change the value there.
-    fn cut(&self, place: usize, tangent: &Tangent) -> Option<Cut> {
+    fn cut(&self, place: usize, tangent: &Tangent) -> Option<LinearLimit> {
         let gauge = self.conductors.gauges[place];
         let per_kw = tangent.per_kw(gauge, &self.conductors.outlets);
         let unit = Some(per_kw.iter().fold(0.0, |most, own| own.abs().max(most))).filter(|unit| unit.is_normal())?;
@@ -141,10 +141,10 @@ impl<'a> NodeLimits<'a> {
             bearing.map(|own| if is_local && own.abs() < SLIGHT_BEARING { 0.0 } else { own }).collect();
         let room = self.aim(place).shifted(-self.value(place, &self.volts)).scaled(unit.recip());
         let within = room.shifted(dot(&bearing, &self.observed));
-        Some(Cut { place, unit, within, kw: dot(&bearing, &self.drawn), bearing })
+        Some(LinearLimit { place, unit, within, kw: dot(&bearing, &self.drawn), bearing })
     }
 
-    fn bound(&self, cut: &Cut) -> Interval {
+    fn bound(&self, cut: &LinearLimit) -> Interval {
         let held = self.held_back.iter().filter(|(place, _)| *place == cut.place);
         held.fold(cut.within, |within, (_, mean)| within.intersection(mean.scaled(cut.unit.recip())))
     }
@@ -162,16 +162,16 @@ impl<'a> NodeLimits<'a> {
 
     /// Draws anew the cuts that the cars press against, and adds those of broken limits that they lack.
     fn renew_cuts(&mut self, broken: Option<(usize, f64)>, easings: usize) {
-        let margin = |cut: &Cut| self.caution * self.base.bounds.margin * self.limit(cut.place).1;
-        let spare = |cut: &Cut| -self.aim(cut.place).excess(self.value(cut.place, &self.volts)) / margin(cut);
-        let slack = |cut: &Cut| -cut.within.excess(cut.kw) * cut.unit / margin(cut);
-        let is_stale = |cut: &Cut| slack(cut).min(spare(cut)) < PRESSED;
+        let margin = |cut: &LinearLimit| self.caution * self.base.bounds.margin * self.limit(cut.place).1;
+        let spare = |cut: &LinearLimit| -self.aim(cut.place).excess(self.value(cut.place, &self.volts)) / margin(cut);
+        let slack = |cut: &LinearLimit| -cut.within.excess(cut.kw) * cut.unit / margin(cut);
+        let is_stale = |cut: &LinearLimit| slack(cut).min(spare(cut)) < PRESSED;
         let loosened = self.cuts.iter().any(|cut| slack(cut) < 1.0 && spare(cut) > 4.0);
         if broken.is_none() && !self.cuts.iter().any(is_stale) {
             return self.loosened = false;
         }
         let tangent = self.tangent();
-        let renewed = |cut: &Cut| if is_stale(cut) { self.cut(cut.place, &tangent) } else { Some(cut.clone()) };
+        let renewed = |cut: &LinearLimit| if is_stale(cut) { self.cut(cut.place, &tangent) } else { Some(cut.clone()) };
         let mut cuts = self.cuts.iter().filter_map(renewed).collect();
         if let Some(broken) = broken {
             self.add_cuts(&mut cuts, &tangent, broken, easings);
@@ -180,7 +180,13 @@ impl<'a> NodeLimits<'a> {
     }
 
     /// One cause breaks the limits of many nodes. So the cars are eased off the worst in thought, to see which is left.
-    fn add_cuts(&self, cuts: &mut Vec<Cut>, tangent: &Tangent, (mut place, worst_pu): (usize, f64), easings: usize) {
+    fn add_cuts(
+        &self,
+        cuts: &mut Vec<LinearLimit>,
+        tangent: &Tangent,
+        (mut place, worst_pu): (usize, f64),
+        easings: usize,
+    ) {
         let (mut eased, mut volts) = (self.observed.clone(), self.volts.to_vec());
         for _ in 0..easings {
             if cuts.iter().all(|cut| cut.place != place) {
@@ -198,7 +204,7 @@ impl<'a> NodeLimits<'a> {
         }
     }
 
-    fn rooms(&self, node: usize) -> impl Iterator<Item = (Interval, &Cut)> {
+    fn rooms(&self, node: usize) -> impl Iterator<Item = (Interval, &LinearLimit)> {
         self.cuts.iter().filter(move |cut| cut.bearing[node] != 0.0).map(move |cut| {
             let (Interval { low, high }, bearing) = (self.bound(cut).shifted(-cut.kw), cut.bearing[node]);
             let room = if bearing > 0.0 { Interval { low, high } } else { Interval { low: -high, high: -low } };
@@ -273,7 +279,7 @@ impl Limiting for NodeLimits<'_> {
 
     fn tightest(&self, &node: &usize) -> Option<Cause> {
         // Where several leave no room, the one that this node bears most on is the one to name.
-        let order = |(room, cut): &(Interval, &Cut)| room.high.max(0.1) - 0.01 * cut.bearing[node].abs();
+        let order = |(room, cut): &(Interval, &LinearLimit)| room.high.max(0.1) - 0.01 * cut.bearing[node].abs();
         let (_, cut) =
             self.rooms(node).filter(|(room, _)| room.high.is_finite()).min_by(|a, b| order(a).total_cmp(&order(b)))?;
         let name = self.conductors.name(cut.place);
@@ -285,7 +291,7 @@ impl Limiting for NodeLimits<'_> {
     }
 
     fn worst(&self) -> Option<(Vec<f64>, f64)> {
-        let beyond = |cut: &Cut| cut.kw - self.bound(cut).nearest(cut.kw);
+        let beyond = |cut: &LinearLimit| cut.kw - self.bound(cut).nearest(cut.kw);
         let cut = self.cuts.iter().max_by(|a, b| beyond(a).abs().total_cmp(&beyond(b).abs()))?;
         let (kw, side) = (Some(beyond(cut).abs()).filter(|kw| *kw > 1e-9)?, beyond(cut).signum());
         // Those are turned down that do most harm: the cars that charge, or those that give back.

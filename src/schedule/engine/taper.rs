@@ -21,21 +21,21 @@ pub(crate) struct Taper {
 
 /// A bound on the power at each level: `kw` + `per_kwh`·level.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Line {
+pub(crate) struct Affine {
     pub kw: f64,
     pub per_kwh: f64,
 }
 
 /// Lines whose least lies on or under a curve.
 pub(crate) struct Underside {
-    pub lines: Vec<Line>,
+    pub lines: Vec<Affine>,
     /// The same lines before they were scaled down, whose least lies on or above it.
-    pub envelope: Vec<Line>,
+    pub envelope: Vec<Affine>,
     /// Whether it is the curve itself, which is then concave.
     pub is_exact: bool,
 }
 
-impl Line {
+impl Affine {
     pub fn at(self, level_kwh: f64) -> f64 {
         self.kw + self.per_kwh * level_kwh
     }
@@ -83,7 +83,7 @@ impl Taper {
         for (from, to) in corners.clone().zip(corners.skip(1)).filter(|(from, to)| to.0 > from.0) {
             // A step that would end beyond this corner must stay below it. One that ends before meets the line to it.
             if level_kwh + kwh_per_kw * most > from.0 && to.1 < most {
-                let line = Line::through(from, to);
+                let line = Affine::through(from, to);
                 most = most.min((line.at(level_kwh) / (1.0 - line.per_kwh * kwh_per_kw)).max(to.1));
             }
         }
@@ -96,7 +96,7 @@ impl Taper {
         let mut hull: Vec<usize> = Vec::new();
         for (k, &(level, kw)) in corners.iter().enumerate() {
             while let &[.., a, b] = &hull[..]
-                && Line::through(corners[a], corners[b]).at(level) <= kw + ROUNDING * max_kw
+                && Affine::through(corners[a], corners[b]).at(level) <= kw + ROUNDING * max_kw
             {
                 hull.pop();
             }
@@ -104,11 +104,11 @@ impl Taper {
         }
         let mut underside = Underside { lines: Vec::new(), envelope: Vec::new(), is_exact: true };
         for (&a, &b) in hull.iter().zip(&hull[1..]) {
-            let side = Line::through(corners[a], corners[b]);
+            let side = Affine::through(corners[a], corners[b]);
             let share = corners[a + 1..b].iter().fold(1.0, |share, &(level, kw)| (kw / side.at(level)).min(share));
             underside.is_exact &= share >= 1.0 - ROUNDING;
             if share * corners[a].1.min(corners[b].1) < max_kw {
-                underside.lines.push(Line { kw: share * side.kw, per_kwh: share * side.per_kwh });
+                underside.lines.push(Affine { kw: share * side.kw, per_kwh: share * side.per_kwh });
                 underside.envelope.push(side);
             }
         }

@@ -44,7 +44,7 @@ pub(super) fn trim(
             if !moments.surely_hold(limits) {
                 let (mut limits, tries) = (limits.at_instants(), if sweeps < GENTLE_TRIES { GENTLE_TRIES } else { 0 });
                 for span in moments.clock.spans() {
-                    let mut instant = Instant::new(span, stays, &moments.present, steps);
+                    let mut instant = Running::new(span, stays, &moments.present, steps);
                     instant.turn_down(&mut limits, tries);
                     instant.changes().for_each(|(car, step)| lower(&mut steps[car], &[step]));
                 }
@@ -75,12 +75,12 @@ pub(super) fn mark_changes(before: &[Step], steps: &[Step], clock: &Clock, marks
 }
 
 /// The stays that run at one moment: each one's position, its step, and its power now.
-struct Instant<'a> {
+struct Running<'a> {
     stays: &'a [Stay],
     running: Vec<(usize, Step, f64)>,
 }
 
-impl<'a> Instant<'a> {
+impl<'a> Running<'a> {
     fn new(span: Range<i64>, stays: &'a [Stay], present: &[usize], steps: &[Vec<Step>]) -> Self {
         let running = |&car: &usize| {
             Step::during(&steps[car], span.clone()).find(|step| step.kw != 0.0).map(|step| (car, step, step.kw))

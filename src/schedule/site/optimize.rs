@@ -2,7 +2,7 @@
 
 use super::Weights;
 use super::day::{Day, Dispatch, MAX_ONLINE_CAR_SLOTS};
-use super::rest::{Outlook, Rest};
+use super::rest::{ExpectedLoad, Rest};
 use crate::error::ensure;
 use crate::{Progress, Result};
 
@@ -10,7 +10,7 @@ use crate::{Progress, Result};
 pub(super) fn foresight(day: &Day, weights: Weights, progress: Progress) -> Result<Dispatch> {
     progress.report(0.0, "Planning with foresight");
     let cars = (0..day.stays.len()).filter(|&car| !day.stays[car].span().is_empty()).collect();
-    let (mut dispatch, outlook) = (day.idle(), Outlook { now: 0, expected_kw: vec![0.0; day.slots.count] });
+    let (mut dispatch, outlook) = (day.idle(), ExpectedLoad { now: 0, expected_kw: vec![0.0; day.slots.count] });
     Rest::new(day, &dispatch, cars, outlook).plan(weights, &mut dispatch)?;
     Ok(dispatch)
 }
@@ -44,7 +44,7 @@ pub(super) fn online(day: &Day, weights: Weights, progress: Progress) -> Result<
 /// The next k slots are taken to bring as much as the last k did: the mean power of the cars that
 /// came in them and are still `present`. Without it, charging that is put off meets them in a peak.
 /// Those of the `opening` slot do not count, since one event shows no rate.
-fn outlook(day: &Day, now: usize, present: &[usize], opening: Option<usize>) -> Outlook {
+fn outlook(day: &Day, now: usize, present: &[usize], opening: Option<usize>) -> ExpectedLoad {
     let mut expected_kw = vec![0.0; day.slots.count - now];
     for stay in present.iter().map(|&car| &day.stays[car]) {
         let slots = day.clock.touched(stay.span());
@@ -54,5 +54,5 @@ fn outlook(day: &Day, now: usize, present: &[usize], opening: Option<usize>) -> 
             expected_kw.iter_mut().skip(now - slots.start + 1).for_each(|kw| *kw += mean_kw);
         }
     }
-    Outlook { now, expected_kw }
+    ExpectedLoad { now, expected_kw }
 }

@@ -25,7 +25,7 @@ const DRAINED_WORTH: f64 = 2.0;
 const SOLAR_BONUS: f64 = 1e-5;
 
 /// The load of cars yet to come, in each slot from `now` on.
-pub(super) struct Outlook {
+pub(super) struct ExpectedLoad {
     pub now: usize,
     pub expected_kw: Vec<f64>,
 }
@@ -52,7 +52,7 @@ struct Period {
     may_curtail: bool,
 }
 
-impl Outlook {
+impl ExpectedLoad {
     /// For how many slots a plan is followed if no car arrives: until one was expected to.
     pub fn good_for(&self) -> usize {
         self.expected_kw.iter().take_while(|&&kw| kw == 0.0).count()
@@ -61,7 +61,7 @@ impl Outlook {
 
 impl<'a> Rest<'a> {
     /// What is left to decide for `cars` once `dispatch` has been followed up to now.
-    pub fn new(day: &'a Day, dispatch: &Dispatch, cars: Vec<usize>, outlook: Outlook) -> Self {
+    pub fn new(day: &'a Day, dispatch: &Dispatch, cars: Vec<usize>, outlook: ExpectedLoad) -> Self {
         let (now, second) = (outlook.now, |slot: usize| day.clock.edges()[slot]);
         let mut stays: Vec<Stay> =
             cars.iter().map(|&car| day.stays[car].rest(&dispatch.cars[car], second(now))).collect();

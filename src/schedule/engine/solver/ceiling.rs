@@ -5,7 +5,7 @@
 
 use std::rc::Rc;
 
-use crate::schedule::engine::taper::{Line, Taper, Underside};
+use crate::schedule::engine::taper::{Affine, Taper, Underside};
 use crate::schedule::engine::{Interval, Stay};
 
 /// What a car's curve allows in each of its pieces.
@@ -17,9 +17,9 @@ pub(crate) struct Ceiling {
     /// Its mean powers when it charges flat out from the start. A car that stays below them is never fuller.
     pub(super) stairs_kw: Vec<f64>,
     /// Empty where the stairs serve better: for a car that would not reach its target beneath the lines.
-    pub(super) lines: Vec<Line>,
+    pub(super) lines: Vec<Affine>,
     /// Lines on or above the curve.
-    pub(super) envelope: Vec<Line>,
+    pub(super) envelope: Vec<Affine>,
     pub(super) is_exact: bool,
 }
 
@@ -37,7 +37,7 @@ impl Ceiling {
             let kw = stay.most_kw(level, hours).max(last_kw);
             stairs_kw.push(share * kw);
             level = (level + gain * kw).min(levels.high);
-            let most = |line: &Line| line.at(beneath_lines) / (1.0 - line.per_kwh.min(0.0) * gain);
+            let most = |line: &Affine| line.at(beneath_lines) / (1.0 - line.per_kwh.min(0.0) * gain);
             beneath_lines += gain * lines.iter().map(most).fold(stay.max_kw, f64::min).max(0.0);
         }
         if !is_exact && beneath_lines < pack.target_kwh.min(level) {

@@ -19,13 +19,13 @@ pub(super) struct Front {
 /// What was done to the fronts.
 #[derive(Default)]
 pub(super) struct Tape {
-    steps: Vec<Step>,
+    steps: Vec<Operation>,
     unknowns: Vec<usize>,
     /// The eliminated rows, each with the inverse of its pivot on the diagonal.
     rows: Vec<f64>,
 }
 
-enum Step {
+enum Operation {
     Add { to: usize, from: usize, factor: f64 },
     Eliminate { unknowns: Range<usize>, kept: usize, rows: Range<usize> },
 }
@@ -78,7 +78,7 @@ impl Front {
     pub fn merge(&mut self, other: &Self, shared: usize, tape: &mut Tape) {
         self.matrix.0.iter_mut().zip(&other.matrix.0[..row_start(shared)]).for_each(|(own, other)| *own += other);
         let pairs = self.unknowns.iter().zip(&other.unknowns[..shared]);
-        tape.steps.extend(pairs.map(|(&to, &from)| Step::Add { to, from, factor: 1.0 }));
+        tape.steps.extend(pairs.map(|(&to, &from)| Operation::Add { to, from, factor: 1.0 }));
         let opened = self.len();
         for row in shared..other.len() {
             let place = self.push(other.unknowns[row], 0.0);
@@ -90,7 +90,7 @@ impl Front {
 
     /// Adds `factor` times the row and column at `from`, which comes earlier, to those at `to`.
     pub fn add(&mut self, to: usize, from: usize, factor: f64, tape: &mut Tape) {
-        tape.steps.push(Step::Add { to: self.unknowns[to], from: self.unknowns[from], factor });
+        tape.steps.push(Operation::Add { to: self.unknowns[to], from: self.unknowns[from], factor });
         let (count, entries) = (self.len(), &mut self.matrix.0);
         let (earlier, rest) = entries.split_at_mut(row_start(to));
         let between = rest[from];
@@ -136,7 +136,7 @@ impl Front {
         tape.unknowns.extend(&self.unknowns);
         tape.rows.extend(self.matrix.0.drain(row_start(kept)..));
         let (unknowns, rows) = (first_unknown..tape.unknowns.len(), first_entry..tape.rows.len());
-        tape.steps.push(Step::Eliminate { unknowns, kept, rows });
+        tape.steps.push(Operation::Eliminate { unknowns, kept, rows });
         self.unknowns.truncate(kept);
     }
 
@@ -184,8 +184,8 @@ impl Tape {
         let mut local = Vec::new();
         for step in &self.steps {
             match step {
-                &Step::Add { to, from, factor } => values[to] += factor * values[from],
-                Step::Eliminate { unknowns, kept, rows } => {
+                &Operation::Add { to, from, factor } => values[to] += factor * values[from],
+                Operation::Eliminate { unknowns, kept, rows } => {
                     self.on_front(values, unknowns, &mut local, |local| {
                         forward(&self.rows[rows.clone()], *kept, local)
                     });
@@ -195,8 +195,8 @@ impl Tape {
         values[solved..].fill(0.0);
         for step in self.steps.iter().rev() {
             match step {
-                &Step::Add { to, from, factor } => values[from] += factor * values[to],
-                Step::Eliminate { unknowns, kept, rows } => {
+                &Operation::Add { to, from, factor } => values[from] += factor * values[to],
+                Operation::Eliminate { unknowns, kept, rows } => {
                     self.on_front(values, unknowns, &mut local, |local| back(&self.rows[rows.clone()], *kept, local));
                 }
             }

@@ -10,7 +10,7 @@
 use wide::f64x4;
 
 use super::point::{LANES, Lanes, Padded, Point, Target, Variable};
-use super::program::Program;
+use super::program::StandardForm;
 use crate::schedule::Status;
 
 const MAX_ITERATIONS: usize = 150;
@@ -62,7 +62,7 @@ pub(super) struct Iterate {
 
 impl Snapshot {
     /// On the central path of the problem without its equalities, with a gap about the size of `costs`.
-    pub fn centred(program: &Program, variables: &[Variable], costs: f64) -> Self {
+    pub fn centred(program: &StandardForm, variables: &[Variable], costs: f64) -> Self {
         let (count, mu) = (variables.len(), costs / variables.len() as f64);
         let four = |variables: &[Variable]| {
             let mut points = [Point::default(); LANES];
@@ -120,7 +120,7 @@ impl Iterate {
     }
 
     /// Steps until the gap is about `gap`, and tells whether it got there.
-    pub fn approach(&mut self, program: &mut Program, gap: f64) -> bool {
+    pub fn approach(&mut self, program: &mut StandardForm, gap: f64) -> bool {
         while self.at.mu * self.weights > gap {
             if (self.short_steps >= JAM.0 && !self.cautious) || !self.step(program) {
                 return false;
@@ -130,7 +130,7 @@ impl Iterate {
     }
 
     /// Steps to the optimum, and returns the best values found, with their status and gap.
-    pub fn finish(&mut self, program: &mut Program, variables: &[Variable]) -> (Vec<f64>, Status, f64) {
+    pub fn finish(&mut self, program: &mut StandardForm, variables: &[Variable]) -> (Vec<f64>, Status, f64) {
         // Measuring costs a third of a step, so it waits until the end may be near.
         while self.at.mu * self.weights > LOOSE_TOLERANCE * program.cost_scale && self.step(program) {}
         let (mut best, mut best_error, mut best_gap, mut fruitless) = (Vec::new(), f64::MAX, 1.0, 0);
@@ -156,7 +156,7 @@ impl Iterate {
     }
 
     /// Takes one step, unless there have been too many or the arithmetic fails.
-    fn step(&mut self, program: &mut Program) -> bool {
+    fn step(&mut self, program: &mut StandardForm) -> bool {
         if self.iterations == MAX_ITERATIONS {
             return false;
         }
@@ -185,7 +185,7 @@ impl Iterate {
     }
 
     /// Finds the Newton step to the optimum, and from how far it can be followed, what to aim for.
-    fn predict(&mut self, program: &mut Program) -> Target {
+    fn predict(&mut self, program: &mut StandardForm) -> Target {
         let (points, damping) = (&self.at.lanes, DAMPING * program.cost_scale / self.at.count as f64);
         for ((point, theta), unbound) in points.iter().zip(self.theta.lanes_mut()).zip(self.predicted.lanes_mut()) {
             let freedom = point.theta(damping);
@@ -212,7 +212,7 @@ impl Iterate {
     }
 
     /// Finds the step to the `target`, and returns how much of it the variables and the multipliers can take.
-    fn correct(&mut self, program: &mut Program, target: Target) -> (f64, f64) {
+    fn correct(&mut self, program: &mut StandardForm, target: Target) -> (f64, f64) {
         let points = || self.at.lanes.iter().zip(self.theta.lanes()).zip(self.predicted.lanes());
         for (((point, theta), predicted), unbound) in points().zip(self.dx.lanes_mut()) {
             let (low, high) = point.wanted_multipliers(target, predicted);
@@ -239,7 +239,7 @@ impl Iterate {
     }
 
     /// The gap between the objective and the Lagrangian bound, and the largest residual of an equality.
-    fn measure(&mut self, program: &Program, variables: &[Variable], values: &[f64]) -> (f64, f64) {
+    fn measure(&mut self, program: &StandardForm, variables: &[Variable], values: &[f64]) -> (f64, f64) {
         let residual = program.residuals(values, &mut self.dy);
         let gap = -self.at.y.iter().zip(&self.dy).map(|(y, residual)| y * residual).sum::<f64>();
         let linear: f64 = values.iter().zip(variables).map(|(x, variable)| x * variable.linear).sum();

@@ -40,20 +40,20 @@ pub(super) use restart::{Mark, Restart};
 pub(super) use solution::{Precision, Solution};
 pub(crate) use tree::Tree;
 
-use super::taper::Line;
+use super::taper::Affine;
 use crate::Result;
 use crate::schedule::{Convergence, Status};
 use interior::{Iterate, Snapshot};
 use point::Variable;
-use program::Program;
-use restart::Sizing;
+use program::StandardForm;
+use restart::StartSize;
 
 /// A full solve leaves its restart where the gap is about this share of the costs.
 const RESTART_GAP: f64 = 3e-5;
 
 /// A program on its way through the interior-point method.
 struct Attempts {
-    program: Program,
+    program: StandardForm,
     variables: Vec<Variable>,
     precision: Precision,
     iterations: usize,
@@ -66,7 +66,7 @@ struct Reached {
     gap: f64,
     /// From where to set out again.
     restart: Snapshot,
-    sizing: Sizing,
+    sizing: StartSize,
 }
 
 impl Problem<'_> {
@@ -91,7 +91,7 @@ impl Problem<'_> {
 
     fn solve_by_structure(&self, precision: Precision, restart: Option<Restart>) -> Result<Solution> {
         let usual =
-            if self.cars.iter().any(|car| car.smoothing.is_some()) { Sizing::Smoothed } else { Sizing::Ordinary };
+            if self.cars.iter().any(|car| car.smoothing.is_some()) { StartSize::Smoothed } else { StartSize::Ordinary };
         let sizing = restart.as_ref().map_or(usual, |restart| restart.sizing);
         let (program, variables, start) = self.lay_out(restart.filter(|_| !self.is_weighted()))?;
         if variables.is_empty() {
@@ -111,7 +111,7 @@ impl Problem<'_> {
 
     /// The program, and if the restart has the same rows, its point there. With other rows it
     /// may be far from meeting a new one, and its gradients hold the multiplier of each old one.
-    fn lay_out(&self, restart: Option<Restart>) -> Result<(Program, Vec<Variable>, Option<Snapshot>)> {
+    fn lay_out(&self, restart: Option<Restart>) -> Result<(StandardForm, Vec<Variable>, Option<Snapshot>)> {
         if let Some(restart) = restart {
             let row_points = restart.row_points();
             let Restart { snapshot, mut program, mut variables, .. } = restart;
@@ -120,14 +120,15 @@ impl Problem<'_> {
                 return Ok((program, variables, Some(start)));
             }
         }
-        Program::new(self).map(|(program, variables)| (program, variables, None))
+        StandardForm::new(self).map(|(program, variables)| (program, variables, None))
     }
 }
 
 impl Attempts {
     /// Long steps from the `start`, or from the centre unless that has jammed before. `None` if they fail.
-    fn hopeful(&mut self, start: Option<Snapshot>, sizing: Sizing) -> Option<Reached> {
-        let mut iterate = Iterate::hopeful(start.or_else(|| (sizing != Sizing::Tight).then(|| self.centre(sizing)))?);
+    fn hopeful(&mut self, start: Option<Snapshot>, sizing: StartSize) -> Option<Reached> {
+        let mut iterate =
+            Iterate::hopeful(start.or_else(|| (sizing != StartSize::Tight).then(|| self.centre(sizing)))?);
         if !self.approach(&mut iterate, sizing) {
             self.iterations += iterate.iterations;
             return None;
@@ -138,23 +139,23 @@ impl Attempts {
 
     /// Short steps from a start sized for shortfall, to wherever they lead.
     fn cautious(&mut self) -> Reached {
-        let mut iterate = Iterate::cautious(self.centre(Sizing::Tight));
-        self.approach(&mut iterate, Sizing::Tight);
-        self.finish(iterate, Sizing::Tight)
+        let mut iterate = Iterate::cautious(self.centre(StartSize::Tight));
+        self.approach(&mut iterate, StartSize::Tight);
+        self.finish(iterate, StartSize::Tight)
     }
 
-    fn centre(&self, sizing: Sizing) -> Snapshot {
+    fn centre(&self, sizing: StartSize) -> Snapshot {
         Snapshot::centred(&self.program, &self.variables, self.costs(sizing))
     }
 
     /// Steps to the point that is kept as a restart, and tells whether it got there.
-    fn approach(&mut self, iterate: &mut Iterate, sizing: Sizing) -> bool {
+    fn approach(&mut self, iterate: &mut Iterate, sizing: StartSize) -> bool {
         let gap = if let Precision::Rough(gap) = self.precision { gap } else { RESTART_GAP };
         let gap = gap * self.costs(sizing);
         iterate.approach(&mut self.program, gap)
     }
 
-    fn finish(&mut self, mut iterate: Iterate, sizing: Sizing) -> Reached {
+    fn finish(&mut self, mut iterate: Iterate, sizing: StartSize) -> Reached {
         if let Precision::Rough(gap) = self.precision {
             self.iterations += iterate.iterations;
             let (values, restart) = iterate.stop();
@@ -166,11 +167,11 @@ impl Attempts {
         Reached { values, status, gap, restart, sizing }
     }
 
-    fn costs(&self, sizing: Sizing) -> f64 {
+    fn costs(&self, sizing: StartSize) -> f64 {
         match sizing {
-            Sizing::Ordinary => self.program.cost_scale,
-            Sizing::Smoothed => 10.0 * self.program.cost_scale,
-            Sizing::Tight => 200.0 * self.program.cost_scale,
+            StartSize::Ordinary => self.program.cost_scale,
+            StartSize::Smoothed => 10.0 * self.program.cost_scale,
+            StartSize::Tight => 200.0 * self.program.cost_scale,
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::{Ceiling, Line, Tree};
+use super::{Affine, Ceiling, Tree};
 use crate::schedule::engine::{Interval, Pack};
 
 /// Minimize what the cars, the rows and the peak cost. Every power is a mean over its piece of time.
@@ -29,7 +29,7 @@ pub(crate) struct Car {
     pub smoothing: Option<Smoothing>,
     pub ceiling: Option<Rc<Ceiling>>,
     /// For each piece, or for none: bounds on its charge. A rising one holds at the level before the piece, and a falling one after.
-    pub lines: Vec<Vec<Line>>,
+    pub lines: Vec<Vec<Affine>>,
 }
 
 /// In one piece a car draws within `kw`, and costs `price`·(charge − discharge) + `wear`·(charge² + discharge²).
@@ -107,7 +107,7 @@ impl Car {
         self.first..self.first + self.terms.len()
     }
 
-    pub(super) fn lines(&self, piece: usize) -> &[Line] {
+    pub(super) fn lines(&self, piece: usize) -> &[Affine] {
         self.lines.get(piece).map_or(&[], Vec::as_slice)
     }
 

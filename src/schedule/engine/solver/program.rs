@@ -28,7 +28,7 @@ const ROW_DAMPING: f64 = 1e-11;
 /// The weight of all limits together in the barrier, as a share of the cars'.
 const LIMITS_WEIGHT: f64 = 0.12;
 
-pub(super) struct Program {
+pub(super) struct StandardForm {
     /// In the order of their nodes.
     chains: Vec<Chain>,
     /// Each chain's cells in the coupling: its node's, from its first piece on.
@@ -41,9 +41,9 @@ pub(super) struct Program {
     /// For each row: its b, and the size against which its residual is measured.
     rows: Vec<(f64, f64)>,
     /// For each of the problem's rows: what it sums, how far that can go, and whether it has an equality.
-    sums: Vec<(Sum, Reach, bool)>,
+    sums: Vec<(RowKey, Reach, bool)>,
     /// For each of the last variables: its row, and its part in that.
-    pub row_variables: Vec<(usize, Part)>,
+    pub row_variables: Vec<(usize, RowPart)>,
     pub car_equalities: usize,
     /// What the rows cost when every variable is zero.
     pub constant: f64,
@@ -53,11 +53,11 @@ pub(super) struct Program {
 }
 
 /// A row's quantity, node and pieces.
-type Sum = (Quantity, usize, Range<usize>);
+type RowKey = (Quantity, usize, Range<usize>);
 
 /// A row's value is its b + inside + above − below.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Part {
+pub(super) enum RowPart {
     Inside,
     Above,
     Below,
@@ -70,13 +70,13 @@ struct Reach {
     moves: Interval,
 }
 
-impl Part {
+impl RowPart {
     pub fn coefficient(self) -> f64 {
         if self == Self::Below { 1.0 } else { -1.0 }
     }
 }
 
-impl Program {
+impl StandardForm {
     pub fn new(problem: &Problem) -> Result<(Self, Vec<Variable>)> {
         let is_weighted = problem.is_weighted();
         let (mut observed, mut loaded) = (vec![false; problem.tree.len()], vec![false; problem.tree.len()]);
@@ -111,7 +111,7 @@ impl Program {
 
     /// Takes the bounds and costs of the rows anew from a problem with the same cars, if it has the same sums.
     pub fn move_rows(&mut self, problem: &Problem, variables: &mut Vec<Variable>) -> bool {
-        let is_same = |(row, (sum, reach, has_equality)): (&Row, &(Sum, Reach, bool))| {
+        let is_same = |(row, (sum, reach, has_equality)): (&Row, &(RowKey, Reach, bool))| {
             (row.quantity, row.node, row.pieces.clone()) == *sum && (*has_equality || !reach.matters(row))
         };
         let same = problem.rows.len() == self.sums.len() && problem.rows.iter().zip(&self.sums).all(is_same);
@@ -227,10 +227,10 @@ impl Program {
             variables.push(variable);
         };
         let quadratic = 2.0 * row.weight;
-        push(Part::Inside, Variable { width: high - low, linear: quadratic * (low - aim), quadratic, weight });
+        push(RowPart::Inside, Variable { width: high - low, linear: quadratic * (low - aim), quadratic, weight });
         // A row that cannot come `within` starts that far up its slope.
-        let above = (Part::Above, allowed.high.min(far.high) - high, high - within.high);
-        let below = (Part::Below, low - allowed.low.max(far.low), within.low - low);
+        let above = (RowPart::Above, allowed.high.min(far.high) - high, high - within.high);
+        let below = (RowPart::Below, low - allowed.low.max(far.low), within.low - low);
         for (part, width, outside) in [above, below].into_iter().filter(|(_, width, _)| *width > 0.0) {
             let (linear, quadratic) = (row.penalty + 2.0 * row.steepening * outside.max(0.0), 2.0 * row.steepening);
             push(part, Variable { width: width + LEEWAY * span, linear, quadratic, weight: 1.0 });

@@ -4,18 +4,18 @@ use std::collections::HashMap;
 
 use super::interior::Snapshot;
 use super::point::{Point, Variable};
-use super::program::{Part, Program};
+use super::program::{RowPart, StandardForm};
 
 /// A point on the way to a solution, far enough from the bounds to set out for a nearby one.
 pub(crate) struct Restart {
     pub(super) snapshot: Snapshot,
-    pub(super) sizing: Sizing,
-    pub(super) program: Program,
+    pub(super) sizing: StartSize,
+    pub(super) program: StandardForm,
     pub(super) variables: Vec<Variable>,
 }
 
 /// The points of the rows' variables, each with the variable as it was.
-pub(super) struct RowPoints(HashMap<(usize, Part), (Point, Variable)>);
+pub(super) struct RowPoints(HashMap<(usize, RowPart), (Point, Variable)>);
 
 /// An earlier point of a [`Restart`], from which bounds can be moved farther.
 pub(crate) struct Mark(Snapshot, RowPoints);
@@ -40,9 +40,9 @@ impl Restart {
 
 impl RowPoints {
     /// Fits the rows' part of a `snapshot` to the same rows with other bounds.
-    pub fn carry_over(&self, mut snapshot: Snapshot, program: &Program, variables: &[Variable]) -> Snapshot {
+    pub fn carry_over(&self, mut snapshot: Snapshot, program: &StandardForm, variables: &[Variable]) -> Snapshot {
         let (first, car_equalities) = (variables.len() - program.row_variables.len(), program.car_equalities);
-        let point = |(variable, &(row, part)): (&Variable, &(usize, Part))| match self.0.get(&(row, part)) {
+        let point = |(variable, &(row, part)): (&Variable, &(usize, RowPart))| match self.0.get(&(row, part)) {
             Some((point, old)) => point.refitted(old, variable),
             None => Point::centred(variable, part.coefficient() * snapshot.y[car_equalities + row], snapshot.mu),
         };
@@ -54,7 +54,7 @@ impl RowPoints {
 
 /// What the multipliers of a start are sized for.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Sizing {
+pub(super) enum StartSize {
     Ordinary,
     /// Where changes of power have a price, every power must move far at once, and an ordinary start jams.
     Smoothed,

@@ -47,7 +47,7 @@ pub(super) fn lay_out(
         };
         let mut bounds = |is_rising: bool, Level(kwh, sum): &Level| -> Vec<(Sum, f64)> {
             let lines = car.lines(k).iter().filter(|line| (line.per_kwh > 0.0) == is_rising);
-            let bound = |line: &super::Line| {
+            let bound = |line: &super::Affine| {
                 let room = line.at(*kwh) - car.terms[k].kw.low.max(0.0);
                 let most = sum.iter().map(|&(j, sign)| (sign * line.per_kwh * variables[j].width).max(0.0));
                 let own = [(k, 1.0), (variables.len() + slacks.len(), 1.0)];

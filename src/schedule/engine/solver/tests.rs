@@ -106,7 +106,7 @@ fn add_lines(rng: &mut Rng, car: &mut Car) {
         let count = if high > low { rng.usize(..4) } else { 0 };
         let line = |_| {
             let [first, last] = [(); 2].map(|()| terms.kw.high * (0.05 + rng.f64()));
-            Line::through((low, first), (high, last))
+            Affine::through((low, first), (high, last))
         };
         (0..count).map(line).collect()
     };

@@ -2,7 +2,7 @@
 
 use super::{Car, Powers, Precision, Problem, Restart, Solution};
 use crate::Result;
-use crate::schedule::engine::taper::Line;
+use crate::schedule::engine::taper::Affine;
 use crate::schedule::{Convergence, Status};
 
 impl Car {
@@ -39,19 +39,19 @@ impl Car {
     }
 
     /// With those of the `lines` that it could meet in each piece.
-    fn beneath(&self, lines: &[Line], shares: &[f64], hours: &[f64]) -> Self {
+    fn beneath(&self, lines: &[Affine], shares: &[f64], hours: &[f64]) -> Self {
         let pack = &self.pack;
         // Before and after a piece: its level at the least, the gentlest and the most power.
         let mut after = [pack.start_kwh; 3];
         let of_piece = |((terms, share), hours): ((&super::Terms, &f64), &f64)| {
             let (before, powers) = (after, [terms.kw.low, terms.kw.nearest(0.0), terms.kw.high]);
             after = [0, 1, 2].map(|i| pack.levels.nearest(before[i] + hours * pack.stored_kw(powers[i])));
-            let within_reach = |line: &Line| {
+            let within_reach = |line: &Affine| {
                 let [least, gentlest, most] =
                     (if line.per_kwh > 0.0 { before } else { after }).map(|kwh| share * line.at(kwh));
                 // A car that must run is let, so that there is a solution. Its steps are cut to the curve later.
                 let kw = share * line.kw + (terms.kw.low - gentlest).max(0.0);
-                (least.min(most) < terms.kw.high).then_some(Line { kw, per_kwh: share * line.per_kwh })
+                (least.min(most) < terms.kw.high).then_some(Affine { kw, per_kwh: share * line.per_kwh })
             };
             lines.iter().filter_map(within_reach).collect()
         };

@@ -15,7 +15,7 @@ use crate::{Progress, Result};
 pub(super) const SHOWN: usize = 5;
 
 /// Positions among the batteries, solar peaks, chargers and connections.
-type Choice = [usize; 4];
+type Positions = [usize; 4];
 
 pub(super) struct Search<'a> {
     /// With the equipment of the option that was tried last.
@@ -28,7 +28,7 @@ pub(super) struct Search<'a> {
     pub(super) chargers: Vec<usize>,
     pub(super) connections: Vec<f64>,
     pub(super) target_share: f64,
-    pub(super) tried: BTreeMap<Choice, Build>,
+    pub(super) tried: BTreeMap<Positions, Build>,
     /// About how many options will be tried.
     pub(super) expected: usize,
     pub(super) progress: Progress<'a>,
@@ -125,7 +125,7 @@ impl Search<'_> {
         Ok(least_cost)
     }
 
-    pub(super) fn best(&self) -> Choice {
+    pub(super) fn best(&self) -> Positions {
         let rank = |build: &Build| match build.serves(self.target_share) {
             true => (0, build.yearly_cost),
             false => (if build.holds { 1 } else { 2 }, -build.delivered_share),
@@ -134,7 +134,7 @@ impl Search<'_> {
         self.tried.iter().min_by(|a, b| order(a.1, b.1)).map_or([0; 4], |(choice, _)| *choice)
     }
 
-    fn build(&mut self, choice: Choice) -> Result<Build> {
+    fn build(&mut self, choice: Positions) -> Result<Build> {
         if let Some(&build) = self.tried.get(&choice) {
             return Ok(build);
         }
