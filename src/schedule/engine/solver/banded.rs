@@ -1,15 +1,13 @@
 //! A car whose equalities are given one by one, each near those with which it shares a variable.
 //!
-//! K is then banded. It is factored by Gentleman's rotations, one variable at a time, as in `smooth`.
+//! K is then banded. It is factored by Gentleman's rotations, one variable at a time. `smooth` is the case of
+//! two bands, written out so that it needs neither loops over the band nor refinement.
 
-use super::equalities::{Equalities, SAFELY};
+use super::equalities::{Equalities, SAFELY, Sum, rotate};
 use super::front::{Packed, dot};
 
 /// A free level has a huge Θ, and a difference of two multipliers has too few digits for it until it is refined.
 const REFINEMENTS: usize = 2;
-
-/// A weighted sum of the car's variables.
-pub(super) type Sum = Vec<(usize, f64)>;
 
 pub(super) struct Banded {
     wanted: Vec<f64>,
@@ -110,9 +108,7 @@ impl Equalities for Banded {
                 }
                 let size = row[0] + weighted * entry;
                 let (kept, taken) = (row[0] / size, weighted / size);
-                for (beside, later) in row[1..].iter_mut().zip(&mut a[i + 1..]) {
-                    (*beside, *later) = (kept * *beside + taken * *later, *later - entry * *beside);
-                }
+                rotate(&mut row[1..], &mut a[i + 1..], entry, kept, taken);
                 (row[0], weight) = (size, weight * kept);
             }
         }

@@ -38,3 +38,15 @@ pub(super) struct Storing {
 
 /// A little more than Θ keeps a response positive definite in spite of rounding.
 pub(super) const SAFELY: f64 = 1.0 + 1e-14;
+
+/// A weighted sum of variables.
+pub(super) type Sum = Vec<(usize, f64)>;
+
+/// One of Gentleman's rotations, past its pivot. The row of R becomes a blend of what is `kept` of itself and `taken` of
+/// the rest of a column, and that loses what the row explains of its `entry` at the pivot.
+#[inline(always)]
+pub(super) fn rotate(row: &mut [f64], column: &mut [f64], entry: f64, kept: f64, taken: f64) {
+    for (beside, later) in row.iter_mut().zip(column) {
+        (*beside, *later) = (kept * *beside + taken * *later, *later - entry * *beside);
+    }
+}

@@ -6,6 +6,7 @@
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, NonnegativeConeT, SolverStatus, ZeroConeT};
 
+use super::equalities::Sum;
 use super::{Car, Powers, Problem, Quantity, Row, Solution};
 use crate::schedule::engine::Interval;
 use crate::schedule::{Convergence, Status};
@@ -13,9 +14,6 @@ use crate::schedule::{Convergence, Status};
 /// Clarabel spends about as long on one piece of one car as a dense elimination on so many products.
 const PRODUCTS_PER_PIECE: f64 = 3000.0;
 const FROM_ZERO: Interval = Interval { low: 0.0, high: f64::INFINITY };
-
-/// A weighted sum of variables.
-type Sum = Vec<(usize, f64)>;
 
 /// Minimize Σ square·x² + linear·x subject to equalities and inequalities.
 #[derive(Default)]

@@ -11,7 +11,7 @@
 
 use super::Car;
 use super::columns::Columns;
-use super::equalities::{Equalities, SAFELY, Storing};
+use super::equalities::{Equalities, SAFELY, Storing, rotate};
 use super::front::Packed;
 
 pub(super) struct Smooth {
@@ -218,9 +218,7 @@ fn rotate_in(pivots: &mut [Pivot], mut weight: f64, mut a: [f64; 3]) {
         }
         let inverse = size.recip();
         let (kept, taken) = (pivot.size * inverse, weighted * inverse);
-        for (beside, later) in pivot.beside.iter_mut().zip(&mut a[i + 1..]) {
-            (*beside, *later) = (kept * *beside + taken * *later, *later - entry * *beside);
-        }
+        rotate(&mut pivot.beside, &mut a[i + 1..], entry, kept, taken);
         (pivot.size, weight) = (size, weight * kept);
     }
 }

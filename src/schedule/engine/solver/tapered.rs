@@ -10,9 +10,9 @@
 //! The variables are those of `smooth`, and then the slacks.
 
 use super::Car;
-use super::banded::{Banded, Sum};
+use super::banded::Banded;
 use super::columns::Columns;
-use super::equalities::Storing;
+use super::equalities::{Storing, Sum};
 use super::point::Variable;
 
 /// The levels that a car's variables count from: each but the last, and the last.
