@@ -7,6 +7,7 @@
 mod bookings;
 mod cars;
 mod csv_out;
+mod cycles;
 mod days;
 mod ev_data;
 mod feeder_sheets;

@@ -5,8 +5,8 @@ use std::str::FromStr;
 use jiff::civil::Time;
 
 use crate::error::ensure;
-use crate::formats::series::days_in;
-use crate::formats::spelling::{among, quoted, words};
+use crate::formats::cycles::{days_in, months_in};
+use crate::formats::spelling::quoted;
 use crate::formats::table::{Column, Columns, Holds, Row, Stamp, Table, optional, optional_name, split_range};
 use crate::formats::vocabulary::rates::{
     DAYS, DEMAND, EXPORT, FIELDS, FIXED, FROM, MINIMUM, MONTHS, NAME, PRICE, TO, UP_TO,
@@ -14,40 +14,6 @@ use crate::formats::vocabulary::rates::{
 use crate::formats::{Notes, Options};
 use crate::schedule::rate::{Charge, Hours, MAX_WINDOWS, Months, Tier, UtilityRate, Weekdays};
 use crate::{Error, Result};
-
-const MONTH_NAMES: [&str; 12] = [
-    "1 01 january jan januar januari janvier enero",
-    "2 02 february feb februar februari fevrier febrero",
-    "3 03 march mar marz maart mrt mars marzo",
-    "4 04 april apr avril abril",
-    "5 05 may mai mei mayo maj",
-    "6 06 june jun juni juin junio",
-    "7 07 july jul juli juillet julio",
-    "8 08 august aug augustus aout agosto",
-    "9 09 september sep sept septembre septiembre",
-    "10 october oct oktober okt octobre octubre",
-    "11 november nov novembre noviembre",
-    "12 december dec dezember dez decembre diciembre",
-];
-
-/// The months in `Jun-Sep`, `11-2`, `Jan, Mar` or `all`.
-fn months_in(cell: &str) -> Option<Months> {
-    let (mut months, mut last, mut is_range) = (0, None, false);
-    for word in words(&cell.replace(['-', '–'], " to ")) {
-        if let Some(month) = MONTH_NAMES.iter().position(|names| among(names, &word)) {
-            let first = last.filter(|_| is_range).unwrap_or(month);
-            months |= (0..=(month + 12 - first) % 12).map(|k| 1 << ((first + k) % 12)).sum::<u16>();
-            (last, is_range) = (Some(month), false);
-        } else if among("to through thru bis", &word) {
-            is_range = true;
-        } else if among("all any every alle", &word) {
-            months = Months::ALL.0;
-        } else {
-            among("and und en et y month months year", &word).then_some(())?;
-        }
-    }
-    (months != 0 && !is_range).then_some(Months(months))
-}
 
 impl FromStr for Months {
     type Err = Error;
@@ -61,9 +27,7 @@ impl FromStr for Weekdays {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        days_in(text)
-            .map(Self)
-            .ok_or_else(|| Error::new(format!("{} is not days of the week such as Mon-Fri", quoted(text))))
+        days_in(text).ok_or_else(|| Error::new(format!("{} is not days of the week such as Mon-Fri", quoted(text))))
     }
 }
 

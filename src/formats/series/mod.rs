@@ -25,7 +25,6 @@ use readings::{Reading, Record};
 use times::Times;
 use totals::Register;
 pub(crate) use week::ANY_WEEK;
-pub(super) use week::days_in;
 
 pub(super) fn read(table: &Table, kind: SeriesKind, options: &Options, notes: &mut Notes) -> Result<Series> {
     read_in(table, kind, false, options, notes)

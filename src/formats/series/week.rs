@@ -8,49 +8,16 @@ use jiff::tz::TimeZone;
 
 use crate::error::ensure;
 use crate::formats::Notes;
-use crate::formats::spelling::{among, listed, words};
+use crate::formats::cycles::days_in;
+use crate::formats::spelling::listed;
 use crate::formats::table::{Column, Row};
 use crate::schedule::Period;
+use crate::schedule::rate::Weekdays;
 use crate::{Error, Result};
 
 /// The Monday on which a week with no dates begins.
 pub(crate) const ANY_WEEK: Date = date(2001, 1, 1);
 const MINUTES: usize = 24 * 60;
-
-/// A bit for each day, from Monday.
-type Days = u8;
-
-const NAMES: [&str; 7] = [
-    "monday mondays mon mo montag ma maandag lun lundi lunes",
-    "tuesday tuesdays tue tues tu di dienstag dinsdag mardi martes",
-    "wednesday wednesdays wed we mi mittwoch wo woensdag mer mercredi miercoles",
-    "thursday thursdays thu thur thurs th do donnerstag donderdag jeu jeudi jueves",
-    "friday fridays fri fr freitag vr vrijdag ven vendredi viernes",
-    "saturday saturdays sat sa samstag za zaterdag sam samedi sabado",
-    "sunday sundays sun su so sonntag zo zondag dim dimanche domingo",
-];
-const GROUPS: [(&str, Days); 3] = [
-    ("all daily every everyday any alle taglich", 0x7f),
-    ("weekday weekdays workday workdays working business werkdagen", 0x1f),
-    ("weekend weekends wochenende", 0x60),
-];
-
-/// The days in `Mon-Fri`, `Sat, Sun` or `weekdays`.
-pub(in crate::formats) fn days_in(cell: &str) -> Option<Days> {
-    let (mut days, mut last, mut is_range) = (0, None, false);
-    for word in words(&cell.replace(['-', '–'], " to ")) {
-        if let Some(day) = NAMES.iter().position(|names| among(names, &word)) {
-            let first = last.filter(|_| is_range).unwrap_or(day);
-            days |= (0..=(day + 7 - first) % 7).map(|k| 1 << ((first + k) % 7)).sum::<Days>();
-            (last, is_range) = (Some(day), false);
-        } else if among("to through thru bis", &word) {
-            is_range = true;
-        } else if !among("and und en et y day days", &word) {
-            days |= GROUPS.iter().find(|(names, _)| among(names, &word))?.1;
-        }
-    }
-    (days != 0).then_some(days)
-}
 
 pub(super) fn holds_days(column: &Column) -> bool {
     column.sample().next().is_some() && column.sample().all(|cell| days_in(cell).is_some())
@@ -65,11 +32,12 @@ pub(super) fn read(
     notes: &mut Notes,
     mut read: impl FnMut(&[&Row], &mut Notes) -> Result<Vec<Period>>,
 ) -> Result<Vec<Period>> {
-    let mut sets: BTreeMap<Days, Vec<&Row>> = BTreeMap::new();
+    // By the bits of their `Weekdays`.
+    let mut sets: BTreeMap<u8, Vec<&Row>> = BTreeMap::new();
     for &row in rows {
-        let days = column.cell(row).map_or(Some(0x7f), days_in);
+        let days = column.cell(row).map_or(Some(Weekdays::ALL), days_in);
         let refusal = || column.refuse(row, "days of the week such as Mon-Fri").at(row.place());
-        sets.entry(days.ok_or_else(refusal)?).or_default().push(row);
+        sets.entry(days.ok_or_else(refusal)?.0).or_default().push(row);
     }
     // Each minute's value, and the number of days and the first line of the rows that gave it.
     let mut week: Vec<Option<(f64, u32, usize)>> = vec![None; 7 * MINUTES];
