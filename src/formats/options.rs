@@ -139,6 +139,11 @@ impl Notes {
         self.settings.get(warning).copied()
     }
 
+    /// Whether the user has been warned of anything that `setting` answers.
+    pub(super) fn has_asked(&self, setting: Setting) -> bool {
+        self.settings.values().any(|asked| *asked == setting)
+    }
+
     /// Warns of an assumption that `setting` overrides.
     pub(crate) fn ask(&mut self, setting: Setting, warning: impl Into<String>) {
         let warning = warning.into();

@@ -17,7 +17,7 @@ pub(super) fn check_series(series: &Series, kind: SeriesKind, zone: &TimeZone, n
     let values = || series.periods.iter().map(|period| period.value);
     match kind {
         SeriesKind::Prices => {
-            let is_told = notes.warnings.iter().any(|warning| notes.setting_for(warning) == Some(Setting::Unit));
+            let is_told = notes.has_asked(Setting::Unit);
             if let Some(price) = typical(values()).filter(|price| !USUAL_PRICES.contains(price) && !is_told) {
                 let cause = if price < 1.0 { "per kWh in the file" } else { "per MWh or in cents" };
                 let price = rounded(price);

@@ -112,7 +112,7 @@ impl<'a> Stays<'a> {
             let instant = moment.instant_after(None).ok()?;
             Some((row, moment.zone.to_offset(instant), zone.to_offset(instant)))
         };
-        let is_told = notes.warnings.iter().any(|warning| notes.setting_for(warning) == Some(Setting::TimeZone));
+        let is_told = notes.has_asked(Setting::TimeZone);
         let is_given =
             columns.options.file_zone.is_some() && columns.options.file_zone.as_deref() == self.arrival.stated_zone;
         let mut sample = rows.iter().step_by(rows.len() / 100 + 1).filter_map(offsets).peekable();
