@@ -245,7 +245,7 @@ impl Source {
         *notes = decoding;
         Ok(match is_json {
             true if text.contains("\"steadycharge_scenario\"") => Self::Scenario(text.into_owned()),
-            true if text.contains("\"pandapowerNet\"") => Self::Pandapower(text.into_owned()),
+            _ if pandapower::is_network(&text) => Self::Pandapower(text.into_owned()),
             true => match records::utility_rate(&text) {
                 Some(name) => Self::UtilityRate(name, text.into_owned()),
                 None => Self::Table(records::read(&text, options, notes)?),

@@ -39,6 +39,12 @@ const OTHER_OPTIONS: &str = "trafo_model trafo_loading calculate_voltage_angles 
 /// The r/x that pandapower gives a switch with an impedance, unless it is told another.
 const SWITCH_R_OVER_X: f64 = 2.0;
 
+/// Whether a text was written by `to_json`, even if its brackets or quotes have been damaged since.
+pub(super) fn is_network(text: &str) -> bool {
+    let is_named = text.contains("pandapowerNet") || text.contains("pandapower.auxiliary");
+    is_named && (text.trim_start().starts_with('{') || text.contains("_object"))
+}
+
 pub(super) fn read(text: &str, notes: &mut Notes) -> Result<Feeder> {
     let net = Net::parse(text)?;
     refuse_what_is_not_modelled(&net, notes)?;

@@ -169,6 +169,20 @@ pub(super) fn network(more: &[(&str, Value)]) -> String {
 }
 
 #[test]
+fn a_damaged_network_is_refused_for_its_json() {
+    let whole = network(&[]);
+    for damaged in [
+        whole[1..].to_owned(),
+        whole[..whole.len() / 2].to_owned(),
+        format!("Exported network\n{whole}"),
+        format!("\"{}\"", whole.replace('"', "\"\"")),
+        whole.replace('"', "'"),
+    ] {
+        assert_refused(feeder(&damaged), &["the JSON is damaged", "line"]);
+    }
+}
+
+#[test]
 fn a_line_open_at_one_end_still_charges() {
     let switch = json!([{ "bus": 1, "element": 1, "et": "l", "closed": false }]);
     let load = json!([{ "bus": 1, "p_mw": 0.2, "q_mvar": 0.1, "scaling": 0.5 }]);
