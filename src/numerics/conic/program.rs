@@ -15,7 +15,7 @@ pub struct Conic {
     /// Whether a variable is in so many rows that eliminating it would fill the matrix.
     pub(super) is_wide: Vec<bool>,
     /// The variables and coefficients of one row after another.
-    entries: Vec<(usize, f64)>,
+    pub(super) entries: Vec<(usize, f64)>,
     pub(super) rows: Vec<Row>,
     pub(super) inequalities: Vec<usize>,
     /// The first of the three rows of each disc.
