@@ -130,7 +130,7 @@ impl Profiles<'_> {
         for (customer, bus) in placed() {
             let solar_kw = self.solar_kw.get(slot).map_or(0.0, |kw| kw[bus]);
             let [pv_kw, load_kw] = sizes.get(&bus).copied().unwrap_or_default();
-            let shares = match (customer.role, self.load_factor, &customer.shape) {
+            let shares = match (customer.kind, self.load_factor, &customer.shape) {
                 _ if (self.follows_sun)(customer) => [if pv_kw > 0.0 { solar_kw / pv_kw } else { 0.0 }; 2],
                 (CustomerKind::Load, Some(factors), _) if !customer.is_fixed => [factors[slot][bus]; 2],
                 (.., Some(shape)) => {
