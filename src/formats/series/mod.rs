@@ -53,15 +53,21 @@ fn read_in(table: &Table, kind: SeriesKind, in_kw: bool, options: &Options, note
     table.count_rows(notes);
     notes.rows = groups.iter().map(Vec::len).sum();
 
-    let mut meter =
-        Registers { columns: &columns, times: &times, kind, blank: Vec::new(), is_measured: false, is_total: false };
+    let mut reader = RegisterReader {
+        columns: &columns,
+        times: &times,
+        kind,
+        blank: Vec::new(),
+        is_measured: false,
+        is_total: false,
+    };
     let mut parts = Vec::new();
     for (register, rows) in registers.iter().flat_map(|register| groups.iter().map(move |rows| (register, rows))) {
         parts.push(match columns.get(&DAYS).filter(|_| times.is_daily()) {
             Some(days) => {
-                week::read(rows, &days, times.zone(), notes, |rows, notes| meter.periods(register, rows, notes))?
+                week::read(rows, &days, times.zone(), notes, |rows, notes| reader.periods(register, rows, notes))?
             }
-            None => meter.periods(register, rows, notes)?,
+            None => reader.periods(register, rows, notes)?,
         });
     }
     notes.skipped.sort_by_key(|skipped| skipped.line);
@@ -70,9 +76,9 @@ fn read_in(table: &Table, kind: SeriesKind, in_kw: bool, options: &Options, note
     ensure!(!periods.is_empty(), "{} holds no value", quoted(&values.heading.text));
     let is_weekly = columns.has(&DAYS);
     match kind {
-        SeriesKind::Load if in_kw => units::ensure_power(&values, meter.is_measured || meter.is_total, notes)?,
-        SeriesKind::Load => units::make_factors(&mut periods, &values, meter.is_measured || meter.is_total, notes)?,
-        SeriesKind::Solar if !is_weekly => periods = night::darken(periods, &meter.blank, notes),
+        SeriesKind::Load if in_kw => units::ensure_power(&values, reader.is_measured || reader.is_total, notes)?,
+        SeriesKind::Load => units::make_factors(&mut periods, &values, reader.is_measured || reader.is_total, notes)?,
+        SeriesKind::Solar if !is_weekly => periods = night::darken(periods, &reader.blank, notes),
         _ => {}
     }
     if !is_weekly {
@@ -83,14 +89,14 @@ fn read_in(table: &Table, kind: SeriesKind, in_kw: bool, options: &Options, note
     if !in_kw {
         doubts::check_series(&series, kind, &options.zone()?, notes);
     }
-    if kind != SeriesKind::Prices && !(meter.is_total || values.holds_percentages()) {
+    if kind != SeriesKind::Prices && !(reader.is_total || values.holds_percentages()) {
         doubts::check_rising(&series, kind, notes);
     }
     Ok(series)
 }
 
 /// Reads the registers of one table.
-struct Registers<'a> {
+struct RegisterReader<'a> {
     columns: &'a Columns<'a>,
     times: &'a Times<'a>,
     kind: SeriesKind,
@@ -102,7 +108,7 @@ struct Registers<'a> {
     is_total: bool,
 }
 
-impl Registers<'_> {
+impl RegisterReader<'_> {
     /// The periods in which one register has a value. Energies become powers.
     fn periods(&mut self, register: &Column, rows: &[&Row], notes: &mut Notes) -> Result<Vec<Period>> {
         let (columns, times, kind) = (self.columns, self.times, self.kind);
