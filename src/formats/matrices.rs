@@ -1,6 +1,10 @@
 //! Named matrices in the files that NumPy and MATLAB load.
 
-use std::io::Write;
+use std::io::{Cursor, Write};
+
+use zip::result::ZipResult;
+use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, ZipWriter};
 
 /// A name and the rows of its matrix.
 pub type Named<'a> = (&'a str, &'a [Vec<f64>]);
@@ -9,20 +13,18 @@ fn shape(rows: &[Vec<f64>]) -> (usize, usize) {
     (rows.len(), rows.first().map_or(0, Vec::len))
 }
 
-/// An archive for `numpy.load`.
+/// An archive for `numpy.load`. Of matrices with one name, the last is kept.
 pub fn npz(matrices: &[Named]) -> Vec<u8> {
-    // The writer of `zip` would bring two compressors into the download, and nothing is compressed here.
-    let write = || -> Result<Vec<u8>, rawzip::Error> {
-        let mut archive = rawzip::ZipArchiveWriter::new(Vec::new());
-        for (name, rows) in matrices {
-            let name = format!("{name}.npy");
-            let (mut entry, layout) = archive.new_file(name.as_str()).start()?;
-            let mut content = layout.wrap(&mut entry);
-            content.write_all(&npy(rows))?;
-            let (_, checksum) = content.finish()?;
-            entry.finish(checksum)?;
+    let write = || -> ZipResult<Vec<u8>> {
+        let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
+        let options = SimpleFileOptions::DEFAULT.compression_method(CompressionMethod::Stored);
+        for (k, (name, rows)) in matrices.iter().enumerate() {
+            if matrices[k + 1..].iter().all(|(later, _)| later != name) {
+                archive.start_file(format!("{name}.npy"), options)?;
+                archive.write_all(&npy(rows))?;
+            }
         }
-        archive.finish()
+        Ok(archive.finish()?.into_inner())
     };
     write().expect("writing to memory does not fail")
 }
@@ -51,7 +53,7 @@ pub fn mat(matrices: &[Named]) -> Vec<u8> {
 
 #[cfg(test)]
 mod tests {
-    use std::io::{Cursor, Read};
+    use std::io::Read;
 
     use super::*;
 
@@ -63,7 +65,7 @@ mod tests {
     fn numpy_gets_rows_and_matlab_columns() {
         let rows = [vec![1.0, 2.0, 3.0], vec![4.0, 5.0, 6.0]];
         let mut array = Vec::new();
-        let mut archive = zip::ZipArchive::new(Cursor::new(npz(&[("K", &rows)]))).unwrap();
+        let mut archive = zip::ZipArchive::new(Cursor::new(npz(&[("K", &[]), ("K", &rows)]))).unwrap();
         archive.by_name("K.npy").unwrap().read_to_end(&mut array).unwrap();
         assert!(String::from_utf8_lossy(&array[..128]).contains("'shape': (2, 3)"));
         assert_eq!(doubles(&array[128..]), [1.0, 2.0, 3.0, 4.0, 5.0, 6.0]);
