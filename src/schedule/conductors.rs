@@ -1,15 +1,15 @@
-//! A feeder that is unbalanced or meshed, through the slots of a plan and before any car is added.
+//! Makes the engine's [`Conductors`] of a script or a mesh, with a plan's sessions and slots.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 use std::ops::Range;
 use std::rc::Rc;
 
 use jiff::tz::TimeZone;
 
-use super::engine::Tree;
+use super::engine::{Conductors, Tree};
 use super::{Session, Slots};
 use crate::circuit::{
-    Circuit, Complex, Customer, Flow, Gauge, Load, Operating, Operator, Outlet, Outlets, Role, Routes, Shape,
+    Circuit, Complex, Customer, CustomerKind, Flow, Gauge, Load, Operator, Outlet, Outlets, Routes, Shape,
 };
 use crate::error::ensure;
 use crate::grid::{Feeder, Network};
@@ -22,26 +22,8 @@ const MAX_NODE_SLOTS: usize = 2_000_000;
 const PHASES_LEEWAY_PU: f64 = 2e-5;
 const MESH_LEEWAY_PU: f64 = 5e-7;
 
-pub(crate) struct Conductors {
-    /// Voltages first. For each of those, its bus as a position in the feeder, and its phase.
-    pub gauges: Vec<Gauge>,
-    pub buses: Vec<usize>,
-    pub phases: Vec<usize>,
-    /// The nodes of the engine. The first, its root, has no legs.
-    pub outlets: Vec<Outlet>,
-    pub tree: Tree,
-    /// For each session: its outlet, and its bus as a position in the feeder.
-    pub places: Vec<(usize, usize)>,
-    pub slots: Vec<Rc<Operating>>,
-    pub leeway_pu: f64,
-    /// Whether it has more than one phase.
-    pub is_unbalanced: bool,
-    /// For each of the circuit's buses, its position in the feeder.
-    positions: Vec<Option<usize>>,
-}
-
 /// What a script's loads and generators follow. Each table is by slot and by the feeder's bus.
-pub(super) struct Course<'a> {
+pub(super) struct Profiles<'a> {
     pub slots: &'a Slots,
     pub zone: &'a TimeZone,
     /// The factors on loads. Unset, loads follow their own shapes.
@@ -57,11 +39,11 @@ impl Conductors {
         (circuit, flow, has_controls): (Circuit, Flow, bool),
         feeder: &Feeder,
         sessions: &[Session],
-        course: Course,
+        profiles: Profiles,
         collapse: impl Fn(usize) -> Error,
     ) -> Result<Self> {
-        let mut conductors = Self::new(&circuit, &flow, feeder, sessions, course.slots)?;
-        let loads = (0..course.slots.count).map(|slot| course.loads(slot, &circuit, &conductors.positions));
+        let mut conductors = Self::new(&circuit, &flow, feeder, sessions, profiles.slots)?;
+        let loads = (0..profiles.slots.count).map(|slot| profiles.loads(slot, &circuit, &conductors.positions));
         let mut operator = Operator::new(circuit.clone(), flow, has_controls);
         let slot =
             |(slot, loads): (usize, Result<_>)| operator.operate(loads?).map(Rc::new).ok_or_else(|| collapse(slot));
@@ -130,65 +112,9 @@ impl Conductors {
         let (slots, leeway_pu) = (Vec::new(), PHASES_LEEWAY_PU);
         Ok(Self { gauges, buses, phases, outlets, tree, places, slots, leeway_pu, is_unbalanced: true, positions })
     }
-
-    /// What draws these powers at the outlets.
-    pub fn cars(&self, kw: impl Iterator<Item = f64>) -> Vec<Load> {
-        let drawing = self.outlets.iter().zip(kw).filter(|(_, kw)| *kw != 0.0);
-        drawing.flat_map(|(outlet, kw)| outlet.loads(kw.into())).collect()
-    }
-
-    /// The node or the element of a gauge.
-    pub fn name(&self, gauge: usize) -> String {
-        let circuit = self.slots[0].circuit();
-        match self.gauges[gauge] {
-            Gauge::Voltage { nodes: [node, _], .. } if self.is_unbalanced => circuit.node_name(node),
-            Gauge::Voltage { nodes: [node, _], .. } => circuit.bus_of(node).name.clone(),
-            Gauge::Loading { element, .. } => circuit.elements[element].name.clone(),
-            Gauge::Supply => "the source".into(),
-        }
-    }
-
-    /// A slot with the load at each of the feeder's buses multiplied, and the controls as they were. `None` if it collapses.
-    pub fn misjudged(&self, slot: usize, factors: &[f64]) -> Option<Operating> {
-        let mut operating = Operating::clone(&self.slots[slot]);
-        let circuit = self.slots[slot].circuit();
-        for load in operating.loads.iter_mut().filter(|load| load.volt_amps.re > 0.0) {
-            let factor = self.positions[circuit.nodes[load.nodes[0]].bus].map_or(1.0, |bus| factors[bus]);
-            load.shares = load.shares.map(|share| share * factor);
-        }
-        operating.settled()
-    }
-
-    /// What the loads are switched to draw in a slot, and what the generators give, in kW at each of so many buses.
-    pub fn switched_kw(&self, slot: usize, buses: usize) -> [Vec<f64>; 2] {
-        let (operating, mut sums) = (&self.slots[slot], [vec![0.0; buses], vec![0.0; buses]]);
-        for load in &operating.loads {
-            let (kw, bus) = (load.shares[0] * load.volt_amps.re / 1e3, operating.circuit().nodes[load.nodes[0]].bus);
-            self.positions[bus].into_iter().for_each(|bus| sums[usize::from(kw < 0.0)][bus] += kw.abs());
-        }
-        sums
-    }
-
-    /// For each regulated transformer, its tap in each slot.
-    pub fn taps(&self) -> BTreeMap<String, Vec<f64>> {
-        self.by_name(|circuit| circuit.taps().collect())
-    }
-
-    /// For each switched capacitor, which of its steps are in during each slot.
-    pub fn capacitors(&self) -> BTreeMap<String, Vec<Vec<bool>>> {
-        self.by_name(|circuit| circuit.steps().map(|(name, steps)| (name, steps.to_vec())).collect())
-    }
-
-    fn by_name<T>(&self, of: impl Fn(&Circuit) -> BTreeMap<&str, T>) -> BTreeMap<String, Vec<T>> {
-        let mut all = BTreeMap::<String, Vec<T>>::new();
-        for (name, value) in self.slots.iter().flat_map(|slot| of(slot.circuit())) {
-            all.entry(name.into()).or_default().push(value);
-        }
-        all
-    }
 }
 
-impl Course<'_> {
+impl Profiles<'_> {
     /// The circuit's loads in a slot, and then any solar power that they share.
     fn loads(&self, slot: usize, circuit: &Circuit, positions: &[Option<usize>]) -> Result<Vec<Load>> {
         let (mut loads, mut means) = (circuit.loads.clone(), HashMap::<*const Shape, _>::new());
@@ -197,16 +123,16 @@ impl Course<'_> {
         // By bus: the rated kW of the PV that follows the sun, and of the loads.
         let mut sizes = HashMap::<usize, [f64; 2]>::new();
         for (customer, bus) in
-            placed().filter(|(customer, _)| customer.role == Role::Load || (self.follows_sun)(customer))
+            placed().filter(|(customer, _)| customer.kind == CustomerKind::Load || (self.follows_sun)(customer))
         {
-            sizes.entry(bus).or_default()[usize::from(customer.role == Role::Load)] += customer.kva.re.abs();
+            sizes.entry(bus).or_default()[usize::from(customer.kind == CustomerKind::Load)] += customer.kva.re.abs();
         }
         for (customer, bus) in placed() {
             let solar_kw = self.solar_kw.get(slot).map_or(0.0, |kw| kw[bus]);
             let [pv_kw, load_kw] = sizes.get(&bus).copied().unwrap_or_default();
-            let shares = match (customer.role, self.load_factor, &customer.shape) {
+            let shares = match (customer.kind, self.load_factor, &customer.shape) {
                 _ if (self.follows_sun)(customer) => [if pv_kw > 0.0 { solar_kw / pv_kw } else { 0.0 }; 2],
-                (Role::Load, Some(factors), _) if !customer.is_fixed => [factors[slot][bus]; 2],
+                (CustomerKind::Load, Some(factors), _) if !customer.is_fixed => [factors[slot][bus]; 2],
                 (.., Some(shape)) => {
                     let shape = shape.as_ref().map_err(Error::clone)?;
                     customer
@@ -215,7 +141,7 @@ impl Course<'_> {
                 _ => [1.0; 2],
             };
             loads[customer.legs.clone()].iter_mut().for_each(|leg| leg.shares = shares);
-            if customer.role == Role::Load && pv_kw == 0.0 && solar_kw * load_kw != 0.0 {
+            if customer.kind == CustomerKind::Load && pv_kw == 0.0 && solar_kw * load_kw != 0.0 {
                 let legs = circuit.loads[customer.legs.clone()].iter();
                 let roof =
                     Outlet { legs: legs.map(|leg| leg.nodes).collect(), volts: loads[customer.legs.start].volts };

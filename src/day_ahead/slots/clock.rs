@@ -4,20 +4,21 @@ use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
 use super::Slots;
-use crate::day_ahead::MAX_SLOTS;
+use crate::day_ahead::{MAX_SLOTS, shapes};
 use crate::error::ensure;
+use crate::grid::Feeder;
 use crate::{Error, Result};
 
 const DAY_SECONDS: i64 = 86_400;
 
-pub(super) struct Clock {
+pub(super) struct WallClock {
     zone: TimeZone,
     first_second: i64,
     slot_seconds: i64,
     pub count: usize,
 }
 
-impl Clock {
+impl WallClock {
     pub fn new(inputs: &Slots) -> Result<Self> {
         let (day, name) = (&inputs.day, &inputs.time_zone);
         inputs.validate()?;
@@ -68,4 +69,10 @@ impl Clock {
 /// What the local clock shows, in seconds from midnight.
 fn second_of_day(zone: &TimeZone, time: Timestamp) -> i64 {
     (time.as_second() + i64::from(zone.to_offset(time).seconds())).rem_euclid(DAY_SECONDS)
+}
+
+impl Slots {
+    pub(super) fn feeder_in(&self, clock: &WallClock, start: Timestamp) -> Feeder {
+        shapes::feeder_at(&self.feeder, &self.day.settings.sectors, clock.middle_hour(start))
+    }
 }

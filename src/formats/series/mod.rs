@@ -2,7 +2,9 @@
 
 mod choice;
 pub(super) mod claim;
+mod doubts;
 mod intervals;
+mod kind;
 mod meaning;
 mod night;
 mod readings;
@@ -11,64 +13,18 @@ mod totals;
 mod units;
 mod week;
 
-use jiff::SignedDuration;
-use serde::{Deserialize, Serialize};
-
 use super::spelling::quoted;
-use super::table::{Column, Columns, Field, Row, Table};
-use super::vocabulary::series::{DAYS, LOAD, LOAD_FIELDS, PRICE, PRICE_FIELDS, SOLAR, SOLAR_FIELDS, TOTAL};
-use super::{Notes, Options, sense};
+use super::table::{Column, Columns, Row, Table};
+use super::vocabulary::series::{DAYS, SOLAR, TOTAL};
+use super::{Notes, Options};
 use crate::error::ensure;
 use crate::schedule::{Period, Series};
 use crate::{Result, Setting};
+pub use kind::SeriesKind;
 use readings::{Reading, Record};
 use times::Times;
 use totals::Register;
 pub(crate) use week::ANY_WEEK;
-pub(super) use week::days_in;
-
-const HOUR: SignedDuration = SignedDuration::from_hours(1);
-const DAY: SignedDuration = SignedDuration::from_hours(24);
-
-/// What a series is of.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum SeriesKind {
-    /// Per kWh.
-    Prices,
-    /// The factor on a feeder's load.
-    Load,
-    /// In kW.
-    Solar,
-}
-
-impl SeriesKind {
-    /// What messages call it.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Prices => "prices",
-            Self::Load => "load shape",
-            Self::Solar => "solar power",
-        }
-    }
-
-    /// The unit of its values once read.
-    pub fn unit(self) -> &'static str {
-        match self {
-            Self::Prices => "per kWh",
-            Self::Load => "times the feeder's load",
-            Self::Solar => "kW",
-        }
-    }
-
-    pub(super) fn fields(self) -> (&'static [Field], Field) {
-        match self {
-            Self::Prices => (PRICE_FIELDS, PRICE),
-            Self::Load => (LOAD_FIELDS, LOAD),
-            Self::Solar => (SOLAR_FIELDS, SOLAR),
-        }
-    }
-}
 
 pub(super) fn read(table: &Table, kind: SeriesKind, options: &Options, notes: &mut Notes) -> Result<Series> {
     read_in(table, kind, false, options, notes)
@@ -97,15 +53,21 @@ fn read_in(table: &Table, kind: SeriesKind, in_kw: bool, options: &Options, note
     table.count_rows(notes);
     notes.rows = groups.iter().map(Vec::len).sum();
 
-    let mut meter =
-        Meter { columns: &columns, times: &times, kind, blank: Vec::new(), is_measured: false, is_total: false };
+    let mut reader = RegisterReader {
+        columns: &columns,
+        times: &times,
+        kind,
+        blank: Vec::new(),
+        is_measured: false,
+        is_total: false,
+    };
     let mut parts = Vec::new();
     for (register, rows) in registers.iter().flat_map(|register| groups.iter().map(move |rows| (register, rows))) {
         parts.push(match columns.get(&DAYS).filter(|_| times.is_daily()) {
             Some(days) => {
-                week::read(rows, &days, times.zone(), notes, |rows, notes| meter.periods(register, rows, notes))?
+                week::read(rows, &days, times.zone(), notes, |rows, notes| reader.periods(register, rows, notes))?
             }
-            None => meter.periods(register, rows, notes)?,
+            None => reader.periods(register, rows, notes)?,
         });
     }
     notes.skipped.sort_by_key(|skipped| skipped.line);
@@ -114,9 +76,9 @@ fn read_in(table: &Table, kind: SeriesKind, in_kw: bool, options: &Options, note
     ensure!(!periods.is_empty(), "{} holds no value", quoted(&values.heading.text));
     let is_weekly = columns.has(&DAYS);
     match kind {
-        SeriesKind::Load if in_kw => units::ensure_power(&values, meter.is_measured || meter.is_total, notes)?,
-        SeriesKind::Load => units::make_factors(&mut periods, &values, meter.is_measured || meter.is_total, notes)?,
-        SeriesKind::Solar if !is_weekly => periods = night::darken(periods, &meter.blank, notes),
+        SeriesKind::Load if in_kw => units::ensure_power(&values, reader.is_measured || reader.is_total, notes)?,
+        SeriesKind::Load => units::make_factors(&mut periods, &values, reader.is_measured || reader.is_total, notes)?,
+        SeriesKind::Solar if !is_weekly => periods = night::darken(periods, &reader.blank, notes),
         _ => {}
     }
     if !is_weekly {
@@ -125,16 +87,16 @@ fn read_in(table: &Table, kind: SeriesKind, in_kw: bool, options: &Options, note
     let series = Series { periods };
     series.validate()?;
     if !in_kw {
-        sense::check_series(&series, kind, &options.zone()?, notes);
+        doubts::check_series(&series, kind, &options.zone()?, notes);
     }
-    if kind != SeriesKind::Prices && !(meter.is_total || values.holds_percentages()) {
-        sense::check_rising(&series, kind, notes);
+    if kind != SeriesKind::Prices && !(reader.is_total || values.holds_percentages()) {
+        doubts::check_rising(&series, kind, notes);
     }
     Ok(series)
 }
 
 /// Reads the registers of one table.
-struct Meter<'a> {
+struct RegisterReader<'a> {
     columns: &'a Columns<'a>,
     times: &'a Times<'a>,
     kind: SeriesKind,
@@ -146,7 +108,7 @@ struct Meter<'a> {
     is_total: bool,
 }
 
-impl Meter<'_> {
+impl RegisterReader<'_> {
     /// The periods in which one register has a value. Energies become powers.
     fn periods(&mut self, register: &Column, rows: &[&Row], notes: &mut Notes) -> Result<Vec<Period>> {
         let (columns, times, kind) = (self.columns, self.times, self.kind);

@@ -4,10 +4,13 @@ mod calendar;
 mod column;
 mod columns;
 mod delimited;
+mod field;
+mod heading;
 mod html;
 mod number;
 mod stamp;
 mod unit;
+pub(super) mod vocabulary;
 mod workbook;
 
 use std::cell::OnceCell;
@@ -16,15 +19,17 @@ use csv::StringRecord;
 
 pub(super) use calendar::{Calendar, Moment, TimeColumn};
 pub(super) use column::{Column, optional, optional_name};
-pub(super) use columns::{Columns, Field, Holds};
+pub(super) use columns::Columns;
 pub(super) use delimited::split as rows_of_text;
+pub(super) use field::{Field, Holds};
+pub(super) use heading::Heading;
 pub(super) use html::rows as rows_of_html;
 pub(super) use stamp::{Stamp, split_range};
 pub(super) use unit::Quantity;
 pub(super) use workbook::sheets;
 
 use super::spelling::{among, words};
-use super::{Decimal, MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Notes, vocabulary};
+use super::{Decimal, MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Notes};
 use crate::error::ensure;
 use crate::{Error, Result};
 
@@ -52,15 +57,6 @@ pub(super) struct Table {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Heading {
-    /// As the user sees it.
-    pub text: String,
-    pub words: Vec<String>,
-    /// The words run together, so that `Start time`, `start_time` and `STARTTIME` are one name.
-    pub key: String,
-}
-
-#[derive(Clone, Debug)]
 pub(super) struct Row {
     pub line: usize,
     /// Which of the rows of data this is, counted from 1.
@@ -71,13 +67,13 @@ pub(super) struct Row {
 }
 
 /// The rows of a file or a sheet, before it is known which is the header.
-pub(super) struct Grid {
+pub(super) struct Sheet {
     pub rows: Vec<Row>,
     usual_decimal: Decimal,
     is_delimited: bool,
 }
 
-impl Grid {
+impl Sheet {
     /// Cells that no separator can have shifted.
     pub fn new(rows: Vec<Row>) -> Self {
         Self { rows, usual_decimal: Decimal::Point, is_delimited: false }
@@ -122,7 +118,7 @@ impl Table {
     }
 
     /// Finds the header among rows as they stand in a file.
-    pub fn from_rows(Grid { mut rows, usual_decimal, is_delimited }: Grid) -> Result<Self> {
+    pub fn from_rows(Sheet { mut rows, usual_decimal, is_delimited }: Sheet) -> Result<Self> {
         ensure!(!rows.is_empty(), "the file is empty");
         let first_wide = rows.iter().position(|row| row.width() > 1);
         let first_wide = first_wide.ok_or_else(|| {
@@ -215,28 +211,6 @@ fn find_header(rows: &[Row]) -> Option<usize> {
 
 pub(super) fn is_value(cell: &str) -> bool {
     number::Written::parse(cell).is_some() || Stamp::parse(split_range(cell).0).is_some()
-}
-
-impl Heading {
-    pub fn new(text: &str) -> Self {
-        let words = words(text);
-        Self { text: text.split_whitespace().collect::<Vec<_>>().join(" "), key: words.concat(), words }
-    }
-
-    /// Has it read as if it said `meaning`. The user still sees its own text.
-    pub fn gloss(&mut self, meaning: &str) {
-        *self = Self { text: std::mem::take(&mut self.text), ..Self::new(meaning) };
-    }
-
-    /// Whether it holds one of a list of parts, with spaces between.
-    pub fn mentions(&self, parts: &str) -> bool {
-        parts.split_ascii_whitespace().any(|part| self.key.contains(part))
-    }
-
-    /// Whether one of its words is in a list.
-    pub fn has_word(&self, list: &str) -> bool {
-        self.words.iter().any(|word| among(list, word))
-    }
 }
 
 impl Row {

@@ -5,11 +5,12 @@ use super::feeder::{FeederController, Member};
 use super::layout::Layout;
 use super::local::{Answer, Local};
 use super::message::Advice;
-use super::planner::{FEW_CARS, Planner};
+use super::periods::Periods;
+use super::setup::Planner;
 use crate::grid::Complex;
 use crate::schedule::day::Day;
 use crate::schedule::engine::{Bounds, Clock, Interval, Limits, Stay};
-use crate::schedule::plan::total;
+use crate::schedule::sums::total;
 use crate::schedule::{Convergence, Step, VoltageBand};
 use crate::{Progress, Result};
 
@@ -21,18 +22,7 @@ const MARGIN: f64 = 2e-4;
 /// A suggestion is worth taking if it saves this share of one controller's part of the total loss.
 const WORTHWHILE: f64 = 1e-3;
 
-/// The periods for which controllers send totals: the slots, of which some may be cut where cars come and go.
-pub(super) struct Periods {
-    pub clock: Clock,
-    pub hours: Vec<f64>,
-    /// The slot in which each lies, and its price per kWh.
-    pub slots: Vec<usize>,
-    pub price: Vec<f64>,
-    /// Whether controllers cut them further for their own limits, or hold their means back, which is quicker.
-    pub may_cut: bool,
-}
-
-pub(super) struct Agreement {
+pub(super) struct Consensus {
     /// For each session.
     pub steps: Vec<Vec<Step>>,
     pub clock: Clock,
@@ -45,27 +35,9 @@ pub(super) struct Agreement {
     pub convergence: Convergence,
 }
 
-impl Periods {
-    fn new(day: &Day, clock: Clock) -> Self {
-        let slots: Vec<usize> = clock.spans().map(|span| day.clock.at(span.start)).collect();
-        Self {
-            hours: clock.hours(),
-            price: slots.iter().map(|&slot| day.tariff.buy[slot]).collect(),
-            may_cut: day.stays.len() <= FEW_CARS,
-            slots,
-            clock,
-        }
-    }
-
-    /// The energy of a power in each.
-    pub fn kwh(&self, kw: impl Iterator<Item = f64>) -> f64 {
-        total(kw.zip(&self.hours).map(|(kw, hours)| kw * hours))
-    }
-}
-
 /// In the first round each controller proposes for itself. In each later one they answer the
 /// feeder in turn, so that each hears what those before it have done.
-pub(super) fn coordinate(planner: &Planner, stays: &[Stay], clock: Clock, progress: Progress) -> Result<Agreement> {
+pub(super) fn coordinate(planner: &Planner, stays: &[Stay], clock: Clock, progress: Progress) -> Result<Consensus> {
     let periods = &Periods::new(&planner.day, clock);
     let (mut locals, mut feeder) = controllers(planner, stays, periods)?;
     let unrestricted = |advice| Advice { restricted_kw: Interval::ALL, ..advice };
@@ -108,7 +80,7 @@ pub(super) fn coordinate(planner: &Planner, stays: &[Stay], clock: Clock, progre
         convergence = convergence.and(local.schedule.convergence);
         local.area.cars.iter().zip(local.schedule.steps).for_each(|(&car, own)| steps[car] = own);
     }
-    Ok(Agreement { steps, clock: periods.clock.clone(), proposed_kw, agreed_kw, advice, rounds, settled, convergence })
+    Ok(Consensus { steps, clock: periods.clock.clone(), proposed_kw, agreed_kw, advice, rounds, settled, convergence })
 }
 
 /// Every controller, with no car drawing yet.

@@ -2,10 +2,7 @@
 //!
 //! A step holds one power, so it may ask only for the least that the curve gives at any level that it passes.
 
-use std::ops::Range;
-use std::rc::Rc;
-
-use super::{Interval, Pack, Stay, Step};
+use super::Interval;
 use crate::car::{Curve, Fill};
 
 /// A step may pass its curve by this many kW, which is the solver's noise.
@@ -13,7 +10,7 @@ const NOISE_KW: f64 = 1e-7;
 /// A curve that lies within this share of its concave envelope is concave.
 const ROUNDING: f64 = 1e-9;
 
-/// A charging curve over a [`Pack`]'s own levels.
+/// A charging curve over a [`Pack`](super::Pack)'s own levels.
 #[derive(Debug)]
 pub(crate) struct Taper {
     curve: Curve,
@@ -24,21 +21,21 @@ pub(crate) struct Taper {
 
 /// A bound on the power at each level: `kw` + `per_kwh`·level.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Line {
+pub(crate) struct Affine {
     pub kw: f64,
     pub per_kwh: f64,
 }
 
 /// Lines whose least lies on or under a curve.
 pub(crate) struct Underside {
-    pub lines: Vec<Line>,
+    pub lines: Vec<Affine>,
     /// The same lines before they were scaled down, whose least lies on or above it.
-    pub envelope: Vec<Line>,
+    pub envelope: Vec<Affine>,
     /// Whether it is the curve itself, which is then concave.
     pub is_exact: bool,
 }
 
-impl Line {
+impl Affine {
     pub fn at(self, level_kwh: f64) -> f64 {
         self.kw + self.per_kwh * level_kwh
     }
@@ -86,7 +83,7 @@ impl Taper {
         for (from, to) in corners.clone().zip(corners.skip(1)).filter(|(from, to)| to.0 > from.0) {
             // A step that would end beyond this corner must stay below it. One that ends before meets the line to it.
             if level_kwh + kwh_per_kw * most > from.0 && to.1 < most {
-                let line = Line::through(from, to);
+                let line = Affine::through(from, to);
                 most = most.min((line.at(level_kwh) / (1.0 - line.per_kwh * kwh_per_kw)).max(to.1));
             }
         }
@@ -99,7 +96,7 @@ impl Taper {
         let mut hull: Vec<usize> = Vec::new();
         for (k, &(level, kw)) in corners.iter().enumerate() {
             while let &[.., a, b] = &hull[..]
-                && Line::through(corners[a], corners[b]).at(level) <= kw + ROUNDING * max_kw
+                && Affine::through(corners[a], corners[b]).at(level) <= kw + ROUNDING * max_kw
             {
                 hull.pop();
             }
@@ -107,11 +104,11 @@ impl Taper {
         }
         let mut underside = Underside { lines: Vec::new(), envelope: Vec::new(), is_exact: true };
         for (&a, &b) in hull.iter().zip(&hull[1..]) {
-            let side = Line::through(corners[a], corners[b]);
+            let side = Affine::through(corners[a], corners[b]);
             let share = corners[a + 1..b].iter().fold(1.0, |share, &(level, kw)| (kw / side.at(level)).min(share));
             underside.is_exact &= share >= 1.0 - ROUNDING;
             if share * corners[a].1.min(corners[b].1) < max_kw {
-                underside.lines.push(Line { kw: share * side.kw, per_kwh: share * side.per_kwh });
+                underside.lines.push(Affine { kw: share * side.kw, per_kwh: share * side.per_kwh });
                 underside.envelope.push(side);
             }
         }
@@ -129,51 +126,6 @@ impl Taper {
         }
         capped.dedup_by(|later, earlier| later.0 <= earlier.0 + 1e-9);
         capped
-    }
-}
-
-impl Pack {
-    /// The levels that it can pass through.
-    pub(super) fn reach(&self, discharges: bool) -> Interval {
-        if discharges {
-            self.levels
-        } else {
-            Interval { low: self.start_kwh, high: self.leaves_with.high.max(self.start_kwh) }
-        }
-    }
-}
-
-impl Stay {
-    /// The same stay along a car's curve, if that ever holds it back. Its rating is then at most the curve's peak.
-    pub fn along(self, fill: Option<&Fill>) -> Self {
-        let Some(taper) = fill.map(|fill| Taper::new(fill, self.pack.start_kwh)) else { return self };
-        let levels = self.pack.reach(self.v2g_kw > 0.0);
-        let max_kw = self.max_kw.min(taper.peak_kw(levels).max(self.min_kw));
-        Self { max_kw, taper: (taper.least_kw(levels) < max_kw).then(|| taper.into()), ..self }
-    }
-
-    /// The most that a step of so many hours from this level may charge with.
-    pub fn most_kw(&self, level_kwh: f64, hours: f64) -> f64 {
-        let along = |taper: &Rc<Taper>| taper.most_kw(level_kwh, hours * self.pack.stored_kw(1.0));
-        self.taper.as_ref().map_or(self.max_kw, along).min(self.max_kw)
-    }
-
-    /// What it takes at every level that these `steps` bring it through while they charge it during a `span`.
-    pub(super) fn most_kw_throughout(&self, steps: &[Step], span: Range<i64>) -> f64 {
-        let Some(taper) = &self.taper else { return self.max_kw };
-        let [low, high] = [span.start, span.end].map(|second| self.rest(steps, second).pack.start_kwh);
-        taper.least_kw(Interval { low, high: high.max(low) }).min(self.max_kw)
-    }
-
-    /// Whether its curve allows every one of these `steps`.
-    pub fn keeps_curve(&self, steps: &[Step]) -> bool {
-        let Some(taper) = &self.taper else { return true };
-        let mut level = self.pack.start_kwh;
-        steps.iter().all(|step| {
-            let before = level;
-            level += self.pack.stored_kwh(step);
-            taper.allows(step.kw, before, level)
-        })
     }
 }
 

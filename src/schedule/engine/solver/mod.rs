@@ -6,13 +6,15 @@
 //! steps it eliminates every car along its chain (`chain`), and then the rows from the leaves of
 //! the tree to its root (`along_tree`, `front`), or all at once where they follow no tree (`weighted`).
 //! What is too wide for that goes to Clarabel (`general`).
-//! A charging curve is first made into something convex (`ceiling`).
+//! A charging curve is first made into something convex (`ceiling`, `within_curves`).
 
 mod along_tree;
 mod banded;
 mod ceiling;
 mod chain;
+mod columns;
 mod coupling;
+mod equalities;
 mod front;
 mod general;
 mod interior;
@@ -22,56 +24,36 @@ mod problem;
 mod program;
 mod restart;
 mod smooth;
+mod solution;
 mod tapered;
 #[cfg(test)]
 mod tests;
 mod tree;
 mod two_way;
 mod weighted;
+mod within_curves;
 
 pub(super) use ceiling::Ceiling;
 pub(super) use problem::{Car, Powers, Problem, Terms};
 pub(crate) use problem::{Peak, Quantity, Row, Smoothing};
 pub(super) use restart::{Mark, Restart};
+pub(super) use solution::{Precision, Solution};
 pub(crate) use tree::Tree;
 
-use super::taper::Line;
+use super::taper::Affine;
 use crate::Result;
 use crate::schedule::{Convergence, Status};
-use interior::{Iterate, Snapshot, Variable};
-use program::Program;
+use interior::{Iterate, Snapshot};
+use point::Variable;
+use program::StandardForm;
+use restart::StartSize;
 
 /// A full solve leaves its restart where the gap is about this share of the costs.
 const RESTART_GAP: f64 = 3e-5;
 
-pub(super) struct Solution {
-    pub cars: Vec<Powers>,
-    pub convergence: Convergence,
-    /// For the same cars under other rows.
-    pub restart: Option<Restart>,
-}
-
-/// How far to solve.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Precision {
-    /// Until the gap is about this share of the costs in play. The cars may still break their limits.
-    Rough(f64),
-    Full,
-}
-
-/// What the multipliers of a start are sized for.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Sizing {
-    Ordinary,
-    /// Where changes of power have a price, every power must move far at once, and an ordinary start jams.
-    Smoothed,
-    /// Where limits leave cars short, multipliers grow to the price of shortfall, and an ordinary start jams.
-    Tight,
-}
-
 /// A program on its way through the interior-point method.
 struct Attempts {
-    program: Program,
+    program: StandardForm,
     variables: Vec<Variable>,
     precision: Precision,
     iterations: usize,
@@ -84,7 +66,7 @@ struct Reached {
     gap: f64,
     /// From where to set out again.
     restart: Snapshot,
-    sizing: Sizing,
+    sizing: StartSize,
 }
 
 impl Problem<'_> {
@@ -109,7 +91,7 @@ impl Problem<'_> {
 
     fn solve_by_structure(&self, precision: Precision, restart: Option<Restart>) -> Result<Solution> {
         let usual =
-            if self.cars.iter().any(|car| car.smoothing.is_some()) { Sizing::Smoothed } else { Sizing::Ordinary };
+            if self.cars.iter().any(|car| car.smoothing.is_some()) { StartSize::Smoothed } else { StartSize::Ordinary };
         let sizing = restart.as_ref().map_or(usual, |restart| restart.sizing);
         let (program, variables, start) = self.lay_out(restart.filter(|_| !self.is_weighted()))?;
         if variables.is_empty() {
@@ -129,7 +111,7 @@ impl Problem<'_> {
 
     /// The program, and if the restart has the same rows, its point there. With other rows it
     /// may be far from meeting a new one, and its gradients hold the multiplier of each old one.
-    fn lay_out(&self, restart: Option<Restart>) -> Result<(Program, Vec<Variable>, Option<Snapshot>)> {
+    fn lay_out(&self, restart: Option<Restart>) -> Result<(StandardForm, Vec<Variable>, Option<Snapshot>)> {
         if let Some(restart) = restart {
             let row_points = restart.row_points();
             let Restart { snapshot, mut program, mut variables, .. } = restart;
@@ -138,14 +120,15 @@ impl Problem<'_> {
                 return Ok((program, variables, Some(start)));
             }
         }
-        Program::new(self).map(|(program, variables)| (program, variables, None))
+        StandardForm::new(self).map(|(program, variables)| (program, variables, None))
     }
 }
 
 impl Attempts {
     /// Long steps from the `start`, or from the centre unless that has jammed before. `None` if they fail.
-    fn hopeful(&mut self, start: Option<Snapshot>, sizing: Sizing) -> Option<Reached> {
-        let mut iterate = Iterate::hopeful(start.or_else(|| (sizing != Sizing::Tight).then(|| self.centre(sizing)))?);
+    fn hopeful(&mut self, start: Option<Snapshot>, sizing: StartSize) -> Option<Reached> {
+        let mut iterate =
+            Iterate::hopeful(start.or_else(|| (sizing != StartSize::Tight).then(|| self.centre(sizing)))?);
         if !self.approach(&mut iterate, sizing) {
             self.iterations += iterate.iterations;
             return None;
@@ -156,23 +139,23 @@ impl Attempts {
 
     /// Short steps from a start sized for shortfall, to wherever they lead.
     fn cautious(&mut self) -> Reached {
-        let mut iterate = Iterate::cautious(self.centre(Sizing::Tight));
-        self.approach(&mut iterate, Sizing::Tight);
-        self.finish(iterate, Sizing::Tight)
+        let mut iterate = Iterate::cautious(self.centre(StartSize::Tight));
+        self.approach(&mut iterate, StartSize::Tight);
+        self.finish(iterate, StartSize::Tight)
     }
 
-    fn centre(&self, sizing: Sizing) -> Snapshot {
+    fn centre(&self, sizing: StartSize) -> Snapshot {
         Snapshot::centred(&self.program, &self.variables, self.costs(sizing))
     }
 
     /// Steps to the point that is kept as a restart, and tells whether it got there.
-    fn approach(&mut self, iterate: &mut Iterate, sizing: Sizing) -> bool {
+    fn approach(&mut self, iterate: &mut Iterate, sizing: StartSize) -> bool {
         let gap = if let Precision::Rough(gap) = self.precision { gap } else { RESTART_GAP };
         let gap = gap * self.costs(sizing);
         iterate.approach(&mut self.program, gap)
     }
 
-    fn finish(&mut self, mut iterate: Iterate, sizing: Sizing) -> Reached {
+    fn finish(&mut self, mut iterate: Iterate, sizing: StartSize) -> Reached {
         if let Precision::Rough(gap) = self.precision {
             self.iterations += iterate.iterations;
             let (values, restart) = iterate.stop();
@@ -184,11 +167,11 @@ impl Attempts {
         Reached { values, status, gap, restart, sizing }
     }
 
-    fn costs(&self, sizing: Sizing) -> f64 {
+    fn costs(&self, sizing: StartSize) -> f64 {
         match sizing {
-            Sizing::Ordinary => self.program.cost_scale,
-            Sizing::Smoothed => 10.0 * self.program.cost_scale,
-            Sizing::Tight => 200.0 * self.program.cost_scale,
+            StartSize::Ordinary => self.program.cost_scale,
+            StartSize::Smoothed => 10.0 * self.program.cost_scale,
+            StartSize::Tight => 200.0 * self.program.cost_scale,
         }
     }
 }
