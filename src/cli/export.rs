@@ -12,7 +12,7 @@ use crate::flag_values::word;
 /// The flag that exports a linear model.
 #[derive(clap::Args)]
 pub struct Model {
-    /// Also write A, B and K at the offered rates: .npz for NumPy, .mat for MATLAB, or .csv for K alone
+    /// Also write A, B and K at the rates of the result: .npz for NumPy, .mat for MATLAB, or .csv for K alone
     #[arg(long, value_name = "FILE")]
     model: Option<PathBuf>,
 }

@@ -152,12 +152,20 @@ fn figures(content: &Content) -> Value {
     }
 }
 
+fn in_words(value: &Value) -> String {
+    match value {
+        Value::String(text) => text.clone(),
+        Value::Array(items) if !items.is_empty() => Vec::from_iter(items.iter().map(in_words)).join(", "),
+        Value::Array(_) | Value::Null => "none".into(),
+        _ => value.to_string(),
+    }
+}
+
 fn text(Inspection { description, reason, figures, notes, .. }: &Inspection) -> String {
     let why = reason.as_ref().map_or(String::new(), |reason| format!("\nIt was taken for that since {reason}."));
     let mut parts =
         vec![format!("The file holds {description}: {} rows, {} skipped.{why}", notes.rows, notes.skipped.len())];
-    let plain = |value: &Value| value.as_str().map_or_else(|| value.to_string(), String::from);
-    parts.push(table(["figure", "value"], figures.iter().map(|(name, value)| [name.clone(), plain(value)])));
+    parts.push(table(["figure", "value"], figures.iter().map(|(name, value)| [name.clone(), in_words(value)])));
     if !notes.columns.is_empty() {
         let or_dash = |text: &Option<String>| text.clone().unwrap_or("-".into());
         let rows =

@@ -22,6 +22,13 @@ fn inspect_tells_the_kind_the_figures_and_the_skipped_rows() {
 }
 
 #[test]
+fn inspect_prints_lists_in_words() {
+    let shown = text(&["inspect", &case("workplace-tariff.csv")]);
+    let row = |name: &str| shown.lines().find_map(|line| line.trim().strip_prefix(name)).map(str::trim);
+    assert_eq!((row("name"), row("unmodelled")), (Some("none"), Some("none")), "{shown}");
+}
+
+#[test]
 fn a_question_names_the_flag_that_answers_it() {
     let unclear = file("unclear.csv", "start,end,kwh\n01/02/2024 08:00,01/02/2024 09:00,5\n");
     assert_refused(&["inspect", &unclear], &["unclear.csv, line 2", "--date-order"]);
