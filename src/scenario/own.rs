@@ -255,5 +255,5 @@ impl Document {
 fn taken_out(left: &[&str]) -> Option<String> {
     let (last, others) = left.split_last()?;
     let listed = if others.is_empty() { (*last).to_owned() } else { format!("{} and {last}", others.join(", ")) };
-    Some(format!("the example’s {listed} left, so that your result does not rest on them"))
+    Some(format!("removed the example’s {listed}, so that your result rests on your own data"))
 }

@@ -56,7 +56,7 @@ fn own_sessions_end_the_sites_battery_solar_and_prices_in_any_order() {
     use Whose::{Assumed, Missing, Yours};
     let mut document = examples::document("site-day").unwrap();
     let notes = give(&mut document, CARS, Some(Planner::Site));
-    assert!(notes[0].starts_with("the example’s battery, prices and solar"), "{notes:?}");
+    assert!(notes[0].starts_with("removed the example’s battery, prices and solar"), "{notes:?}");
     assert_eq!(marks(document.planner_inputs(Planner::Site)), [Yours, Assumed, Missing, Missing]);
     give(&mut document, PRICES, Some(Planner::Site));
     assert_eq!(marks(document.planner_inputs(Planner::Site)), [Yours, Yours, Missing, Missing]);

@@ -46,7 +46,7 @@ test("a result that an earlier visit stored is read, and a damaged one is passed
   for (const item of [stored, stored.slice(0, 80)]) {
     await tab.page.evaluate((item) => localStorage.setItem("steadycharge.kept.feeder", item), item);
     await tab.reload();
-    if (item === stored) assert.match(await tab.shown(".comparison"), /<b>Earlier<\/b>[^]*collapse[^]*Losses\t1,000\.0 kW\t.*\t−7[^]*mill \(yours\)/);
+    if (item === stored) assert.match(await tab.shown(".comparison"), /<b>Earlier<\/b>[^]*collapse[^]*Losses\t1,000\.0 kW\t.*\t−820\.9 kW[^]*mill \(yours\)/);
     else await tab.sees("Losses", ".stats");
   }
 });

@@ -56,6 +56,7 @@ describe("Chromium", () => {
         await tab.page.$$eval(".controls details, .guide", (folds) => folds.forEach((fold) => fold.setAttribute("open", "")));
         await tab.settled();
         found.push(...(await faults(tab, screen)));
+        await tab.page.$$eval(".guide", (guides) => guides.forEach((guide) => guide.removeAttribute("open")));
       }
       await visit(tab, "data");
       await tab.openExample("street");

@@ -42,6 +42,11 @@ test("from an empty profile, sessions and prices give the command line's bill, w
   await tab.click("Show the answer");
   await tab.sees(`is $${total.toFixed(2)}`, ".headline");
   assert.equal(await tab.text(".basis li"), "Sessions: sessions.csv yours\nTariff: prices.csv yours\nBuilding: none\nSolar: none\nWiring: none\nBattery: none");
+  assert.doesNotMatch(await tab.shown(), /Where the saving comes from/);
+
+  await tab.click("One day in detail");
+  await tab.sees("has no sessions yet", ".headline");
+  assert.doesNotMatch(await tab.shown(".controls"), /Battery/);
 });
 
 test("dropped on an example, they give the same bills, once the prices have come", async (open) => {

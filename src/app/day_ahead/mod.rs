@@ -65,7 +65,7 @@ pub fn DayAheadScreen() -> impl IntoView {
     let nothing_to_plan = move || {
         let text = Signal::derive(move || format!("There are no {} yet.", lacking.get().unwrap_or_default()));
         view! {
-            <Missing text help="Drop their files among the inputs, or enter them there under Bookings.">
+            <Missing text help="Drop their files under “Your own files”, or enter them under “Bookings”.">
                 <button hidden=move || !day.inputs.with(|day| day.stations.is_empty() && day.bookings.is_empty())
                     on:click=move |_| day.load(bookings_20())>"Try the example’s stations and bookings"</button>
             </Missing>

@@ -1,7 +1,7 @@
 //! The three pictures that follow the sliders: the feeder, a station's transient, and the trade-off.
 
 use leptos::prelude::*;
-use steadycharge::fast_charge::{FastCharging, Plan};
+use steadycharge::fast_charge::{FastCharging, Plan, Station};
 use steadycharge::study::dynamics::{Control, Simulate, Simulation, TradeOffCurve, TradeOffSlice};
 use steadycharge::study::fast_charge::{Dispatch, Reoptimize};
 
@@ -50,18 +50,23 @@ fn Stations(result: Latest<Reoptimize>, station: RwSignal<Option<usize>>) -> imp
         move |bus| buses.read_untracked().iter().position(|own| *own == Some(bus)).map_or((), |k| station.set(Some(k)));
     view! {
         <div>
-            <div class="caption"><strong>"The feeder"</strong><small>"Each station’s rate, of what was asked."</small></div>
+            <div class="caption"><strong>"The feeder"</strong><small>"Rates, as a share of what was asked."</small></div>
             <DiagramView diagram markers_are="Station" on_pick=pick selected=Signal::derive(move || *buses.read().get(station.get()?)?) />
         </div>
     }
 }
 
+/// Stations on one bus share a label, which is of them all.
 fn marker(charging: &FastCharging, plan: &Plan, station: usize, bus: usize) -> Marker {
-    let name = &charging.stations[station].name;
-    let own = charging.requests.iter().zip(&plan.requests).filter(|(request, _)| request.station == *name);
-    let (offered, asked) =
-        own.fold((0.0, 0.0), |sum, (_, own)| (sum.0 + own.offer.power_kw.abs(), sum.1 + own.offer.demand_kw.abs()));
-    let text = format!("Station {name}, {} of {}", quantity(offered, 0, ""), quantity(asked, 0, "kW"));
+    let station = &charging.stations[station];
+    let offered_and_asked = |station: &Station| {
+        let own = charging.requests.iter().zip(&plan.requests).filter(|(request, _)| request.station == station.name);
+        own.fold((0.0, 0.0), |sum, (_, own)| (sum.0 + own.offer.power_kw.abs(), sum.1 + own.offer.demand_kw.abs()))
+    };
+    let (offered, asked) = offered_and_asked(station);
+    let text = format!("Station {}, {} of {}", station.name, quantity(offered, 0, ""), quantity(asked, 0, "kW"));
+    let on_bus = charging.stations.iter().filter(|other| other.bus == station.bus).map(offered_and_asked);
+    let (offered, asked) = on_bus.fold((0.0, 0.0), |sum, own| (sum.0 + own.0, sum.1 + own.1));
     Marker { bus, text, label: (asked > 0.0).then(|| percent(offered / asked, 0)) }
 }
 
@@ -81,7 +86,7 @@ fn Dip(result: Latest<Reoptimize>, station: RwSignal<Option<usize>>) -> impl Int
             before.with(|_, before| dip(&study.dispatch.charging, [before, after], station.get()))
         });
         view! {
-            <ChartView chart help="As every car plugs in. Click a station to see its own." />
+            <ChartView chart help="As the cars plug in. Click any station." />
             <Collapses simulation=before.map(|_, simulation| simulation.clone()) />
             <Collapses simulation=after.map(|_, simulation| simulation.clone()) />
         }

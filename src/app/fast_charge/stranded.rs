@@ -55,7 +55,7 @@ pub fn NoStations() -> impl IntoView {
         });
     };
     view! {
-        <Missing text=store.select(|s| format!("There are no stations on {} yet.", s.feeder.name)) help="Drop a stations file among the inputs, or:">
+        <Missing text=store.select(|s| format!("There are no stations on {} yet.", s.feeder.name)) help="Drop a stations file under “Your own files”, or:">
             <a class="button primary" href="#/feeder">"Place stations on the feeder"</a>
             <button on:click=borrow>"Try the example’s ten stations"</button>
         </Missing>

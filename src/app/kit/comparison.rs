@@ -70,7 +70,7 @@ impl Snapshot {
         let before = self.conditions();
         let condition = |(name, value): (String, String)| {
             let (_, kept) = before.iter().find(|(kept_name, kept)| *kept_name == name && *kept != value)?;
-            Some(vec![name.into(), kept.into(), value.into(), "input".into()])
+            Some(vec![name.into(), kept.into(), value.into(), "other input".into()])
         };
         let rows = now.figures.iter().map(figure).chain(now.conditions().into_iter().filter_map(condition));
         Table::new("Kept and now", ["Figure", "Kept", "Now", "Change"], rows)

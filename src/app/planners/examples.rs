@@ -6,7 +6,7 @@ use steadycharge::scenario::examples::planners::Example;
 use steadycharge::scenario::{Document, Planner};
 use steadycharge::study::planner_examples::LoadExample;
 
-use crate::kit::{Missing, Notice, problem_view, run_study};
+use crate::kit::{Card, Missing, Notice, problem_view, run_study};
 use crate::store::{Store, use_store};
 
 #[derive(Clone, Copy)]
@@ -99,13 +99,13 @@ impl Examples {
         let no_cars = move || {
             let (text, help, label): (Signal<String>, _, _) = match self.planner {
                 Planner::Site => (
-                    Signal::from("There are no sessions for this day yet."),
-                    "Drop your sessions and prices among the inputs, or:",
+                    Signal::from("This view has no sessions yet."),
+                    "It has inputs of its own, apart from those of the bill. Drop your sessions and prices under “Your own files”, or:",
                     "Try the example’s day",
                 ),
                 _ => (
                     self.store.select(|scenario| format!("There are no cars on {} yet.", scenario.feeder.name)).into(),
-                    "Drop your sessions among the inputs. Or try synthetic cars at 30% of its homes, with the example’s prices and load shape where you have given none.",
+                    "Drop your sessions under “Your own files”. Or try synthetic cars at 30% of its homes, with the example’s prices and load shape where you have given none.",
                     "Try synthetic cars",
                 ),
             };
@@ -118,6 +118,12 @@ impl Examples {
         }
         .into_any()
     }
+}
+
+/// A planner's settings, which wait until there are cars to plan.
+#[component]
+pub fn Settings(title: &'static str, examples: Examples, children: Children) -> impl IntoView {
+    view! { <div hidden=move || examples.lacks_cars()><Card title>{children()}</Card></div> }
 }
 
 /// Stands in for the results until the example has arrived.

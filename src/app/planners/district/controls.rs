@@ -11,7 +11,7 @@ use steadycharge::study::district::PlanDistrict;
 use crate::files::{Import, Target};
 use crate::kit::{Card, Fold, Job, NumberField, OptionalNumberField, Select, Toggle};
 use crate::planners::assumptions::{GenerationToggle, LeastRateToggle, ShapesToggle};
-use crate::planners::examples::Examples;
+use crate::planners::examples::{Examples, Settings};
 use crate::planners::feeder_day::BandFields;
 use crate::planners::locale::use_locale;
 use crate::planners::section::{Section, field};
@@ -24,7 +24,7 @@ pub fn Controls(district: Section<District>, examples: Examples, job: Job<Detail
     let locale = use_locale();
     let currency = move |per: &'static str| Signal::derive(move || format!("{}{per}", locale.read().currency));
     view! {
-        <Card title="Coordination">
+        <Settings title="Coordination" examples>
             <Toggle label="Let cars give energy back (V2G)" value=field!(district, v2g) />
             <LeastRateToggle planner=Planner::District />
             <GenerationToggle planner=Planner::District />
@@ -47,7 +47,7 @@ pub fn Controls(district: Section<District>, examples: Examples, job: Job<Detail
                 <NumberField label="Dynamic price" unit=currency("/kWh per kW") value=field!(district, price_slope_per_kw) min=0.0 max=1e3
                     help="How much a station’s price rises above the tariff with each kW it draws." />
             </Fold>
-        </Card>
+        </Settings>
         <Card title="Your own files"><Import target=Target::Planner(Planner::District) /></Card>
         <Card title="Cars">{examples.buttons()}</Card>
     }

@@ -46,7 +46,7 @@ fn Results(result: Latest<Detailed<PlanDistrict>>) -> impl IntoView {
                 <TableView table=shown.figure(|of| of.comparison()) />
                 <div class="columns">
                     <ChartView chart=shown.figure(|of| of.losses()) help="Heat in all lines and transformers." />
-                    <ChartView chart=shown.figure(|of| of.worst_street()) help="The street that sinks lowest when charging is uncoordinated." />
+                    <ChartView chart=shown.figure(|of| of.worst_street()) help="Where the voltage sinks lowest when charging is uncoordinated." />
                 </div>
             </Card>
         }),

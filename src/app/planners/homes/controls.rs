@@ -11,7 +11,7 @@ use crate::files::{Import, Target};
 use crate::kit::format::count;
 use crate::kit::{Card, Choice, Fold, NumberField, OptionalNumberField, Select, Slider, Toggle};
 use crate::planners::assumptions::{GenerationToggle, LeastRateToggle, ShapesToggle};
-use crate::planners::examples::Examples;
+use crate::planners::examples::{Examples, Settings};
 use crate::planners::feeder_day::BandFields;
 use crate::planners::section::{Generator, Section, field, in_percent, whole};
 use crate::planners::solar::solar_peak;
@@ -29,7 +29,7 @@ pub fn Controls(homes: Section<Homes>, examples: Examples) -> impl IntoView {
         |homes, bill_only| homes.wear_per_kw2 = if bill_only { 0.0 } else { Homes::default().wear_per_kw2 },
     );
     view! {
-        <Card title="Plan">
+        <Settings title="Plan" examples>
             <Select label="Method" value=field!(homes, method) options=methods.map(|method| (method, method.name().to_owned())).to_vec()
                 help="Network aware is the least cost that keeps voltages and ratings within their limits." />
             <Choice label="Minimize" value=bill_only options=vec![(false, "Bill and wear"), (true, "Bill only")] />
@@ -46,7 +46,7 @@ pub fn Controls(homes: Section<Homes>, examples: Examples) -> impl IntoView {
                 <NumberField label="Battery wear, per kW² and slot" value=field!(homes, wear_per_kw2) min=0.0 max=1000.0
                     help="A higher cost spreads charging more evenly." />
             </Fold>
-        </Card>
+        </Settings>
         <Card title="Your own files"><Import target=Target::Planner(Planner::Homes) /></Card>
         <Card title="Cars">
             <Show when=move || has_inputs.get()><FleetControls homes /></Show>

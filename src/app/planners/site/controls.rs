@@ -10,7 +10,7 @@ use steadycharge::schedule::site::{Policy, Site, Weights};
 use crate::files::{Import, Target};
 use crate::kit::{Card, Choice, Fold, NumberField, OptionalNumberField, Select, Toggle};
 use crate::planners::assumptions::LeastRateToggle;
-use crate::planners::examples::Examples;
+use crate::planners::examples::{Examples, Settings};
 use crate::planners::locale::use_locale;
 use crate::planners::section::{Generator, Section, field, in_percent, whole};
 use crate::planners::solar::solar_peak;
@@ -30,7 +30,7 @@ pub fn Controls(site: Section<Site>, examples: Examples) -> impl IntoView {
         |bill_only| if bill_only { Weights::NONE } else { Weights::default() },
     );
     view! {
-        <Card title="Site">
+        <Settings title="Site" examples>
             <Select label="Policy" value=field!(site, policy) options=policies
                 help="Online plans again at each arrival, and knows nothing of later ones." />
             <Choice label="Minimize" value=bill_only options=vec![(false, "Bill and weights"), (true, "Bill only")]
@@ -59,10 +59,10 @@ pub fn Controls(site: Section<Site>, examples: Examples) -> impl IntoView {
                     help="On the square of the energy that cars give back in each slot." />
                 <NumberField label="Battery efficiency each way" unit="%" value=in_percent(field!(site, battery.efficiency)) min=10.0 max=100.0 />
             </Fold>
-        </Card>
+        </Settings>
         <Card title="Your own files"><Import target=Target::Planner(Planner::Site) /></Card>
         <Card title="Cars">
-            <DayControls site />
+            <Show when=move || site.store.with(|scenario| scenario.site.is_some())><DayControls site /></Show>
             {examples.buttons()}
         </Card>
     }

@@ -32,7 +32,7 @@ pub fn OneDay(span: Bound<bool>) -> impl IntoView {
             (!waits.get() && !examples.lacks_cars()).then(|| PlanSite { site, policies: Policy::ALL.to_vec() })
         })
     });
-    let no_prices = || view! { <NoPrices go_on=Some("Go on with made-up prices") help="Drop a price file among the inputs, or enter time-of-use prices there." /> };
+    let no_prices = || view! { <NoPrices go_on=Some("Go on with made-up prices") help="Drop a price file under “Your own files”, or enter time-of-use prices there." /> };
     view! {
         <Page controls=move || view! { <Controls site examples /> } basis>
             <SpanChoice span />

@@ -75,18 +75,18 @@ impl Figures<'_, Bill> {
             .with(Series::bars(self.report.totals.policy.name(), Colour::Blue, parts(&self.report.totals)))
     }
 
+    /// Those that save a cent or more, or lose it.
+    pub fn savings(&self) -> Vec<(&'static str, f64)> {
+        let sources = self.report.comparison.iter().flat_map(|of| {
+            [("Solar", of.saving.solar), ("Control of cars", of.saving.control), ("Battery", of.saving.battery)]
+        });
+        sources.filter(|(_, amount)| amount.abs() >= 0.005).collect()
+    }
+
     pub fn saving_chart(&self) -> Chart {
-        let saving = self
-            .report
-            .comparison
-            .as_ref()
-            .map_or([0.0; 3], |of| [of.saving.solar, of.saving.control, of.saving.battery]);
-        Chart::new(
-            "Where the saving comes from",
-            Axis::named("Source", ["Solar", "Control of cars", "Battery"]),
-            self.money_axis("Saving"),
-        )
-        .with(Series::bars("Saving", Colour::Green, saving))
+        let (sources, amounts): (Vec<_>, Vec<_>) = self.savings().into_iter().unzip();
+        Chart::new("Where the saving comes from", Axis::named("Source", sources), self.money_axis("Saving"))
+            .with(Series::bars("Saving", Colour::Green, amounts))
     }
 
     pub fn months(&self) -> Table {

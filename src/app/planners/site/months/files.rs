@@ -119,7 +119,7 @@ fn Review(inputs: Inputs, file: (String, Bytes), waiting: RwSignal<Vec<(String, 
         <MappingDialog file_name is_usable on_accept=accept on_close=move || waiting.write().retain(|file| *file != done)>
             <Outcome job let:result>
                 {verdict}
-                <Show when=ends_example><small>"The example’s cars, building, solar, battery and wiring go. The bill waits for your tariff."</small></Show>
+                <Show when=ends_example><small>"The example’s cars, building, solar, battery and wiring will be removed. The bill waits for your tariff."</small></Show>
                 <div class="fields wide">
                     <Select label="Read as" value=kind options=kinds />
                     <Show when=move || found.get() == PieceKind::Wiring>

@@ -67,13 +67,13 @@ pub fn Months(span: Bound<bool>) -> impl IntoView {
         match (has_inputs.get(), lacks_load.get()) {
         (false, _) => ().into_any(),
         (true, true) => view! {
-            <Missing text="There are no sessions to bill yet." help="Drop an export of your sessions and your tariff among the inputs, or:">
+            <Missing text="There are no sessions to bill yet." help="Drop an export of your sessions and your tariff under “Your own files”, or:">
                 <button on:click=move |_| inputs.store.edit_document(|document| document.set_site_months(None))>"Try the example’s workplace"</button>
             </Missing>
         }
         .into_any(),
         (true, false) => view! {
-            <NoPrices go_on=is_lent.get().then_some("Go on with the example’s tariff") help="Drop a tariff or a price file among the inputs, or enter the tariff below." />
+            <NoPrices go_on=is_lent.get().then_some("Go on with the example’s tariff") help="Drop a tariff or a price file under “Your own files”, or enter the tariff below." />
         }
         .into_any(),
     }
@@ -139,7 +139,9 @@ fn Results(inputs: Inputs, result: Latest<Bill>) -> impl IntoView {
             settings=shown.figure(|of| of.settings()) chart=shown.figure(|of| of.bill_chart()) />
         <div class="card columns">
             <ChartView chart=shown.figure(|of| of.bill_chart()) help="Uncoordinated is full power on arrival, with no solar or battery." />
-            <ChartView chart=shown.figure(|of| of.saving_chart()) help="Each is added in turn to those on its left." />
+            <Show when=move || shown.with(|of| of.savings().len() > 1)>
+                <ChartView chart=shown.figure(|of| of.saving_chart()) help="Each is added in turn to those on its left." />
+            </Show>
         </div>
         <Show when=move || !warnings.read().is_empty()>
             <div class="notice warning" role="status">
