@@ -25,23 +25,23 @@ async function download(browser: Browser): Promise<Row[]> {
   ];
 }
 
-/** From a slider's input event to the frame after the new plan is on the screen. */
-async function drag(tab: Tab): Promise<Row> {
+/** From a slider's input event to the frame after the new plan is on the screen, and with `whole`, its transient too. */
+async function drag(tab: Tab, whole: boolean): Promise<Row> {
   const slider = await tab.field("Weight on paying little");
-  const times = await slider.evaluate(async (slider) => {
+  const times = await slider.evaluate(async (slider, whole) => {
     const times: number[] = [];
     const shown = (): string | null | undefined => document.querySelector(".stats")?.textContent;
     for (let percent = 20; percent < 61; percent += 2) {
       const [start, before] = [performance.now(), shown()];
       slider.value = String(percent / 100);
       slider.dispatchEvent(new Event("input", { bubbles: true }));
-      while (shown() === before) await new Promise(requestAnimationFrame);
+      while (shown() === before || (whole && document.querySelector('[aria-busy="true"]'))) await new Promise(requestAnimationFrame);
       await new Promise((painted) => setTimeout(painted));
       times.push(performance.now() - start);
     }
     return times;
-  });
-  return ["Dragging a weight on `stations-10`: input to picture", `median ${median(times).toFixed(0)} ms, worst ${Math.max(...times).toFixed(0)} ms`];
+  }, whole);
+  return [`Dragging a weight on \`stations-10\`: input to ${whole ? "all three pictures" : "the new plan"}`, `median ${median(times).toFixed(0)} ms, worst ${Math.max(...times).toFixed(0)} ms`];
 }
 
 async function largeExample(tab: Tab, screen: string, example: string): Promise<Row> {
@@ -82,7 +82,7 @@ async function hundredSolves(tab: Tab, one: Case): Promise<Row[]> {
 export async function benchmarkPage(browser: Browser, url: string, small: Case): Promise<void> {
   const rows = await download(browser);
   const tab = await Tab.open(await browser.createBrowserContext(), url);
-  rows.push(await drag(tab), ...(await hundredSolves(tab, small)));
+  rows.push(await drag(tab, false), await drag(tab, true), ...(await hundredSolves(tab, small)));
   for (const [screen, example] of LARGE_EXAMPLES) rows.push(await largeExample(tab, screen, example));
   printTable(["measure", "result"], rows);
 }

@@ -246,12 +246,12 @@ impl Source {
         Ok(match is_json {
             true if text.contains("\"steadycharge_scenario\"") => Self::Scenario(text.into_owned()),
             _ if pandapower::is_network(&text) => Self::Pandapower(text.into_owned()),
-            true => match records::utility_rate(&text) {
+            _ => match records::utility_rate(&text)? {
                 Some(name) => Self::UtilityRate(name, text.into_owned()),
-                None => Self::Table(records::read(&text, options, notes)?),
+                None if is_json => Self::Table(records::read(&text, options, notes)?),
+                None if is_markup => Self::Table(layouts::table(rows_of_html(&text)?, options, notes)?),
+                None => Self::Table(layouts::table(rows_of_text(&text)?, options, notes)?),
             },
-            false if is_markup => Self::Table(layouts::table(rows_of_html(&text)?, options, notes)?),
-            false => Self::Table(layouts::table(rows_of_text(&text)?, options, notes)?),
         })
     }
 }

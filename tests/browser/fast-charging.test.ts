@@ -45,9 +45,11 @@ test("the first view holds the feeder, the transient and the trade-off, and each
   assert.deepEqual(changes, [true, true, true]);
   assert.deepEqual(await tab.page.$$eval(".instrument .diagram text[font-weight]", (all) => [...new Set(all.map((label) => label.textContent))]), ["85%"]);
 
-  await (await tab.find(".plot", "What damping costs")).press("ArrowRight");
-  await tab.page.keyboard.press("Enter");
-  await tab.sees("every car keeps the rate it asked for", ".headline");
+  // The fourth of thirteen plans, whose weights run from 0 to the 0.67 that the weight on voltage leaves.
+  await (await tab.find(".plot", "What damping costs")).focus();
+  for (const key of ["Home", "ArrowRight", "ArrowRight", "ArrowRight", "Enter"] as const) await tab.page.keyboard.press(key);
+  await tab.settled();
+  assert.equal(await tab.value("Weight on paying little"), "0.17");
   await tab.page.focus(".instrument .window");
   for (const key of ["ArrowRight", "ArrowRight", "ArrowRight", "Enter"] as const) await tab.page.keyboard.press(key);
   await tab.sees("DC link of station 1", ".instrument");

@@ -191,6 +191,9 @@ fn what_no_reader_claims_is_not_called_a_load() {
     assert_refused(&["inspect", &unnamed], &["prices, a load or solar", "--kind"]);
     assert_eq!(json(&["inspect", &unnamed, "--kind", "prices"])["max"], 0.4);
     let rate = r#"{"items": [{"name": "TOU", "startdate": 1727762400, "energyratestructure": [], "energyweekdayschedule": []}]}"#;
+    for damaged in [rate.replace("[]}", "[],}"), rate.replace("1727762400", "NaN"), format!("// TOU\n{rate}")] {
+        assert_refused(&["inspect", &file("damaged-rate.json", &damaged)], &["line 1", "the JSON is damaged"]);
+    }
     let rate = file("rate.json", rate);
     assert_eq!(json(&["inspect", &rate])["kind"], "tariff");
     assert_refused(&site(&field("one-car.csv"), &rate, &[]), &["Utility Rate Database"]);

@@ -78,10 +78,12 @@ fn standing(table: &Table, is_single: bool) -> Standing {
 }
 
 /// The name of a tariff from OpenEI's Utility Rate Database, if that is what the text holds.
-pub(super) fn utility_rate(text: &str) -> Option<String> {
+pub(super) fn utility_rate(text: &str) -> Result<Option<String>> {
     let keys = ["\"energyratestructure\"", "\"flatdemandstructure\"", "\"demandratestructure\""];
-    keys.iter().any(|key| text.contains(key)).then_some(())?;
-    let whole: serde_json::Value = serde_json::from_str(text).ok()?;
+    if !keys.iter().any(|key| text.split(key).skip(1).any(|rest| rest.trim_start().starts_with(':'))) {
+        return Ok(None);
+    }
+    let whole: serde_json::Value = serde_json::from_str(text).map_err(tree::damaged)?;
     let record = whole.pointer("/items/0").or(whole.get(0)).unwrap_or(&whole);
-    Some(record["name"].as_str().unwrap_or("").to_owned())
+    Ok(Some(record["name"].as_str().unwrap_or("").to_owned()))
 }

@@ -20,15 +20,16 @@ pub(super) enum Node {
 pub(super) fn parse(text: &str, notes: &mut Notes) -> Result<Node> {
     let (mended, lines) = scan(text, notes)?;
     let whole = Seed(&mut lines.into_iter()).deserialize(&mut serde_json::Deserializer::from_slice(&mended));
-    let damaged = |error: serde_json::Error| {
-        let cause = error.to_string();
-        Error::new(format!("the JSON is damaged: {}", cause.split(" at line ").next().unwrap_or(&cause)))
-            .at(line(error.line()))
-    };
     Ok(match whole.map_err(damaged)? {
         Node::List(_, mut values) if values.len() == 1 => values.remove(0),
         several => several,
     })
+}
+
+pub(super) fn damaged(error: serde_json::Error) -> Error {
+    let cause = error.to_string();
+    Error::new(format!("the JSON is damaged: {}", cause.split(" at line ").next().unwrap_or(&cause)))
+        .at(line(error.line()))
 }
 
 /// The values as one list of strict JSON, and the line of each opening bracket. What Python and cut

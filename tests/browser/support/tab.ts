@@ -106,7 +106,7 @@ export class Tab {
   /** The first visible element whose label or text is `words`, or else begins with them. */
   async find(selector: string, words: string): Promise<ElementHandle<HTMLElement>> {
     const search = (selector: string, words: string): HTMLElement | undefined => {
-      const visible = [...document.querySelectorAll<HTMLElement>(selector)].filter((one) => one.checkVisibility());
+      const visible = [...document.querySelectorAll<HTMLElement>(selector)].filter((one) => one.checkVisibility({ visibilityProperty: true }));
       // A field's label also holds its control, with the text of every option.
       const name = (one: HTMLElement): string => (one.ariaLabel ?? (one.querySelector(".label") ?? one).textContent ?? "").replace(/^[^\p{L}\p{N}]+/u, "").trim();
       return visible.find((one) => name(one) === words) ?? visible.find((one) => name(one).startsWith(words));
