@@ -69,7 +69,9 @@ fn Picker() -> impl IntoView {
             match loaded {
                 Ok(mut example) => {
                     let wanted = screen_for(example.scenario(), screen.get_untracked());
-                    example.edit(|scenario| scenario.day_ahead = scenario.day_ahead.take().map(for_tomorrow));
+                    example.edit(|scenario| {
+                        scenario.day_ahead = scenario.day_ahead.take().map(|day| for_tomorrow(day, &scenario.zone()))
+                    });
                     store.add(example);
                     wanted.into_iter().for_each(Screen::open);
                 }

@@ -43,6 +43,8 @@ pub use options::{DateOrder, Decimal, Mapping, Notes, Options, Skipped, Stamps, 
 pub use reader::Reader;
 pub(crate) use series::ANY_WEEK;
 pub use series::SeriesKind;
+#[doc(hidden)]
+pub use table::ANY_DAY;
 use table::vocabulary;
 
 /// The largest file that is read.

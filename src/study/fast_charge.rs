@@ -83,7 +83,7 @@ impl Detailed<Optimize> {
         Dispatch::new(self.feeder.clone(), charging, plan.power_kw())
     }
 
-    /// All that is left when the weights and the start are taken out: what a [`Problem`] is made of.
+    /// All that is left when the weights and the start are taken out: what a `Problem` is made of.
     #[doc(hidden)]
     pub fn without_weights(&self) -> Self {
         let charging = FastCharging { incentive_weight: 0.0, voltage_weight: 0.0, ..self.charging.clone() };

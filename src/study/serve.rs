@@ -6,7 +6,7 @@ use super::{
 };
 use crate::{Error, Progress, Result};
 
-/// Answers a request for [`Worker::Grid`], from JSON to JSON.
+/// Answers a request for the [`Grid`](super::Worker::Grid) worker, from JSON to JSON.
 #[doc(hidden)]
 pub fn serve_grid(name: &str, request: &str, progress: Progress) -> Result<String> {
     serve(
@@ -17,7 +17,7 @@ pub fn serve_grid(name: &str, request: &str, progress: Progress) -> Result<Strin
     )
 }
 
-/// Answers a request for [`Worker::Planner`], from JSON to JSON.
+/// Answers a request for the [`Planner`](super::Worker::Planner) worker, from JSON to JSON.
 #[doc(hidden)]
 pub fn serve_planner(name: &str, request: &str, progress: Progress) -> Result<String> {
     let handlers = [

@@ -122,6 +122,8 @@ test("own sessions on an own feeder rest on stand-ins that are marked, until a l
   assert.equal(await tab.text(".basis li"), "Feeder: mill yours\nSessions: 3 yours\nPrices: made up assumed\nLoad shape: flat assumed\nSolar: none");
   await tab.click("Use the example’s load shape");
   await tab.sees("Load shape: synthetic example’s", ".basis");
+  await give(tab, await scratchFile("hours.csv", "time,price\n00:00,0.1\n16:00,0.4"));
+  await tab.sees("0.100 to 0.400 per kWh on every day");
 });
 
 test("the browser is asked to keep what an operator or a driver saves, and both are told of Safari", async (open) => {

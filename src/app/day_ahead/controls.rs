@@ -11,8 +11,9 @@ use crate::kit::{Bound, Card, Fold, NumberField, OptionalNumberField, Select, Sl
 
 #[component]
 pub fn Controls(day: Day) -> impl IntoView {
-    let bookings = EXAMPLES.map(|(_, example)| for_tomorrow(example()).bookings);
-    let example = Memo::new(move |_| bookings.iter().position(|bookings| *bookings == day.inputs.read().bookings));
+    let bookings = Memo::new(move |_| EXAMPLES.map(|(_, example)| for_tomorrow(example(), &day.zone.read()).bookings));
+    let example =
+        Memo::new(move |_| bookings.read().iter().position(|bookings| *bookings == day.inputs.read().bookings));
     let example =
         Bound::new(example, move |picked: Option<usize>| picked.into_iter().for_each(|k| day.load(EXAMPLES[k].1())));
     let examples: Vec<_> = EXAMPLES.iter().enumerate().map(|(k, (name, _))| (Some(k), name.to_string())).collect();

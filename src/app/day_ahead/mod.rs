@@ -44,7 +44,8 @@ pub fn DayAheadScreen() -> impl IntoView {
         store.select(move |s| s.day_ahead.is_none() && basis.read().whose(Subject::Feeder) != Whose::Yours);
     Effect::new(move || {
         if wants_example.get() {
-            let example = on_feeder(for_tomorrow(bookings_20()), &day.sites.read_untracked());
+            let example =
+                on_feeder(for_tomorrow(bookings_20(), &day.zone.read_untracked()), &day.sites.read_untracked());
             store.fill_in(|document| document.edit(|s| s.day_ahead = Some(example)));
         }
     });

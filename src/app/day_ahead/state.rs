@@ -38,7 +38,7 @@ impl Day {
     pub fn load(self, example: DayAhead) {
         self.store.edit_document(|document| {
             *document.booking_details_mut() = Default::default();
-            document.edit(|s| s.day_ahead = Some(on_feeder(for_tomorrow(example), &self.sites.read())));
+            document.edit(|s| s.day_ahead = Some(on_feeder(for_tomorrow(example, &s.zone()), &self.sites.read())));
         });
     }
 

@@ -2,7 +2,7 @@
 
 use jiff::tz::TimeZone;
 use steadycharge::fast_charge::FastCharging;
-use steadycharge::formats::SeriesKind;
+use steadycharge::formats::{ANY_DAY, SeriesKind};
 use steadycharge::grid::Feeder;
 use steadycharge::scenario::{Document, Origin, Planner};
 use steadycharge::schedule::{Series, Session};
@@ -44,7 +44,11 @@ pub fn series(series: &Series, kind: SeriesKind, zone: &TimeZone) -> String {
     let [least, most] =
         [values().fold(f64::MAX, f64::min), values().fold(f64::MIN, f64::max)].map(|value| number(value, digits));
     let [from, to] = [first, last].map(|period| zone.to_datetime(period.start).date());
-    let days = if from == to { format!("on {from}") } else { format!("from {from} to {to}") };
+    let days = match from == to {
+        _ if from == ANY_DAY => "on every day".into(),
+        true => format!("on {from}"),
+        false => format!("from {from} to {to}"),
+    };
     format!("{least} to {most} {} {days}", kind.unit())
 }
 

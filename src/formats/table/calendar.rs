@@ -23,7 +23,7 @@ const HEADING_ZONES: [(&str, &str); 8] = [
 ];
 
 /// The date given to times of day that have none.
-const ANY_DAY: Date = date(2000, 1, 1);
+pub const ANY_DAY: Date = date(2000, 1, 1);
 /// The year given to dates that have none, and that for those among which is 29 February.
 const ANY_YEAR: [i16; 2] = [2023, 2024];
 

@@ -17,6 +17,7 @@ use std::cell::OnceCell;
 
 use csv::StringRecord;
 
+pub use calendar::ANY_DAY;
 pub(super) use calendar::{Calendar, Moment, TimeColumn};
 pub(super) use column::{Column, optional, optional_name};
 pub(super) use columns::Columns;
