@@ -1,6 +1,6 @@
 //! Issues a ticket for each offer link, and finds it again for a reply.
 
-use super::ticket::{Subject, Ticket};
+use super::ticket::{Offered, Ticket};
 use super::{MAX_BOOKINGS, Negotiation, Reply};
 use crate::car::Fill;
 use crate::fast_charge::MAX_REQUESTS;
@@ -10,7 +10,7 @@ const MOST_KEPT: usize = MAX_BOOKINGS + MAX_REQUESTS;
 
 impl Negotiation {
     /// The ticket for this offer: its earlier one, or else one with a number made from `random`.
-    pub(crate) fn issue(&mut self, subject: Subject, fill: Option<Fill>, basis: u32, random: u64) -> Ticket {
+    pub(crate) fn issue(&mut self, subject: Offered, fill: Option<Fill>, basis: u32, random: u64) -> Ticket {
         if let Some(sent) = self.tickets.iter().find(|sent| sent.basis == basis && sent.subject == subject) {
             return sent.clone();
         }

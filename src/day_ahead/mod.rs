@@ -24,6 +24,6 @@ pub(crate) use negotiation::differs_from;
 pub use negotiation::{Negotiation, Port, asks_to_wait};
 pub use round::Round;
 pub use slots::{BookingOptions, Placed, Reason, SlotState, Slots, SlotsReport, Timetable, Unplaced};
-pub(crate) use ticket::{Subject, Ticket};
+pub(crate) use ticket::{Offered, Ticket};
 
 pub use crate::car::{COMMON_CARS, CarModel};

@@ -12,7 +12,7 @@ pub(crate) struct Ticket {
     pub number: u64,
     /// The basis of the round in which the offer was made.
     pub basis: u32,
-    pub subject: Subject,
+    pub subject: Offered,
     /// The charge along the car's curve, if it has one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub fill: Option<Fill>,
@@ -20,7 +20,7 @@ pub(crate) struct Ticket {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
-pub(crate) enum Subject {
+pub(crate) enum Offered {
     Request {
         position: usize,
         station: String,
@@ -41,10 +41,10 @@ pub(crate) enum Subject {
 
 impl Ticket {
     pub fn is_for_booking(&self) -> bool {
-        matches!(self.subject, Subject::Booking { .. })
+        matches!(self.subject, Offered::Booking { .. })
     }
 
     pub(super) fn needs_format_3(&self) -> bool {
-        self.fill.is_some() || matches!(self.subject, Subject::Revision { .. })
+        self.fill.is_some() || matches!(self.subject, Offered::Revision { .. })
     }
 }

@@ -8,7 +8,7 @@ use std::f64::consts::TAU;
 use super::Design;
 use super::station::Station;
 use super::variable::{Real, Variable, limit, variables};
-use crate::grid::{BASE_KVA, Complex, Draw};
+use crate::grid::{BASE_KVA, BusDraw, Complex};
 
 /// The phase peak of 400 V between lines: 1 pu on the AC side.
 const AC_VOLTS: f64 = 326.598_632_371_090_4;
@@ -188,9 +188,9 @@ impl Converter {
     }
 
     /// What the feeder sees at rest: the cars' power, and the filter's capacitor.
-    pub fn draw(&self, kw: f64) -> Draw {
+    pub fn draw(&self, kw: f64) -> BusDraw {
         let admittance = Complex::new(0.0, self.idle_susceptance() * AC_VOLTS / FEEDER_AMPS);
-        Draw { admittance, ..Draw::kw(self.bus, kw) }
+        BusDraw { admittance, ..BusDraw::kw(self.bus, kw) }
     }
 
     /// Of the filter's capacitor behind the grid-side inductor.

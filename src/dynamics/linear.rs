@@ -4,7 +4,7 @@ use super::assembly::{Assembly, Jacobian};
 use super::converter::{Converter, Input, State};
 use super::plant::Neighbours;
 use super::{OperatingPoint, Plant};
-use crate::grid::{Complex, Draw, Network};
+use crate::grid::{BusDraw, Complex, Network};
 use crate::numerics::{BlockDiagonal, Interconnection, LinearQuadratic, Lqr, Matrix, Vector};
 use crate::{Error, Result};
 
@@ -111,10 +111,10 @@ pub(super) fn interconnect(
 }
 
 /// What the stations draw in these states, as fixed currents.
-pub(super) fn currents(converters: &[Converter], states: &[State]) -> Vec<Draw> {
+pub(super) fn currents(converters: &[Converter], states: &[State]) -> Vec<BusDraw> {
     let draw = |(converter, &state): (&Converter, &State)| {
         let [re, im] = converter.current(state);
-        Draw { bus: converter.bus, current: Complex::new(re, im), ..Draw::default() }
+        BusDraw { bus: converter.bus, current: Complex::new(re, im), ..BusDraw::default() }
     };
     converters.iter().zip(states).map(draw).collect()
 }
@@ -124,7 +124,7 @@ pub(super) fn impedances(
     network: &Network,
     converters: &[Converter],
     voltages: &[Complex],
-    draws: &[Draw],
+    draws: &[BusDraw],
 ) -> Result<Matrix> {
     let (sensitivity, size) = (network.sensitivity(voltages, draws)?, 2 * converters.len());
     let mut entries = Vec::with_capacity(size * size);

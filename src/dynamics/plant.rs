@@ -4,7 +4,7 @@ use super::Design;
 use super::converter::{Converter, State};
 use super::station::Station;
 use crate::error::ensure;
-use crate::grid::{BASE_KVA, Complex, Draw, Network};
+use crate::grid::{BASE_KVA, BusDraw, Complex, Network};
 use crate::numerics::Matrix;
 use crate::{Error, Result};
 
@@ -80,7 +80,7 @@ impl Plant {
         Ok(point)
     }
 
-    pub fn draws(&self, power_kw: &[f64]) -> Vec<Draw> {
+    pub fn draws(&self, power_kw: &[f64]) -> Vec<BusDraw> {
         draws(&self.converters, power_kw)
     }
 
@@ -135,7 +135,7 @@ impl Converter {
     }
 }
 
-fn draws(converters: &[Converter], power_kw: &[f64]) -> Vec<Draw> {
+fn draws(converters: &[Converter], power_kw: &[f64]) -> Vec<BusDraw> {
     converters.iter().zip(power_kw).map(|(converter, &kw)| converter.draw(kw)).collect()
 }
 

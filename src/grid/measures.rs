@@ -1,6 +1,6 @@
 //! What follows from a power flow's voltages: stability index, losses, loadings and supply.
 
-use super::{BASE_KVA, Complex, Draw, Line, Network, Role};
+use super::{BASE_KVA, BusDraw, Complex, Line, Network, Role};
 
 impl Network {
     /// The voltage stability index of every bus: 1 with no load, 0 at collapse.
@@ -30,7 +30,7 @@ impl Network {
     }
 
     /// Active power that the sources supply, losses included.
-    pub fn supplied_kw(&self, voltages: &[Complex], draws: &[Draw]) -> f64 {
+    pub fn supplied_kw(&self, voltages: &[Complex], draws: &[BusDraw]) -> f64 {
         let leaving = self.leaving_currents(voltages, draws);
         let sources = (0..self.bus_count()).filter(|&bus| matches!(self.roles[bus], Role::Source { .. }));
         sources.map(|bus| (voltages[bus] * leaving[bus].conj()).re * BASE_KVA).sum()

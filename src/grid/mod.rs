@@ -26,5 +26,5 @@ pub(crate) use network::{BASE_KVA, Line, Network, least};
 #[doc(hidden)]
 pub use phases::Script;
 pub use phases::{Extremes, Phases};
-pub(crate) use power_flow::{Draw, Sensitivity};
+pub(crate) use power_flow::{BusDraw, Sensitivity};
 pub(crate) use sweep::Sweep;

@@ -41,14 +41,14 @@ enum Balance {
 
 /// Something drawn at a bus on top of the feeder's own load, in per unit. The parts add up.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Draw {
+pub(crate) struct BusDraw {
     pub bus: usize,
     pub power: Complex,
     pub current: Complex,
     pub admittance: Complex,
 }
 
-impl Draw {
+impl BusDraw {
     /// Active power at unity power factor.
     pub fn kw(bus: usize, kw: f64) -> Self {
         Self { bus, power: Complex::from(kw / super::BASE_KVA), ..Self::default() }
@@ -64,11 +64,11 @@ pub(crate) struct Sensitivity<'a> {
 
 impl Network {
     /// The voltage of every bus, or an error that says how far beyond collapse the load is.
-    pub fn flow(&self, draws: &[Draw]) -> Result<Vec<Complex>> {
+    pub fn flow(&self, draws: &[BusDraw]) -> Result<Vec<Complex>> {
         self.solve(draws).map_or_else(|| self.flow_from_lighter_load(draws), Ok)
     }
 
-    fn solve(&self, draws: &[Draw]) -> Option<Vec<Complex>> {
+    fn solve(&self, draws: &[BusDraw]) -> Option<Vec<Complex>> {
         self.flow_from(self.unloaded_voltages(), draws).or_else(|| self.flow_from_stored(draws)).or_else(|| {
             let flat = self.flat_voltages();
             let start = self.angles_at(&flat, draws).unwrap_or(flat);
@@ -76,7 +76,7 @@ impl Network {
         })
     }
 
-    pub(super) fn flow_from_stored(&self, draws: &[Draw]) -> Option<Vec<Complex>> {
+    pub(super) fn flow_from_stored(&self, draws: &[BusDraw]) -> Option<Vec<Complex>> {
         self.stored_voltages.first()?;
         let mut start = self.unloaded_voltages();
         for ((voltage, stored), role) in start.iter_mut().zip(&self.stored_voltages).zip(&self.roles) {
@@ -99,7 +99,7 @@ impl Network {
     }
 
     /// The voltages of these sizes at which active power balances.
-    fn angles_at(&self, voltages: &[Complex], draws: &[Draw]) -> Option<Vec<Complex>> {
+    fn angles_at(&self, voltages: &[Complex], draws: &[BusDraw]) -> Option<Vec<Complex>> {
         let mut held = self.clone();
         held.roles
             .iter_mut()
@@ -110,7 +110,7 @@ impl Network {
 
     /// The voltages found from a first guess, or `None` if there is no solution near it.
     /// Sources keep the voltage that the guess gives them.
-    pub fn flow_from(&self, mut voltages: Vec<Complex>, draws: &[Draw]) -> Option<Vec<Complex>> {
+    pub fn flow_from(&self, mut voltages: Vec<Complex>, draws: &[BusDraw]) -> Option<Vec<Complex>> {
         for _ in 0..MAX_ITERATIONS {
             let step = self.newton_step(&voltages, draws, Balance::Current)?;
             let longest = step.iter().map(Vector2::amax).fold(0.0, f64::max);
@@ -126,7 +126,7 @@ impl Network {
     }
 
     /// The same by steps in each voltage's size and angle.
-    fn polar_flow(&self, mut voltages: Vec<Complex>, longest_allowed: f64, draws: &[Draw]) -> Option<Vec<Complex>> {
+    fn polar_flow(&self, mut voltages: Vec<Complex>, longest_allowed: f64, draws: &[BusDraw]) -> Option<Vec<Complex>> {
         for _ in 0..MAX_POLAR_ITERATIONS {
             let step = self.newton_step(&voltages, draws, Balance::Power)?;
             // The real part is the relative change of size, and the imaginary part that of the angle.
@@ -148,7 +148,7 @@ impl Network {
     }
 
     /// What to take from each voltage.
-    fn newton_step(&self, voltages: &[Complex], draws: &[Draw], balance: Balance) -> Option<Vec<Vector2<f64>>> {
+    fn newton_step(&self, voltages: &[Complex], draws: &[BusDraw], balance: Balance) -> Option<Vec<Vector2<f64>>> {
         let leaving = self.leaving_currents(voltages, draws);
         let residual = (0..self.bus_count()).map(|bus| {
             let mut residual = self.equations(bus, voltages[bus]) * vector(leaving[bus]);
@@ -180,7 +180,7 @@ impl Network {
 
     /// Linearizes at `voltages`. The feeder's loads and `draws` respond to a change of voltage;
     /// whatever else is drawn there is taken to keep its current.
-    pub fn sensitivity(&self, voltages: &[Complex], draws: &[Draw]) -> Result<Sensitivity<'_>> {
+    pub fn sensitivity(&self, voltages: &[Complex], draws: &[BusDraw]) -> Result<Sensitivity<'_>> {
         let jacobian = self
             .jacobian(voltages, &self.leaving_currents(voltages, draws), draws, Balance::Current)
             .ok_or_else(|| Error::new("the feeder is at the point of voltage collapse"))?;
@@ -188,20 +188,20 @@ impl Network {
     }
 
     /// The feeder's own loads, generators and shunts at these voltages, then `draws`.
-    fn all_draws<'a>(&'a self, voltages: &'a [Complex], draws: &'a [Draw]) -> impl Iterator<Item = Draw> + 'a {
+    fn all_draws<'a>(&'a self, voltages: &'a [Complex], draws: &'a [BusDraw]) -> impl Iterator<Item = BusDraw> + 'a {
         let knee = self.yielding_pu * self.yielding_pu;
         let own = voltages.iter().enumerate().map(move |(bus, voltage)| {
             let (power, shunt) = (self.load[bus] - self.generation[bus], self.shunt[bus]);
             let yields = voltage.norm_sqr() < knee;
             let (power, admittance) =
                 if yields { (Complex::ZERO, shunt + power.conj() / knee) } else { (power, shunt) };
-            Draw { bus, power, current: Complex::ZERO, admittance }
+            BusDraw { bus, power, current: Complex::ZERO, admittance }
         });
         own.chain(draws.iter().copied())
     }
 
     /// F at every bus. At a solution it is what sources and voltage-controlled buses supply.
-    pub(super) fn leaving_currents(&self, voltages: &[Complex], draws: &[Draw]) -> Vec<Complex> {
+    pub(super) fn leaving_currents(&self, voltages: &[Complex], draws: &[BusDraw]) -> Vec<Complex> {
         let mut leaving = vec![Complex::ZERO; self.bus_count()];
         for line in &self.lines {
             let (at_from, at_to) = line.currents(voltages);
@@ -228,7 +228,7 @@ impl Network {
         &self,
         voltages: &[Complex],
         leaving: &[Complex],
-        draws: &[Draw],
+        draws: &[BusDraw],
         balance: Balance,
     ) -> Option<Factors<'_>> {
         let mut matrix = BlockMatrix::zeros(&self.pattern);
@@ -267,13 +267,13 @@ impl Network {
     }
 
     /// Finds the share of the load that can be carried, and goes on from there. If that fails too, the share explains why.
-    fn flow_from_lighter_load(&self, draws: &[Draw]) -> Result<Vec<Complex>> {
+    fn flow_from_lighter_load(&self, draws: &[BusDraw]) -> Result<Vec<Complex>> {
         let (mut carried, mut too_much, mut last_solution) = (0.0, 1.0, None);
         for _ in 0..8 {
             let share = f64::midpoint(carried, too_much);
             let mut lighter = self.with_load_scaled(share);
             lighter.generation.iter_mut().for_each(|power| *power *= share);
-            let scaled = |draw: &Draw| Draw { power: draw.power * share, current: draw.current * share, ..*draw };
+            let scaled = |draw: &BusDraw| BusDraw { power: draw.power * share, current: draw.current * share, ..*draw };
             match lighter.solve(&draws.iter().map(scaled).collect::<Vec<_>>()) {
                 Some(voltages) => (carried, last_solution) = (share, Some(voltages)),
                 None => too_much = share,

@@ -3,7 +3,7 @@
 //! Currents are summed from the leaves to the sources, and voltages carried back out. On a feeder
 //! that is not near collapse this reaches Newton's answer in a fraction of the time.
 
-use super::{Complex, Draw, Network, Role};
+use super::{BusDraw, Complex, Network, Role};
 
 /// Sweeps converge linearly. Those that need more than this are near collapse, and are left to Newton's method.
 const MAX_SWEEPS: usize = 30;
@@ -49,7 +49,7 @@ impl Sweep {
     /// As [`Network::flow_from`] of the same network, with `power` more drawn at each bus.
     pub fn flow(&self, network: &Network, power: &[Complex], guess: Vec<Complex>) -> Option<Vec<Complex>> {
         self.sweeps(network, power, guess.clone()).or_else(|| {
-            let draw = |(bus, &power): (usize, &Complex)| Draw { bus, power, ..Draw::default() };
+            let draw = |(bus, &power): (usize, &Complex)| BusDraw { bus, power, ..BusDraw::default() };
             network.flow_from(guess, &power.iter().enumerate().map(draw).collect::<Vec<_>>())
         })
     }

@@ -124,7 +124,7 @@ fn sensitivities_match_finite_differences() {
         let (network, voltages) = solve(&mesh(seed, 20));
         let sensitivity = network.sensitivity(&voltages, &[]).unwrap();
         for bus in [5, 10, 19] {
-            let [up, down] = [1.0, -1.0].map(|kw| network.flow(&[Draw::kw(bus, kw)]).unwrap());
+            let [up, down] = [1.0, -1.0].map(|kw| network.flow(&[BusDraw::kw(bus, kw)]).unwrap());
             for (k, change) in sensitivity.to_power(bus, Complex::from(2.0 / BASE_KVA)).iter().enumerate() {
                 assert!((up[k] - down[k] - change).norm() < 1e-11, "seed {seed}, bus {bus} on {k}");
             }

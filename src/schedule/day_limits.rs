@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::day::Day;
-use super::engine::{Bounds, Conductors, Limiting, Limits, NodeLimits, Stay, Tree};
+use super::engine::{Bounds, Conductors, Limiting, NodeLimits, Stay, Tree, TreeLimits};
 use crate::Result;
 
 /// What the limits of a day are made from.
@@ -40,7 +40,7 @@ pub(super) struct AsRadial<'a>(pub &'a Day<'a>);
 pub(super) struct ByConductor<'a>(pub &'a Day<'a>, pub &'a Conductors);
 
 impl<'a> Supply<'a> for AsRadial<'a> {
-    type Limits = Limits<'a>;
+    type Limits = TreeLimits<'a>;
 
     fn day(self) -> &'a Day<'a> {
         self.0
@@ -54,10 +54,10 @@ impl<'a> Supply<'a> for AsRadial<'a> {
         self.0.stays[car].node
     }
 
-    fn limits_of(self, slot: usize, errors: Option<&[f64]>, bounds: &Bounds) -> Option<Limits<'a>> {
+    fn limits_of(self, slot: usize, errors: Option<&[f64]>, bounds: &Bounds) -> Option<TreeLimits<'a>> {
         let mut factors = self.0.load_factor[slot].clone();
         factors.iter_mut().zip(errors.unwrap_or_default()).for_each(|(factor, error)| *factor *= error);
-        Limits::new(&self.0.radial, self.0.load(slot, &factors), 1.0, bounds.clone())
+        TreeLimits::new(&self.0.radial, self.0.load(slot, &factors), 1.0, bounds.clone())
     }
 }
 

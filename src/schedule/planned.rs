@@ -4,7 +4,7 @@ use super::car_plan::tidy;
 use super::check::{self, Replay};
 use super::day::Day;
 use super::day_limits::{Supply, truly};
-use super::engine::{Bounds, Clock, Interval, Limiting, Limits, Stay, fit};
+use super::engine::{Bounds, Clock, Interval, Limiting, Stay, TreeLimits, fit};
 use super::homes::Method;
 use super::site::{self, Site, SitePlan};
 use super::{District, Homes, Plan, PlanDetails, Session, Step, district, homes};
@@ -64,7 +64,7 @@ impl<'a> Planned<'a> {
                 let kw = day.connection_kw;
                 let limit = |(solar_kw, building_kw): (&f64, &f64)| {
                     let within = Interval { low: -kw, high: kw + solar_kw }.shifted(-building_kw);
-                    Limits::connection(&day.radial, within.enclosing(0.0))
+                    TreeLimits::connection(&day.radial, within.enclosing(0.0))
                 };
                 let slots = day.solar_kw.iter().zip(&day.building_kw);
                 let limits = Vec::from_iter(slots.filter(|_| kw.is_finite()).map(limit));

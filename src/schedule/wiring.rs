@@ -76,12 +76,12 @@ pub struct LineLoad {
 /// The wiring as limits on sums of phasors.
 #[derive(Default)]
 pub(crate) struct Lines {
-    pub limits: Vec<Line>,
+    pub limits: Vec<RatedLine>,
     /// For each part; none for a circuit.
     pub taps: Vec<Vec<Tap>>,
 }
 
-pub(crate) struct Line {
+pub(crate) struct RatedLine {
     /// The position of its circuit or charger.
     pub part: usize,
     pub max_a: f64,
@@ -199,7 +199,7 @@ impl Wiring {
                     lines.taps[charger].extend(tap);
                 }
                 let Part { max_a, phases, .. } = self.parts[part];
-                lines.limits.push(Line { part, max_a, is_circuit: phases.is_none() });
+                lines.limits.push(RatedLine { part, max_a, is_circuit: phases.is_none() });
             }
         }
         Ok(lines)

@@ -1,7 +1,7 @@
 //! The controller of the medium-voltage feeder. It knows only what each street and station draws in all.
 
 use super::message::{Advice, Total};
-use crate::schedule::engine::{Interval, Limiting, Limits};
+use crate::schedule::engine::{Interval, Limiting, TreeLimits};
 
 /// An overloaded slot's cuts are asked for in so many rounds, and for as long after as that helps. Then they bind.
 const ASKING_ROUNDS: usize = 2;
@@ -10,7 +10,7 @@ const INTAKE_PER_KW: f64 = 1.25;
 
 pub(super) struct FeederController<'a> {
     /// For each slot. The base load includes the streets with no cars.
-    pub limits: Vec<Limits<'a>>,
+    pub limits: Vec<TreeLimits<'a>>,
     hours: &'a [f64],
     members: Vec<Member>,
     /// For each slot: the feeder's insistence, which grows with each round of overload, and the share to be cut.
@@ -26,7 +26,7 @@ pub(super) struct Member {
 }
 
 impl<'a> FeederController<'a> {
-    pub fn new(limits: Vec<Limits<'a>>, hours: &'a [f64], members: Vec<Member>) -> Self {
+    pub fn new(limits: Vec<TreeLimits<'a>>, hours: &'a [f64], members: Vec<Member>) -> Self {
         Self { overloads: vec![(0, 0.0); limits.len()], limits, hours, members }
     }
 
@@ -69,7 +69,7 @@ impl<'a> FeederController<'a> {
         let (response, Member { bus, totals, .. }) = (self.response(member), &self.members[member]);
         let node = self.limits[0].radial.node(*bus);
         let resistance = self.limits[0].radial.tree.distances()[node] / 2.0;
-        let slot_advice = |((limits, total), &overload): ((&Limits, &Total), _)| {
+        let slot_advice = |((limits, total), &overload): ((&TreeLimits, &Total), _)| {
             let (restricted_kw, asked_kw) = restrict(total.cars_kw, limits.room_kw(&response), overload);
             let (supply_pu, slope) = (limits.v_pu(node), limits.marginal_loss()[node]);
             Advice { supply_pu, restricted_kw, asked_kw, suggested_kw: total.cars_kw, slope, resistance }

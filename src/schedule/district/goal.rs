@@ -2,7 +2,7 @@
 
 use super::message::Advice;
 use super::periods::Periods;
-use crate::schedule::engine::{Limits, Row, Stay, Tree};
+use crate::schedule::engine::{Row, Stay, Tree, TreeLimits};
 
 /// In units in which nothing but shortfall costs more than about 1 for a kWh.
 pub(super) struct Goal {
@@ -17,7 +17,7 @@ pub(super) struct Goal {
 ///
 /// A line loses its resistance times the square of its flow. That gives the curvature, and the
 /// slope is that of the AC power flow last observed.
-pub(super) fn least_loss(limits: &[Limits], stays: &[Stay], periods: &Periods, advice: Option<&[Advice]>) -> Goal {
+pub(super) fn least_loss(limits: &[TreeLimits], stays: &[Stay], periods: &Periods, advice: Option<&[Advice]>) -> Goal {
     let (tree, cars) = lumped(&limits[0].radial.tree, stays.iter());
     let Periods { clock, hours, .. } = periods;
     let mut goal = Goal { price: vec![Vec::new(); tree.len()], wear: vec![0.0; tree.len()], rows: Vec::new() };

@@ -5,7 +5,7 @@ use super::goal::{Goal, flat_and_cheap, least_loss};
 use super::layout::Area;
 use super::message::{Advice, Total};
 use super::periods::Periods;
-use crate::schedule::engine::{Costs, Effort, Limiting, Limits, Program, Row, Schedule, Stay, observe};
+use crate::schedule::engine::{Costs, Effort, Limiting, Program, Row, Schedule, Stay, TreeLimits, observe};
 use crate::schedule::{Convergence, SHORTFALL_PRICE};
 use crate::{Progress, Result};
 
@@ -19,7 +19,7 @@ pub(super) struct Local<'a> {
     pub area: &'a Area,
     stays: Vec<Stay>,
     /// For each period, as observed under the present schedule.
-    limits: Vec<Limits<'a>>,
+    limits: Vec<TreeLimits<'a>>,
     periods: &'a Periods,
     /// The rise of the price with a station's load.
     price_slope: f64,
@@ -41,7 +41,7 @@ impl<'a> Local<'a> {
     pub fn new(
         area: &'a Area,
         stays: &[Stay],
-        limits: Vec<Limits<'a>>,
+        limits: Vec<TreeLimits<'a>>,
         periods: &'a Periods,
         price_slope: f64,
     ) -> Self {
@@ -57,7 +57,7 @@ impl<'a> Local<'a> {
     }
 
     pub fn loss_kwh(&self) -> f64 {
-        self.periods.kwh(self.limits.iter().map(Limits::loss_kw))
+        self.periods.kwh(self.limits.iter().map(TreeLimits::loss_kw))
     }
 
     /// For each car.
@@ -118,7 +118,7 @@ impl<'a> Local<'a> {
             limits.total_kw = advice.restricted_kw;
         }
         observe(&self.stays, &self.periods.clock, &self.schedule.steps, &mut self.limits, 1.0);
-        self.limits.iter().all(Limits::holds)
+        self.limits.iter().all(TreeLimits::holds)
     }
 
     /// Its own loss and the feeder's, up to a constant.

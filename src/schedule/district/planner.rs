@@ -9,7 +9,7 @@ use super::{ControllerKind, ControllerReport, District, DistrictOutcome, Distric
 use crate::grid::Feeder;
 use crate::schedule::day::Day;
 use crate::schedule::day_limits::{AsRadial, ByConductor, Supply};
-use crate::schedule::engine::{Broken, Limiting, Limits, Stay, level, limiting_cause, mend, observe};
+use crate::schedule::engine::{Broken, Limiting, Stay, TreeLimits, level, limiting_cause, mend, observe};
 use crate::schedule::sums::{rounded, total};
 use crate::schedule::{CarPlan, Cause, Outcome, PlanDetails, Priority, Session, Step};
 use crate::{Progress, Result};
@@ -112,7 +112,7 @@ impl<'a> Planner<'a> {
     fn agree_at_every_instant(
         &self,
         stays: &[Stay],
-        limits: &mut [Limits],
+        limits: &mut [TreeLimits],
         progress: Progress,
     ) -> Result<(Consensus, bool)> {
         let (slots, (mut attempts, at_stake)) = (&self.day.clock, ATTEMPTS[usize::from(stays.len() > FEW_CARS)]);

@@ -9,7 +9,7 @@ use super::periods::Periods;
 use super::setup::Planner;
 use crate::grid::Complex;
 use crate::schedule::day::Day;
-use crate::schedule::engine::{Bounds, Clock, Interval, Limits, Stay};
+use crate::schedule::engine::{Bounds, Clock, Interval, Stay, TreeLimits};
 use crate::schedule::sums::total;
 use crate::schedule::{Convergence, Step, VoltageBand};
 use crate::{Progress, Result};
@@ -102,7 +102,7 @@ fn controllers<'a>(
         for (period, (load, &slot)) in loads.iter().zip(&periods.slots).enumerate() {
             let (load, bands) = (area.part.select(load, Complex::ZERO), area.part.select(bands, any_band));
             let supply_pu = planner.base_v_pu(slot, area.supply);
-            let own = Limits::new(&area.part.radial, load, supply_pu, bounds(bands, None));
+            let own = TreeLimits::new(&area.part.radial, load, supply_pu, bounds(bands, None));
             let own = own.ok_or_else(|| day.collapse(slot))?;
             // The feeder learns what the area takes with no cars, and the supply voltage that this needs.
             medium_loads[period][bus] += own.supplied();
@@ -114,7 +114,8 @@ fn controllers<'a>(
         locals.push(local);
     }
     let limits = medium_loads.into_iter().zip(medium_bands).zip(&periods.slots).map(|((load, bands), &slot)| {
-        Limits::new(&medium.radial, load, 1.0, bounds(bands, planner.bounds.cap_kw)).ok_or_else(|| day.collapse(slot))
+        TreeLimits::new(&medium.radial, load, 1.0, bounds(bands, planner.bounds.cap_kw))
+            .ok_or_else(|| day.collapse(slot))
     });
     Ok((locals, FeederController::new(limits.collect::<Result<_>>()?, &periods.hours, members)))
 }
@@ -131,7 +132,7 @@ fn record(day: &Day, periods: &Periods, feeder: &FeederController, locals: &[Loc
     let supplied_kw: Vec<f64> = feeder.limits.iter().map(|limits| limits.supplied().re).collect();
     let voltages = feeder.limits.iter().flat_map(|limits| (1..limits.radial.tree.len()).map(|node| limits.v_pu(node)));
     let count = |kind| answers.iter().filter(|&&answer| answer == kind).count();
-    let medium_loss_kwh = periods.kwh(feeder.limits.iter().map(Limits::loss_kw));
+    let medium_loss_kwh = periods.kwh(feeder.limits.iter().map(TreeLimits::loss_kw));
     Round {
         loss_kwh: medium_loss_kwh + total(locals.iter().map(Local::loss_kwh)),
         peak_kw: supplied_kw.iter().copied().fold(f64::MIN, f64::max),

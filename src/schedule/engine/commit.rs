@@ -6,7 +6,7 @@
 
 use super::observe::{drawn, observe};
 use super::passes::{Draft, Passes};
-use super::solver::Car;
+use super::solver::CarBlock;
 use super::{Interval, Limiting, Stay, Step};
 use crate::Result;
 
@@ -17,7 +17,8 @@ impl<L: Limiting> Passes<'_, L> {
     /// Each stay's steps, with the limits observed under them. `None` if the `relaxed` ones will do.
     pub fn commit(&mut self, relaxed: &Draft) -> Result<Option<Vec<Vec<Step>>>> {
         let stays = self.program.stays;
-        let free: Vec<Car> = if stays.iter().any(|stay| stay.min_kw > 0.0) { self.cars.clone() } else { Vec::new() };
+        let free: Vec<CarBlock> =
+            if stays.iter().any(|stay| stay.min_kw > 0.0) { self.cars.clone() } else { Vec::new() };
         let directed = self.direct(relaxed)?;
         if free.is_empty() {
             return Ok(directed.map(|draft| draft.steps));
@@ -108,7 +109,7 @@ impl<L: Limiting> Passes<'_, L> {
     }
 
     /// The better of the `rounded` steps and the optimum that is on and off where they are.
-    fn polish(&mut self, free: &[Car], rounded: Vec<Vec<Step>>) -> Result<Vec<Vec<Step>>> {
+    fn polish(&mut self, free: &[CarBlock], rounded: Vec<Vec<Step>>) -> Result<Vec<Vec<Step>>> {
         let has_least_rate = |&car: &usize| self.program.stays[car].min_kw > 0.0;
         for car in (0..free.len()).filter(has_least_rate) {
             *self.commit_to(car) = self.committed(car, &free[car], &rounded[car]);
@@ -123,14 +124,14 @@ impl<L: Limiting> Passes<'_, L> {
     }
 
     /// A car whose terms are about to be narrowed.
-    fn commit_to(&mut self, car: usize) -> &mut Car {
+    fn commit_to(&mut self, car: usize) -> &mut CarBlock {
         self.free.get_or_insert_with(|| self.cars.clone());
         self.restart = None;
         &mut self.cars[car]
     }
 
     /// A car that is on, at its least rate or more, just where `steps` are.
-    pub fn committed(&self, car: usize, free: &Car, steps: &[Step]) -> Car {
+    pub fn committed(&self, car: usize, free: &CarBlock, steps: &[Step]) -> CarBlock {
         let mut committed = free.clone();
         for (k, (terms, step)) in committed.terms.iter_mut().zip(steps).enumerate() {
             let least_kw = self.program.stays[car].min_kw * self.share(free.first + k, step);

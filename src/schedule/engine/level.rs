@@ -255,7 +255,7 @@ fn largest(values: &[f64]) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::schedule::engine::{Limits, Radial, observe};
+    use crate::schedule::engine::{Radial, TreeLimits, observe};
     use crate::schedule::testing::{SLOTS, session};
 
     /// Two cars behind 10 kW, of which the second draws 8 kW in the last quarter of an hour.
@@ -264,7 +264,7 @@ mod tests {
         let stays = [session(0.0, 1.0, max_kw, 8.0), session(0.75, 1.0, 8.0, 2.0)]
             .map(|session| session.stay(&SLOTS, Radial::CONNECTED));
         let mut steps = stays.each_ref().map(|stay| stay.at(8.0, &clock));
-        let mut limits = [Limits::connection(&radial, Interval::either_way(10.0))];
+        let mut limits = [TreeLimits::connection(&radial, Interval::either_way(10.0))];
         observe(&stays, &clock, &steps, &mut limits, 1.0);
         let broken = level(&stays, &clock, &mut steps, &limits);
         (steps[0].clone(), broken.len())

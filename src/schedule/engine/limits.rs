@@ -30,7 +30,7 @@ pub(crate) struct Bounds {
 }
 
 #[derive(Clone)]
-pub(crate) struct Limits<'a> {
+pub(crate) struct TreeLimits<'a> {
     pub radial: &'a Radial,
     /// Everything but the cars, in kW and kvar at each bus.
     pub load: Vec<Complex>,
@@ -59,7 +59,7 @@ const QUANTITIES: [Quantity; 2] = [Quantity::Flow, Quantity::Drop];
 const FLOW: usize = Quantity::Flow as usize;
 const DROP: usize = Quantity::Drop as usize;
 
-impl<'a> Limits<'a> {
+impl<'a> TreeLimits<'a> {
     /// `supply_pu` multiplies the sources' voltages. `None` if the voltage collapses with no cars.
     pub fn new(radial: &'a Radial, load: Vec<Complex>, supply_pu: f64, bounds: Bounds) -> Option<Self> {
         let guess = radial.unloaded_voltages().iter().map(|v| v * supply_pu).collect();
@@ -261,7 +261,7 @@ impl<'a> Limits<'a> {
     }
 }
 
-impl Limiting for Limits<'_> {
+impl Limiting for TreeLimits<'_> {
     type Response = [Vec<f64>; 2];
     const IS_MONOTONE: bool = true;
 

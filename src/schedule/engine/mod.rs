@@ -49,7 +49,7 @@ pub(crate) use fit::fit;
 pub(crate) use interval::Interval;
 pub(crate) use level::{Broken, level};
 pub(crate) use limiting::Limiting;
-pub(crate) use limits::{Bounds, Limits};
+pub(crate) use limits::{Bounds, TreeLimits};
 pub(crate) use mend::mend;
 pub(crate) use node_limits::NodeLimits;
 pub(crate) use observe::{limiting_cause, observe};

@@ -2,7 +2,7 @@
 
 use super::moments::Moments;
 use super::observe::{drawn, observe};
-use super::solver::{Car, Ceiling, Mark, Powers, Precision, Problem, Restart, Row, Terms};
+use super::solver::{CarBlock, Ceiling, Mark, PieceTerms, Powers, Precision, Problem, Restart, Row};
 use super::stay::NEGLIGIBLE;
 use super::{Broken, Clock, Costs, Effort, Interval, Limiting, Program, Stay, Step, level, mend};
 use crate::Result;
@@ -35,9 +35,9 @@ pub(super) struct Passes<'a, L> {
     pub effort: Effort<'a>,
     pub hours: Vec<f64>,
     /// For each stay.
-    pub cars: Vec<Car>,
+    pub cars: Vec<CarBlock>,
     /// The same before any was committed, once one has been.
-    pub free: Option<Vec<Car>>,
+    pub free: Option<Vec<CarBlock>>,
     /// The program's own.
     rows: Vec<Row>,
     /// For the cars as they are now.
@@ -179,7 +179,7 @@ impl<'a, L: Limiting> Passes<'a, L> {
 
     /// The mean powers of each stay's steps.
     pub fn powers(&self, steps: &[Vec<Step>]) -> Vec<Powers> {
-        let of_car = |(car, steps): (&Car, &Vec<Step>)| {
+        let of_car = |(car, steps): (&CarBlock, &Vec<Step>)| {
             let mut means = vec![0.0; car.terms.len()];
             self.pieces.add_means(steps, |piece, kw| means[piece - car.first] += kw);
             Powers::one_way(means.into_iter())
@@ -201,7 +201,7 @@ impl<'a, L: Limiting> Passes<'a, L> {
         let problem = self.problem(&self.rows);
         let (bound, objective) = (problem.objective(best), problem.objective(powers));
         // An objective near zero is measured against what the energy in play is worth.
-        let worth = |(car, powers): (&Car, &Powers)| -> f64 {
+        let worth = |(car, powers): (&CarBlock, &Powers)| -> f64 {
             car.terms.iter().zip(&powers.charge).map(|(terms, kw)| (terms.price * kw).abs()).sum()
         };
         let size = self.cars.iter().zip(best).map(worth).sum::<f64>().max(objective.abs()).max(bound.abs());
@@ -280,7 +280,7 @@ impl<'a, L: Limiting> Passes<'a, L> {
 
 impl Program<'_> {
     /// A stay as the solver sees it. `periods` holds the period in which each piece lies.
-    fn car(&self, stay: &Stay, costs: &Costs, pieces: &Clock, periods: &[usize], unlimited: bool) -> Car {
+    fn car(&self, stay: &Stay, costs: &Costs, pieces: &Clock, periods: &[usize], unlimited: bool) -> CarBlock {
         let (touched, mut pack) = (pieces.touched(stay.span()), stay.pack);
         let v2g_kw = if pack.levels.high > pack.levels.low { stay.v2g_kw } else { 0.0 };
         // With nothing to hold it back, a car that needs full power throughout has no choice.
@@ -292,14 +292,14 @@ impl Program<'_> {
             let (hours, share) = ((span.end - span.start) as f64 / 3600.0, stay.share(span));
             // A steady power wears as much whether or not its period is cut.
             let wear = costs.wear * hours * stay.share(self.clock.span(period)) / share;
-            Terms { kw: kw.scaled(share), price: costs.price[period] * hours, wear }
+            PieceTerms { kw: kw.scaled(share), price: costs.price[period] * hours, wear }
         };
         pack.target_kwh = pack.target_kwh.min(stay.reachable_kwh());
         let ceiling = stay.taper.as_ref().and_then(|_| {
             let shares = touched.clone().map(|piece| stay.share(pieces.span(piece)));
             Ceiling::new(stay, shares.collect(), &Vec::from_iter(stay.at(0.0, pieces).iter().map(Step::hours)))
         });
-        Car {
+        CarBlock {
             ceiling: ceiling.map(Into::into),
             lines: Vec::new(),
             node: stay.node,

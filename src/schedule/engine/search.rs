@@ -4,7 +4,7 @@
 
 use super::commit::running;
 use super::passes::Passes;
-use super::solver::{Car, Powers, Precision, Problem, Row};
+use super::solver::{CarBlock, Powers, Precision, Problem, Row};
 use super::{Interval, Limiting, Stay, Step};
 use crate::Result;
 
@@ -29,7 +29,7 @@ struct Search<'a> {
 
 impl<L: Limiting> Passes<'_, L> {
     /// Replaces a car's rounded `steps` where better ones are found. `free` holds the cars before any commitment.
-    pub fn search(&mut self, free: &[Car], steps: &mut [Vec<Step>]) -> Result<()> {
+    pub fn search(&mut self, free: &[CarBlock], steps: &mut [Vec<Step>]) -> Result<()> {
         let (stays, rows): (_, Vec<Row>) = (self.program.stays, self.all_rows());
         let firm = |stay: &Stay| stay.min_kw > 0.0 && stay.from < stay.until && stay.until <= self.effort.firm_until;
         let searched: Vec<usize> = (0..stays.len()).filter(|&car| firm(&stays[car])).collect();
@@ -75,7 +75,7 @@ impl<L: Limiting> Passes<'_, L> {
 
 impl Search<'_> {
     /// The car's powers in the best plan found within so many solves, if that beats the best for the `committed` car.
-    fn best(&mut self, committed: Car, solves: usize) -> Result<Option<Powers>> {
+    fn best(&mut self, committed: CarBlock, solves: usize) -> Result<Option<Powers>> {
         let (mut bound, mut best) = (self.solve(committed)?.0, None);
         let mut open = vec![self.problem.cars[self.car].clone()];
         for _ in 0..solves {
@@ -92,7 +92,7 @@ impl Search<'_> {
         Ok(best)
     }
 
-    fn solve(&mut self, car: Car) -> Result<(f64, Powers)> {
+    fn solve(&mut self, car: CarBlock) -> Result<(f64, Powers)> {
         let mut cars = self.problem.cars.to_vec();
         cars[self.car] = car;
         let problem = Problem { cars: &cars, ..self.problem };
@@ -102,7 +102,7 @@ impl Search<'_> {
     }
 
     /// The piece whose powers are farthest from any that the charger can follow, unless all are near.
-    fn most_undecided(&self, car: &Car, Powers { charge, discharge }: &Powers) -> Option<usize> {
+    fn most_undecided(&self, car: &CarBlock, Powers { charge, discharge }: &Powers) -> Option<usize> {
         let distance = |k: usize| {
             let kw = (charge[k] - discharge[k]).abs();
             let open = car.terms[k].kw.excess(0.0) <= 0.0;
@@ -113,7 +113,7 @@ impl Search<'_> {
     }
 
     /// The car with piece `k` off, charging and discharging, as far as it can be. The nearest to `kw` comes last.
-    fn branches(&self, car: &Car, k: usize, kw: f64) -> Vec<Car> {
+    fn branches(&self, car: &CarBlock, k: usize, kw: f64) -> Vec<CarBlock> {
         let (range, least_kw) = (car.terms[k].kw, self.least_kw[k]);
         let mut ways = vec![0.0];
         ways.extend([least_kw, -least_kw].into_iter().filter(|&way| range.excess(way) <= 0.0));
@@ -133,15 +133,15 @@ impl Search<'_> {
 
     /// Whether some best plan draws at least as much in piece `one` as in `other`.
     fn is_better(&self, one: usize, other: usize) -> bool {
-        let Car { terms, first, .. } = &self.problem.cars[self.car];
+        let CarBlock { terms, first, .. } = &self.problem.cars[self.car];
         let shape = |k: usize| (terms[k].kw, terms[k].wear, self.problem.hours[first + k]);
         self.by_price && shape(one) == shape(other) && (terms[one].price, one) < (terms[other].price, other)
     }
 
     /// Whether any powers within the car's terms keep its battery within its levels.
-    fn keeps_levels(&self, car: &Car) -> bool {
+    fn keeps_levels(&self, car: &CarBlock) -> bool {
         let (pack, is_open) = (&car.pack, |levels: &Interval| levels.low <= levels.high + 1e-9);
-        let next = |levels: Interval, (terms, hours): (&super::solver::Terms, &f64)| {
+        let next = |levels: Interval, (terms, hours): (&super::solver::PieceTerms, &f64)| {
             let [low, high] = [terms.kw.low, terms.kw.high].map(|kw| hours * pack.stored_kw(kw));
             Some(Interval { low: levels.low + low, high: levels.high + high }.intersection(pack.levels)).filter(is_open)
         };

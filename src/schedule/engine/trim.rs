@@ -166,11 +166,11 @@ impl Stay {
 mod tests {
     use super::*;
     use crate::grid::{Branch, Bus, Complex, FeederDetails};
-    use crate::schedule::engine::{Bounds, Interval, Limits, Radial};
+    use crate::schedule::engine::{Bounds, Interval, Radial, TreeLimits};
     use crate::schedule::testing::{SLOTS, one_line, session};
     use crate::schedule::{Session, VoltageBand};
 
-    fn trimmed(stays: &[Stay], limits: Limits) -> Vec<f64> {
+    fn trimmed(stays: &[Stay], limits: TreeLimits) -> Vec<f64> {
         let clock = Clock::new([0, 3600]);
         let mut steps: Vec<_> = stays.iter().map(|stay| stay.at(stay.max_kw, &clock)).collect();
         assert!(trim(stays, &clock, &mut steps, &[limits], vec![true], Step::overwrite));
@@ -186,7 +186,7 @@ mod tests {
         let bands = vec![VoltageBand { min_pu: 0.95, max_pu: 1.05 }; 3];
         let bounds = Bounds { bands, cap_kw: None, ac: true, margin: 1e-6 };
         let stays = [1, 2].map(|bus| session(0.0, 1.0, 900.0, 900.0).stay(&SLOTS, radial.node(bus)));
-        let kw = trimmed(&stays, Limits::new(&radial, vec![Complex::ZERO; 3], 1.0, bounds).unwrap());
+        let kw = trimmed(&stays, TreeLimits::new(&radial, vec![Complex::ZERO; 3], 1.0, bounds).unwrap());
         assert!((474.9..475.0).contains(&kw[0]) && kw[1] == 900.0, "{kw:?}");
     }
 
@@ -197,7 +197,7 @@ mod tests {
         let behind = |kw| {
             trimmed(
                 &vec![session.stay(&SLOTS, Radial::CONNECTED); 3],
-                Limits::connection(&radial, Interval::either_way(kw)),
+                TreeLimits::connection(&radial, Interval::either_way(kw)),
             )
         };
         assert!(behind(15.0).iter().all(|kw| (kw - 5.0).abs() < 1e-4));

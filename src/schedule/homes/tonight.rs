@@ -4,7 +4,7 @@ use jiff::Timestamp;
 
 use super::{Homes, TonightReport};
 use crate::schedule::car_plan::LEAST_SHORTFALL_KWH;
-use crate::schedule::engine::{Costs, Effort, Limits, Program, Tree, limiting_cause};
+use crate::schedule::engine::{Costs, Effort, Program, Tree, TreeLimits, limiting_cause};
 use crate::schedule::plan::outside_warning;
 use crate::schedule::{CarPlan, PlanDetails, Series, Session, Slots, Step, check};
 use crate::{Progress, Result};
@@ -24,11 +24,11 @@ pub(crate) fn tonight(
     // Wear counts by the hour. By the slot, it would outweigh the prices where slots are short.
     let costs = vec![Costs::new(&price, Homes::default().wear_per_kw2)];
     let cheapest =
-        Program::new(&clock, &tree, &stays, costs).plan::<Limits>(&mut [], Effort::full(progress))?.steps.concat();
+        Program::new(&clock, &tree, &stays, costs).plan::<TreeLimits>(&mut [], Effort::full(progress))?.steps.concat();
 
     let checked = |steps: &[Step]| {
         let car = CarPlan::new((session, &fills[0]), &slots, steps, &price, || {
-            limiting_cause(&stays[0], steps, &clock, &[] as &[Limits])
+            limiting_cause(&stays[0], steps, &clock, &[] as &[TreeLimits])
         });
         check::cars(sessions, &fills, &slots, std::slice::from_ref(&car)).map(|_| car)
     };

@@ -11,7 +11,7 @@ use std::ops::Range;
 use super::Weights;
 use super::day::{Day, Dispatch};
 use crate::schedule::engine::{
-    Clock, Costs, Effort, Interval, Limits, Pack, Peak, Program, Quantity, Radial, Row, Smoothing, Stay, Yields,
+    Clock, Costs, Effort, Interval, Pack, Peak, Program, Quantity, Radial, Row, Smoothing, Stay, TreeLimits, Yields,
 };
 use crate::schedule::{SHORTFALL_PRICE, Step};
 use crate::{Progress, Result};
@@ -108,7 +108,7 @@ impl<'a> Rest<'a> {
             peak: self.peak(dispatch),
             shortfall_price: self.shortfall_price(weights),
         };
-        let limit = Limits::connection(radial, Interval::either_way(*connection_kw));
+        let limit = TreeLimits::connection(radial, Interval::either_way(*connection_kw));
         let mut limits = vec![limit; if self.limited { self.periods.len() } else { 0 }];
         let schedule =
             program.plan(&mut limits, Effort { firm_until: self.firm_until, ..Effort::full(Progress::SILENT) })?;

@@ -2,7 +2,7 @@
 
 use super::quote::fill_of;
 use crate::car::Fill;
-use crate::day_ahead::{Answer, BookingOptions, Deal, OfferSheet, Reply, Subject, Ticket, asks_to_wait};
+use crate::day_ahead::{Answer, BookingOptions, Deal, OfferSheet, Offered, Reply, Ticket, asks_to_wait};
 use crate::error::ensure;
 use crate::fast_charge::{Offer, Request};
 use crate::scenario::{Document, Scenario};
@@ -29,8 +29,8 @@ impl Document {
             inputs.requests.get(position).ok_or_else(|| Error::new("there is no such request"))?.station.clone();
         let fill = fill_of(self.charging_details(), inputs, position);
         let (subject, count) = match self.held_by(position).filter(|held| offer.incentive > held.incentive) {
-            Some(held) => (Subject::Revision { position, station, held: Box::new(held), offer }, 2),
-            None => (Subject::Request { position, station, offer }, 1 + usize::from(asks_to_wait(&offer))),
+            Some(held) => (Offered::Revision { position, station, held: Box::new(held), offer }, 2),
+            None => (Offered::Request { position, station, offer }, 1 + usize::from(asks_to_wait(&offer))),
         };
         let mut sheet = self.send(subject, fill, self.round().basis, random);
         sheet.deals.truncate(count);
@@ -40,7 +40,7 @@ impl Document {
     /// The link's content for a booking's options, from the report with this basis.
     pub fn send_options(&mut self, offer: &BookingOptions, basis: u32, random: u64) -> OfferSheet {
         let (subject, fill) =
-            (Subject::Booking { booking: offer.booking.clone(), options: offer.distinct() }, self.fill_for(offer));
+            (Offered::Booking { booking: offer.booking.clone(), options: offer.distinct() }, self.fill_for(offer));
         self.send(subject, fill, basis, random)
     }
 
@@ -59,17 +59,17 @@ impl Document {
         let stale = "this reply is stale: the offers have been worked out again since. Send the driver a new link";
         match (&ticket.subject, taken) {
             (_, Some(_)) => {}
-            (Subject::Request { position, offer, .. } | Subject::Revision { position, offer, .. }, None) => {
+            (Offered::Request { position, offer, .. } | Offered::Revision { position, offer, .. }, None) => {
                 ensure!(self.round().basis == ticket.basis, "{stale}");
                 self.answer(*position, *offer, reply.deal == 1)?;
             }
-            (Subject::Booking { booking, options }, None) => {
+            (Offered::Booking { booking, options }, None) => {
                 let stands = self.slots().is_some_and(|slots| slots.round().basis == ticket.basis);
                 let day = self.scenario.day_ahead.as_mut().filter(|_| stands).ok_or_else(|| Error::new(stale))?;
                 day.agree(booking, options[reply.deal].clone(), ticket.basis)?;
             }
         }
-        let booking = if let Subject::Booking { booking, .. } = ticket.subject { Some(booking.id) } else { None };
+        let booking = if let Offered::Booking { booking, .. } = ticket.subject { Some(booking.id) } else { None };
         Ok(Receipt { booking, deal, repeated: taken.is_some() })
     }
 
@@ -87,16 +87,16 @@ impl Document {
         Ok(Receipt { booking: None, deal, repeated })
     }
 
-    fn send(&mut self, subject: Subject, fill: Option<Fill>, basis: u32, random: u64) -> OfferSheet {
+    fn send(&mut self, subject: Offered, fill: Option<Fill>, basis: u32, random: u64) -> OfferSheet {
         let ticket = self.scenario.negotiation.issue(subject, fill, basis, random);
         OfferSheet::new(ticket.number, &self.scenario.currency, self.deals(&ticket))
     }
 
     fn deals(&self, Ticket { subject, fill, .. }: &Ticket) -> Vec<Deal> {
         let deals = match subject {
-            Subject::Request { station, offer, .. } => now_and_wait(station, offer),
-            Subject::Revision { station, held, offer, .. } => vec![Deal::of(station, held), Deal::of(station, offer)],
-            Subject::Booking { options, .. } => {
+            Offered::Request { station, offer, .. } => now_and_wait(station, offer),
+            Offered::Revision { station, held, offer, .. } => vec![Deal::of(station, held), Deal::of(station, offer)],
+            Offered::Booking { options, .. } => {
                 let zone = self.scenario.zone();
                 options.iter().map(|terms| Deal::booked(terms, &zone)).collect()
             }
@@ -122,12 +122,12 @@ impl Scenario {
     pub fn deal_taken(&self, ticket: u64) -> Option<usize> {
         let mut answers = self.negotiation.answers.iter();
         match &self.negotiation.ticket(ticket)?.subject {
-            Subject::Request { position, station, offer } => {
+            Offered::Request { position, station, offer } => {
                 let is_it =
                     |answer: &&Answer| (answer.position, &answer.station, answer.offer) == (*position, station, *offer);
                 answers.find(is_it).map(|answer| usize::from(answer.accepted))
             }
-            Subject::Revision { position, held, offer, .. } => {
+            Offered::Revision { position, held, offer, .. } => {
                 let first = (*self.negotiation.answers_to(&self.fast_charging).get(*position)?)?.position;
                 let is_it = |answer: &&Answer| {
                     (answer.position, answer.passed_over.unwrap_or(answer.offer)) == (first, *offer)
@@ -135,7 +135,7 @@ impl Scenario {
                 };
                 answers.find(is_it).map(|answer| usize::from(answer.passed_over.is_none()))
             }
-            Subject::Booking { booking, options } => {
+            Offered::Booking { booking, options } => {
                 let agreed = self.day_ahead.as_ref()?.agreed(booking)?;
                 options
                     .iter()

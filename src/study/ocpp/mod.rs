@@ -25,14 +25,14 @@ const USUAL_PERIODS: usize = 24;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ExportOcpp {
-    subject: Subject,
+    subject: Offered,
     pub settings: Settings,
     /// The id of the first profile.
     pub first_id: usize,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-enum Subject {
+enum Offered {
     Plan(Box<Planning>),
     Rates(Vec<Profile>),
 }
@@ -80,7 +80,7 @@ impl ExportOcpp {
 
     /// Rates that stand each on its own, as those of fast charging and of bookings do.
     pub fn of_rates(profiles: Vec<Profile>) -> Self {
-        Self::of(Subject::Rates(profiles))
+        Self::of(Offered::Rates(profiles))
     }
 
     #[must_use]
@@ -89,10 +89,10 @@ impl ExportOcpp {
     }
 
     fn of_plan(planning: Planning) -> Self {
-        Self::of(Subject::Plan(Box::new(planning)))
+        Self::of(Offered::Plan(Box::new(planning)))
     }
 
-    fn of(subject: Subject) -> Self {
+    fn of(subject: Offered) -> Self {
         Self { subject, settings: Settings::default(), first_id: 1 }
     }
 
@@ -153,8 +153,8 @@ impl Study for ExportOcpp {
     fn run(&self, progress: Progress) -> Result<Export> {
         self.settings.validate()?;
         match &self.subject {
-            Subject::Plan(planning) => self.export_plan(planning, progress),
-            Subject::Rates(profiles) => self.export_rates(profiles),
+            Offered::Plan(planning) => self.export_plan(planning, progress),
+            Offered::Rates(profiles) => self.export_rates(profiles),
         }
     }
 }

@@ -12,7 +12,7 @@ use super::point::Variable;
 use super::smooth::Smooth;
 use super::tapered::{self, Origins};
 use super::two_way::TwoWay;
-use super::{Car, Powers};
+use super::{CarBlock, Powers};
 use crate::schedule::engine::stay::NEGLIGIBLE;
 
 /// A variable that may not move is given this much room, so that the problem has an interior.
@@ -35,7 +35,7 @@ pub(super) struct Chain {
 impl Chain {
     /// Appends the car's variables, or returns `None` if it has no choice.
     pub fn new(
-        (index, car): (usize, &Car),
+        (index, car): (usize, &CarBlock),
         hours: &[f64],
         columns: &Columns,
         variables: &mut Vec<Variable>,
@@ -43,7 +43,7 @@ impl Chain {
     ) -> Option<Self> {
         let (pack, count) = (&car.pack, car.terms.len());
         let timed = || car.terms.iter().zip(&hours[car.first..]);
-        let level_at = |kw: fn(&super::Terms) -> f64| {
+        let level_at = |kw: fn(&super::PieceTerms) -> f64| {
             pack.start_kwh + timed().map(|(terms, hours)| hours * pack.stored_kw(kw(terms))).sum::<f64>()
         };
         let (gentlest, highest) = (level_at(|terms| terms.kw.nearest(0.0)), level_at(|terms| terms.kw.high.max(0.0)));

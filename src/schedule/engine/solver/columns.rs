@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Car, Problem, Quantity};
+use super::{CarBlock, Problem, Quantity};
 
 /// What is summed at each node: the net power in each piece that has a car, then what is given
 /// back in each piece for which a row asks, then minus the peak if a row asks for that.
@@ -17,7 +17,7 @@ impl Columns {
     pub fn new(problem: &Problem) -> Self {
         let hull = |a: Range<usize>, b: Range<usize>| a.start.min(b.start)..a.end.max(b.end);
         let asking = |quantity| problem.rows.iter().filter(move |row| row.quantity == quantity);
-        let present = problem.cars.iter().map(Car::pieces).filter(|pieces| !pieces.is_empty());
+        let present = problem.cars.iter().map(CarBlock::pieces).filter(|pieces| !pieces.is_empty());
         let pieces = present.reduce(hull).unwrap_or_default();
         let given = asking(Quantity::Given).map(|row| row.pieces.clone()).reduce(hull).unwrap_or_default();
         let given = given.start.max(pieces.start)..given.end.min(pieces.end);
@@ -38,7 +38,7 @@ impl Columns {
     }
 
     /// Where what this car gives back in a piece is summed, if it is.
-    pub fn given(&self, car: &Car, piece: usize) -> Option<usize> {
+    pub fn given(&self, car: &CarBlock, piece: usize) -> Option<usize> {
         car.smoothing.and(self.of_quantity(Quantity::Given, piece))
     }
 

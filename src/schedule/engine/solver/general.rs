@@ -7,7 +7,7 @@ use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, NonnegativeConeT, SolverStatus, ZeroConeT};
 
 use super::equalities::Sum;
-use super::{Car, Powers, Problem, Quantity, Row, Solution};
+use super::{CarBlock, Powers, Problem, Quantity, Row, Solution};
 use crate::schedule::engine::Interval;
 use crate::schedule::{Convergence, Status};
 
@@ -73,7 +73,7 @@ fn sum_over_cars(problem: &Problem, row: &Row, powers: &[Vec<[usize; 2]>]) -> Su
 
 impl Written {
     /// Returns its charge and discharge in each piece.
-    fn car(&mut self, car: &Car, hours: &[f64]) -> Vec<[usize; 2]> {
+    fn car(&mut self, car: &CarBlock, hours: &[f64]) -> Vec<[usize; 2]> {
         let (pack, mut powers) = (&car.pack, Vec::<[usize; 2]>::new());
         let mut level = self.variable(Interval::only(pack.start_kwh), 0.0, 0.0);
         for (k, (terms, hours)) in car.terms.iter().zip(&hours[car.first..]).enumerate() {

@@ -34,7 +34,7 @@ mod weighted;
 mod within_curves;
 
 pub(super) use ceiling::Ceiling;
-pub(super) use problem::{Car, Powers, Problem, Terms};
+pub(super) use problem::{CarBlock, PieceTerms, Powers, Problem};
 pub(crate) use problem::{Peak, Quantity, Row, Smoothing};
 pub(super) use restart::{Mark, Restart};
 pub(super) use solution::{Precision, Solution};

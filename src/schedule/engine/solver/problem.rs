@@ -12,17 +12,17 @@ pub(crate) struct Problem<'a> {
     pub tree: &'a Tree,
     /// The length of each piece.
     pub hours: &'a [f64],
-    pub cars: &'a [Car],
+    pub cars: &'a [CarBlock],
     pub rows: &'a [Row],
     pub peak: Peak,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Car {
+pub(crate) struct CarBlock {
     pub node: usize,
     /// The piece of its first terms.
     pub first: usize,
-    pub terms: Vec<Terms>,
+    pub terms: Vec<PieceTerms>,
     pub pack: Pack,
     /// For each kWh that it misses.
     pub shortfall_price: f64,
@@ -34,7 +34,7 @@ pub(crate) struct Car {
 
 /// In one piece a car draws within `kw`, and costs `price`·(charge − discharge) + `wear`·(charge² + discharge²).
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Terms {
+pub(crate) struct PieceTerms {
     pub kw: Interval,
     pub price: f64,
     pub wear: f64,
@@ -102,7 +102,7 @@ impl Problem<'_> {
     }
 }
 
-impl Car {
+impl CarBlock {
     pub fn pieces(&self) -> Range<usize> {
         self.first..self.first + self.terms.len()
     }

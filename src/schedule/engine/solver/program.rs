@@ -7,7 +7,7 @@ use super::chain::Chain;
 use super::columns::Columns;
 use super::coupling::Coupling;
 use super::point::Variable;
-use super::{Car, Powers, Problem, Quantity, Row, Tree};
+use super::{CarBlock, Powers, Problem, Quantity, Row, Tree};
 use crate::Result;
 use crate::error::ensure;
 use crate::schedule::engine::Interval;
@@ -143,7 +143,7 @@ impl StandardForm {
     /// With no rows yet. `image` gives the node of `tree` for each of the problem's.
     fn of_cars(problem: &Problem, tree: &Tree, image: &[usize], variables: &mut Vec<Variable>) -> Self {
         let (columns, mut chains, mut car_equalities) = (Columns::new(problem), Vec::new(), 0);
-        let mut cars: Vec<(usize, &Car)> = problem.cars.iter().enumerate().collect();
+        let mut cars: Vec<(usize, &CarBlock)> = problem.cars.iter().enumerate().collect();
         cars.sort_by_key(|(_, car)| image[car.node]);
         for car in cars {
             if let Some(chain) = Chain::new(car, problem.hours, &columns, variables, car_equalities) {
@@ -244,8 +244,8 @@ impl StandardForm {
         self.car_equalities + self.rows.len()
     }
 
-    pub fn powers(&self, cars: &[Car], x: &[f64]) -> Vec<Powers> {
-        let mut powers: Vec<Powers> = cars.iter().map(Car::gentlest).collect();
+    pub fn powers(&self, cars: &[CarBlock], x: &[f64]) -> Vec<Powers> {
+        let mut powers: Vec<Powers> = cars.iter().map(CarBlock::gentlest).collect();
         self.chains.iter().for_each(|chain| chain.add_to(&mut powers[chain.car], x));
         powers
     }

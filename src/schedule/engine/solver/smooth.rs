@@ -9,7 +9,7 @@
 //! diagonal. After the powers come each level but the last, the shortfall, the surplus, and each
 //! rise with its fall.
 
-use super::Car;
+use super::CarBlock;
 use super::columns::Columns;
 use super::equalities::{Equalities, SAFELY, Storing, rotate};
 use super::front::Packed;
@@ -47,9 +47,9 @@ struct Pivot {
 }
 
 impl Smooth {
-    pub fn new(car: &Car, storing: &[Storing], discharges: bool, columns: &Columns) -> Self {
+    pub fn new(car: &CarBlock, storing: &[Storing], discharges: bool, columns: &Columns) -> Self {
         let mut before_kw = car.smoothing.and_then(|smoothing| smoothing.before_kw).unwrap_or(0.0);
-        let stage = |(k, (terms, &storing)): (usize, (&super::Terms, &Storing))| {
+        let stage = |(k, (terms, &storing)): (usize, (&super::PieceTerms, &Storing))| {
             let (gentlest_kw, onward) = (terms.kw.nearest(0.0), f64::from(k + 1 < car.terms.len()));
             let given = columns.given(car, car.first + k).filter(|_| discharges);
             Stage {

@@ -9,7 +9,7 @@
 //!
 //! The variables are those of `smooth`, and then the slacks.
 
-use super::Car;
+use super::CarBlock;
 use super::banded::Banded;
 use super::columns::Columns;
 use super::equalities::{Storing, Sum};
@@ -28,7 +28,7 @@ struct Level(f64, Sum);
 
 /// From the car's `variables` so far. Also returns the widths of the slacks that must follow them.
 pub(super) fn lay_out(
-    car: &Car,
+    car: &CarBlock,
     storing: &[Storing],
     discharges: bool,
     Origins { floor, target }: Origins,

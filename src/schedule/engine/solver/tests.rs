@@ -7,15 +7,15 @@ use crate::schedule::SHORTFALL_PRICE;
 use crate::schedule::engine::{Clock, Interval, Stay};
 use crate::schedule::testing::{SLOTS, random_session, session};
 
-fn car(stay: &Stay, clock: &Clock, price: &[f64], wear: f64) -> Car {
+fn car(stay: &Stay, clock: &Clock, price: &[f64], wear: f64) -> CarBlock {
     let (pieces, hours) = (clock.touched(stay.span()), clock.hours());
     let kw = Interval {
         low: if stay.pack.levels.high > stay.pack.levels.low { -stay.v2g_kw } else { 0.0 },
         high: stay.max_kw,
     };
-    let terms = |k: usize| Terms { kw: kw.scaled(stay.share(clock.span(k))), price: price[k] * hours[k], wear };
+    let terms = |k: usize| PieceTerms { kw: kw.scaled(stay.share(clock.span(k))), price: price[k] * hours[k], wear };
     let (first, terms) = (pieces.start, pieces.map(terms).collect());
-    Car {
+    CarBlock {
         node: stay.node,
         first,
         terms,
@@ -29,7 +29,7 @@ fn car(stay: &Stay, clock: &Clock, price: &[f64], wear: f64) -> Car {
 
 /// The objective of a solution, after asserting that it is feasible.
 fn objective(problem: &Problem, solution: &Solution) -> f64 {
-    for (Car { terms, pack, first, .. }, Powers { charge, discharge }) in problem.cars.iter().zip(&solution.cars) {
+    for (CarBlock { terms, pack, first, .. }, Powers { charge, discharge }) in problem.cars.iter().zip(&solution.cars) {
         let mut level = pack.start_kwh;
         for (k, (&c, &d)) in charge.iter().zip(discharge).enumerate() {
             assert!(c.min(d) > -1e-6 && terms[k].kw.excess(c - d) < 1e-6);
@@ -100,9 +100,9 @@ fn weighted_rows(rng: &mut Rng, tree: &Tree, pieces: usize) -> Vec<Row> {
     (0..3 * pieces).map(row).collect()
 }
 
-fn add_lines(rng: &mut Rng, car: &mut Car) {
+fn add_lines(rng: &mut Rng, car: &mut CarBlock) {
     let Interval { low, high } = car.pack.levels;
-    let of_piece = |terms: &Terms| {
+    let of_piece = |terms: &PieceTerms| {
         let count = if high > low { rng.usize(..4) } else { 0 };
         let line = |_| {
             let [first, last] = [(); 2].map(|()| terms.kw.high * (0.05 + rng.f64()));
@@ -126,7 +126,7 @@ fn agrees_with_clarabel_on_seeded_problems() {
         let wear = [5e-4, 5e-4, 0.05, 0.0][rng.usize(..4)];
         let stays =
             Vec::from_iter((0..rng.usize(1..14)).map(|_| random_session(rng).stay(&SLOTS, rng.usize(..tree.len()))));
-        let mut cars: Vec<Car> = stays.iter().map(|stay| car(stay, &clock, &price, wear)).collect();
+        let mut cars: Vec<CarBlock> = stays.iter().map(|stay| car(stay, &clock, &price, wear)).collect();
         if is_site {
             rows.extend(site_rows(rng, clock.len()));
             for car in &mut cars {

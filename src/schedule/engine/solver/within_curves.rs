@@ -1,11 +1,11 @@
 //! Solves a [`Problem`] whose cars have ceilings, by putting something convex in the place of each.
 
-use super::{Car, Powers, Precision, Problem, Restart, Solution};
+use super::{CarBlock, Powers, Precision, Problem, Restart, Solution};
 use crate::Result;
 use crate::schedule::engine::taper::Affine;
 use crate::schedule::{Convergence, Status};
 
-impl Car {
+impl CarBlock {
     fn keeps_curve(&self, Powers { charge, discharge }: &Powers, hours: &[f64]) -> bool {
         let Some(ceiling) = &self.ceiling else { return true };
         let mut level = self.pack.start_kwh;
@@ -43,7 +43,7 @@ impl Car {
         let pack = &self.pack;
         // Before and after a piece: its level at the least, the gentlest and the most power.
         let mut after = [pack.start_kwh; 3];
-        let of_piece = |((terms, share), hours): ((&super::Terms, &f64), &f64)| {
+        let of_piece = |((terms, share), hours): ((&super::PieceTerms, &f64), &f64)| {
             let (before, powers) = (after, [terms.kw.low, terms.kw.nearest(0.0), terms.kw.high]);
             after = [0, 1, 2].map(|i| pack.levels.nearest(before[i] + hours * pack.stored_kw(powers[i])));
             let within_reach = |line: &Affine| {
@@ -62,11 +62,11 @@ impl Car {
 
 impl Problem<'_> {
     pub(super) fn solve_within_curves(&self, precision: Precision, restart: Option<Restart>) -> Result<Solution> {
-        let solve = |held: fn(&Car, &[f64]) -> Car, restart| {
+        let solve = |held: fn(&CarBlock, &[f64]) -> CarBlock, restart| {
             let cars = Vec::from_iter(self.cars.iter().map(|car| held(car, self.hours)));
             Problem { cars: &cars, ..*self }.solve_convex(precision, restart)
         };
-        let mut by_lines = solve(Car::beneath_lines, restart)?;
+        let mut by_lines = solve(CarBlock::beneath_lines, restart)?;
         let is_concave = self.cars.iter().filter_map(|car| car.ceiling.as_ref()).all(|ceiling| ceiling.is_exact);
         if is_concave || precision != Precision::Full {
             return Ok(by_lines);
@@ -74,7 +74,7 @@ impl Problem<'_> {
         let restart = by_lines.restart.take();
         // Where cars have been made to run, the plan is judged against an earlier solve, and needs no bound of its own.
         let is_free = self.cars.iter().flat_map(|car| &car.terms).all(|terms| terms.kw.excess(0.0) <= 0.0);
-        let relaxed = is_free.then(|| solve(Car::beneath_envelope, None)).transpose()?;
+        let relaxed = is_free.then(|| solve(CarBlock::beneath_envelope, None)).transpose()?;
         let keeps_curves = |solution: &Solution| {
             self.cars.iter().zip(&solution.cars).all(|(car, powers)| car.keeps_curve(powers, self.hours))
         };
@@ -83,7 +83,7 @@ impl Problem<'_> {
             relaxed => relaxed.map(|relaxed| self.objective(&relaxed.cars)),
         };
         // Lines give up power where the curve has a hollow, and stairs where a car charges late.
-        let by_stairs = solve(Car::on_stairs, None)?;
+        let by_stairs = solve(CarBlock::on_stairs, None)?;
         let [lines, stairs] = [&by_lines, &by_stairs].map(|solution| self.objective(&solution.cars));
         let iterations = by_lines.convergence.iterations + by_stairs.convergence.iterations;
         let (Solution { cars, convergence, .. }, objective) =
