@@ -1,5 +1,6 @@
 //! The bar above every operator's screen: which scenario is open, undo, and whether it is saved.
 
+use jiff::tz::TimeZone;
 use leptos::prelude::*;
 use steadycharge::scenario::{Scenario, examples};
 use steadycharge::study::files::LoadDocument;
@@ -69,8 +70,9 @@ fn Picker() -> impl IntoView {
             match loaded {
                 Ok(mut example) => {
                     let wanted = screen_for(example.scenario(), screen.get_untracked());
+                    // Examples are in UTC. Looking the zone up would put all zones in the first download.
                     example.edit(|scenario| {
-                        scenario.day_ahead = scenario.day_ahead.take().map(|day| for_tomorrow(day, &scenario.zone()))
+                        scenario.day_ahead = scenario.day_ahead.take().map(|day| for_tomorrow(day, &TimeZone::UTC))
                     });
                     store.add(example);
                     wanted.into_iter().for_each(Screen::open);
