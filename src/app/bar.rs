@@ -10,7 +10,7 @@ use crate::files::SaveScenario;
 use crate::kit::format::sentence;
 use crate::kit::{Notice, Tone, run_study};
 use crate::route::{Screen, use_route};
-use crate::store::{Saving, use_store};
+use crate::store::{SaveState, use_store};
 
 #[component]
 pub fn ScenarioBar() -> impl IntoView {
@@ -26,13 +26,13 @@ pub fn ScenarioBar() -> impl IntoView {
     });
     on_cleanup(move || keys.remove());
     let state = move || match keeping.saving.get() {
-        Saving::Untouched => "",
-        Saving::Pending => "Saving…",
-        Saving::Saved => "Saved",
-        Saving::Failed(_) => "Not saved",
+        SaveState::Untouched => "",
+        SaveState::Pending => "Saving…",
+        SaveState::Saved => "Saved",
+        SaveState::Failed(_) => "Not saved",
     };
     let failure = move || {
-        let Saving::Failed(error) = keeping.saving.get() else { return None };
+        let SaveState::Failed(error) = keeping.saving.get() else { return None };
         let advice = " Your changes are only in this tab: download them, or delete a scenario on the Data screen.";
         Some(view! { <Notice tone=Tone::Bad><span>{sentence(error.cause())} {advice}</span><SaveScenario /></Notice> })
     };

@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 use steadycharge::scenario::{Document, Input, Planner, SiteMonths, Subject};
 
-use crate::files::{Clock, Import, Target, ZoneField};
+use crate::files::{Import, ReadingZone, Target, ZoneField};
 use crate::kit::{Card, Headline, TextField};
 use crate::planners::SiteFiles;
 use crate::route::{Entry, Screen, use_route};
@@ -111,7 +111,7 @@ pub fn StartScreen() -> impl IntoView {
 fn WhichQuestion() -> impl IntoView {
     let store = use_store();
     let item = move |(question, entry): (&Question, &'static Entry)| {
-        let start = move |_| store.add(Document::blank(Clock::local().unwrap_or_else(|| "UTC".into())));
+        let start = move |_| store.add(Document::blank(ReadingZone::local().unwrap_or_else(|| "UTC".into())));
         let needs = Vec::from_iter(question.needs.iter().map(|(subject, _)| subject.name().to_lowercase())).join(", ");
         view! {
             <li><a href=format!("#/start/{}", entry.path) on:click=start>

@@ -11,13 +11,13 @@ use crate::flag_values::word;
 
 /// The flag that exports a linear model.
 #[derive(clap::Args)]
-pub struct Model {
+pub struct ModelFlag {
     /// Also write A, B and K at the rates of the result: .npz for NumPy, .mat for MATLAB, or .csv for K alone
     #[arg(long, value_name = "FILE")]
     model: Option<PathBuf>,
 }
 
-impl Model {
+impl ModelFlag {
     /// Writes the model, if a file was asked for.
     pub fn write(&self, dispatch: Dispatch) -> Result<()> {
         let Some(path) = &self.model else { return Ok(()) };

@@ -16,7 +16,7 @@ use steadycharge::{Error, ErrorKind, Result, Setting};
 
 use crate::disk::bytes_of;
 use crate::output::complain;
-use crate::reading::Reading;
+use crate::reading::ReadingFlags;
 use crate::script;
 
 /// The flags that say how files are read.
@@ -39,7 +39,7 @@ pub struct Files {
     #[arg(long)]
     bus: Option<String>,
     #[command(flatten)]
-    reading: Reading,
+    reading: ReadingFlags,
 }
 
 impl Files {

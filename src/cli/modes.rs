@@ -6,7 +6,7 @@ use steadycharge::study::Study;
 use steadycharge::study::dynamics::{LocalGain, Modes, ModesReport, WithPorts};
 use steadycharge::{Progress, Result};
 
-use crate::export::Model;
+use crate::export::ModelFlag;
 use crate::input::Files;
 use crate::optimize::Stations;
 use crate::output::{Output, complain, table};
@@ -25,7 +25,7 @@ pub struct Args {
     #[arg(long)]
     lines: bool,
     #[command(flatten)]
-    model: Model,
+    model: ModelFlag,
     #[command(flatten)]
     files: Files,
 }

@@ -11,7 +11,7 @@ use steadycharge::study::ocpp::ExportOcpp;
 use steadycharge::study::{Detailed, Study};
 use steadycharge::{Progress, Result};
 
-use crate::export::Model;
+use crate::export::ModelFlag;
 use crate::flag_values::pair;
 use crate::input::Files;
 use crate::ocpp::Ocpp;
@@ -23,7 +23,7 @@ pub struct Args {
     #[command(flatten)]
     inputs: Inputs,
     #[command(flatten)]
-    model: Model,
+    model: ModelFlag,
     #[command(flatten)]
     ocpp: Ocpp,
     #[command(flatten)]

@@ -25,7 +25,7 @@ fn scoped<T, E: ToString>(parse: fn(&str) -> Result<T, E>) -> impl Fn(&str) -> R
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "How files are written (for one file, begin with its option: --decimal tariff:comma)")]
-pub struct Reading {
+pub struct ReadingFlags {
     /// The zone of times that name none, where it is not --time-zone. Given for one file, it overrides that file's own
     #[arg(long, value_name = "NAME", value_parser = scoped(str::parse::<String>))]
     file_zone: Vec<For<String>>,
@@ -68,7 +68,7 @@ fn is_own<T>(flag: &For<T>, file: Option<&str>) -> bool {
     flag.file.is_some_and(|named| file.is_none_or(|file| file == named))
 }
 
-impl Reading {
+impl ReadingFlags {
     /// The options for the file that is given as `--file`.
     pub fn options(&self, file: Option<&str>) -> Options {
         let base = self.base_mva.map(|mva| ("base_mva".to_owned(), mva.to_string()));

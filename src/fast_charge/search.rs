@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::candidate::{Candidate, Iteration, Search};
 use super::problem::{Problem, Regulated};
-use super::step::{Model, Step};
+use super::step::{LocalModel, ProposedStep};
 use crate::{Progress, Result};
 
 const MAX_STEPS: usize = 50;
@@ -31,7 +31,7 @@ impl Problem {
         let (mut history, mut converged) = (vec![current.record], false);
         for steps in 0..MAX_STEPS {
             progress.report(1.0 - 0.5_f64.powi(steps as i32), "Improving the rates");
-            let Step { shares: target, gain, failure } = Model::at(&search, &current)?.minimize();
+            let ProposedStep { shares: target, gain, failure } = LocalModel::at(&search, &current)?.minimize();
             // A step that the solver left unfinished is still worth trying, but proves nothing.
             converged = failure.is_none() && gain <= UNFINISHED_GAIN;
             let Some(next) = search.toward(&target, gain, &current) else { break };
@@ -77,7 +77,7 @@ mod tests {
         let problem = problem(3.0);
         for (incentive_weight, cause) in [(-1e6, Halt::Singular), (f64::NAN, Halt::NotFinite)] {
             let search = Search { problem: &problem, weights: [0.0, incentive_weight, 0.0] };
-            let step = Model::at(&search, &search.start(&[]).unwrap()).unwrap().minimize();
+            let step = LocalModel::at(&search, &search.start(&[]).unwrap()).unwrap().minimize();
             assert_eq!(step.failure, Some(cause));
             assert!(
                 step.shares.iter().all(|share| (0.85..=1.0).contains(share)) && problem.is_affordable(&step.shares)

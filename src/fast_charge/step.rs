@@ -4,7 +4,7 @@
 //! tangent. So the model has J3's kinks, and a step can run along one where a gradient would zigzag.
 
 use super::candidate::{Candidate, Search};
-use super::problem::Port;
+use super::problem::ScaledRequest;
 use crate::Result;
 use crate::dynamics::H2Slopes;
 use crate::grid::least;
@@ -15,11 +15,11 @@ use crate::numerics::{Matrix, Vector};
 const SNAP: f64 = 1e-4;
 
 /// The model, in variables that run from 0 at a free request's least rate to 1 at its most.
-pub(super) struct Model<'a> {
+pub(super) struct LocalModel<'a> {
     search: &'a Search<'a>,
     shares: &'a [f64],
     /// The requests that have any choice, with their positions.
-    free: Vec<(usize, &'a Port)>,
+    free: Vec<(usize, &'a ScaledRequest)>,
     /// The variables at the current rates.
     origin: Vector,
     /// Of the smooth terms, at the origin.
@@ -32,7 +32,7 @@ pub(super) struct Model<'a> {
 }
 
 /// Where a model leads. The shares are within the bounds and the budget.
-pub(super) struct Step {
+pub(super) struct ProposedStep {
     pub shares: Vec<f64>,
     /// By how much they promise to lower the objective.
     pub gain: f64,
@@ -40,7 +40,7 @@ pub(super) struct Step {
     pub failure: Option<Halt>,
 }
 
-impl<'a> Model<'a> {
+impl<'a> LocalModel<'a> {
     pub fn at(search: &'a Search<'a>, current: &'a Candidate) -> Result<Self> {
         let (plant, [w1, w2, w3]) = (&search.problem.plant, search.weights);
         let free: Vec<_> = search.problem.ports.iter().enumerate().filter(|(_, port)| span(port) > 0.0).collect();
@@ -75,7 +75,7 @@ impl<'a> Model<'a> {
     /// The step to the best shares, or as far as the solver came.
     ///
     /// Only the buses that turn out weakest are brought in, one at a time.
-    pub fn minimize(&self) -> Step {
+    pub fn minimize(&self) -> ProposedStep {
         let (mut buses, mut x) = (Vec::new(), self.origin.clone());
         buses.extend(self.weakest(&x).map(|(bus, _)| bus));
         loop {
@@ -92,10 +92,14 @@ impl<'a> Model<'a> {
         }
     }
 
-    fn step_to(&self, x: &Vector, failure: Option<Halt>) -> Step {
+    fn step_to(&self, x: &Vector, failure: Option<Halt>) -> ProposedStep {
         let step = x - &self.origin;
         let smooth = (&self.gradient + &self.hessian * &step * 0.5).dot(&step);
-        Step { shares: self.shares_at(x), gain: -smooth - self.weakest(x).map_or(0.0, |(_, height)| height), failure }
+        ProposedStep {
+            shares: self.shares_at(x),
+            gain: -smooth - self.weakest(x).map_or(0.0, |(_, height)| height),
+            failure,
+        }
     }
 
     /// The bus whose tangent is highest at `x`, and its height.
@@ -144,8 +148,9 @@ impl<'a> Model<'a> {
         let smoothed: Vec<[f64; 3]> =
             self.free.iter().map(|&(request, port)| port.demand.smoothed_incentive(shares[request])).collect();
         let derivative = |order: usize| {
-            let of =
-                |(&(_, port), smoothed): (&(usize, &Port), &[f64; 3])| smoothed[order] * span(port).powi(order as i32);
+            let of = |(&(_, port), smoothed): (&(usize, &ScaledRequest), &[f64; 3])| {
+                smoothed[order] * span(port).powi(order as i32)
+            };
             Vector::from_vec(self.free.iter().zip(&smoothed).map(of).chain([0.0]).collect()) / budget
         };
         let value = self.search.problem.incentive(&shares) / budget + derivative(0).sum() - (1.0 - 1e-8);
@@ -168,10 +173,10 @@ impl<'a> Model<'a> {
     }
 }
 
-fn span(port: &Port) -> f64 {
+fn span(port: &ScaledRequest) -> f64 {
     port.most - port.least
 }
 
-fn span_kw(port: &Port) -> f64 {
+fn span_kw(port: &ScaledRequest) -> f64 {
     span(port) * port.demand.kw
 }

@@ -112,7 +112,7 @@ pub(super) fn collapse(slots: &Slots, slot: usize) -> Error {
         .at(format!("slot {}", slots.start_of(slot)))
 }
 
-/// What a [`Day`] is made from.
+/// What a day on a feeder is made from.
 pub(super) struct DayInputs<'a> {
     pub feeder: &'a Feeder,
     pub details: &'a PlanDetails,

@@ -8,7 +8,7 @@ use steadycharge::{Error, Result};
 
 use super::car::{AboutCar, CarFields};
 use super::deals::Deals;
-use super::device::{Device, use_device};
+use super::device::{DriverDevice, use_device};
 use crate::kit::format::{quantity, sentence};
 use crate::kit::{Bound, Fold, Notice, Outcome, Select, TextField, Tone, use_study};
 use crate::offers::random_number;
@@ -116,7 +116,7 @@ fn Question(
     }
 }
 
-fn start_charge(device: Device, number: u64, deal: Deal, currency: String, reply: Option<String>) {
+fn start_charge(device: DriverDevice, number: u64, deal: Deal, currency: String, reply: Option<String>) {
     device.edit(|wallet, start| {
         // A car is at one station at a time.
         wallet.charges.retain(|charge| charge.levels.is_none() || charge.end() <= start);

@@ -6,7 +6,7 @@ use steadycharge::day_ahead::KnownCar;
 use steadycharge::study::files::ReadCars;
 use web_sys::FileList;
 
-use super::device::{Device, use_device};
+use super::device::{DriverDevice, use_device};
 use crate::kit::format::{count, sentence};
 use crate::kit::{Bound, FileDrop, Fold, Notice, NumberField, ParsedField, Select, Slider, Tone, bytes_of, run_study};
 
@@ -60,7 +60,7 @@ pub fn AboutCar() -> impl IntoView {
     }
 }
 
-fn chosen_car(device: Device) -> Memo<KnownCar> {
+fn chosen_car(device: DriverDevice) -> Memo<KnownCar> {
     Memo::new(move |_| device.garage.read().car_for(&device.wallet.read().need))
 }
 
@@ -137,7 +137,7 @@ fn OwnCars() -> impl IntoView {
 
 /// Keeps the cars that were read, and returns what to say.
 fn keep(
-    device: Device,
+    device: DriverDevice,
     read: steadycharge::Result<<ReadCars as steadycharge::study::Study>::Output>,
 ) -> (Tone, String) {
     let (cars, notes) = match read {

@@ -15,18 +15,18 @@ const GARAGE_KEY: &str = "steadycharge.garage";
 const TICK: Duration = Duration::from_secs(5);
 
 #[derive(Clone, Copy)]
-pub struct Device {
+pub struct DriverDevice {
     pub wallet: RwSignal<Wallet>,
     pub garage: RwSignal<Garage>,
     pub now: RwSignal<Timestamp>,
     pub trouble: RwSignal<Option<&'static str>>,
 }
 
-pub fn use_device() -> Device {
+pub fn use_device() -> DriverDevice {
     expect_context()
 }
 
-impl Device {
+impl DriverDevice {
     pub fn provide() -> Self {
         let device = Self {
             wallet: RwSignal::default(),

@@ -11,7 +11,7 @@ mod words;
 
 use ask::AskHere;
 use charges::Charges;
-use device::Device;
+use device::DriverDevice;
 use leptos::prelude::*;
 use link::LinkPage;
 
@@ -23,7 +23,7 @@ const TABS: [(&str, &str); 3] = [("", "Charge"), ("charges", "My charges"), ("ho
 
 #[component]
 pub fn DriverScreen() -> impl IntoView {
-    let (rest, device) = (use_route().rest, Device::provide());
+    let (rest, device) = (use_route().rest, DriverDevice::provide());
     Effect::new(move || rest.with(|_| window().scroll_to_with_x_and_y(0.0, 0.0)));
     let tab = move |(path, title): (&'static str, &'static str)| {
         let current = move || (rest.get() == path).then_some("page");

@@ -8,8 +8,8 @@ use crate::kit::format::{count, money, number, percent, quantity};
 use crate::kit::{Amount, Answer, Axis, Chart, Colour, Figure, Latest, Notice, Series, Tone, lazy};
 use crate::store::use_store;
 
-/// A shorter wait is rounding, not an offer.
-const LEAST_WAIT_MINUTES: f64 = 0.005;
+/// A shorter wait is none.
+const ROUNDING_MINUTES: f64 = 0.005;
 
 #[component]
 pub fn Summary(result: Latest<Reoptimize>) -> impl IntoView {
@@ -43,7 +43,7 @@ pub fn Terms(result: Latest<Reoptimize>) -> impl IntoView {
 fn figures(study: &Reoptimize, plan: &Plan, currency: &str) -> Vec<Figure> {
     let spending = match longest_wait(plan) {
         _ if plan.budget_binds => "The budget is spent".to_owned(),
-        wait @ LEAST_WAIT_MINUTES.. => format!("for waits of up to {}", quantity(wait, 1, "min")),
+        wait @ ROUNDING_MINUTES.. => format!("for waits of up to {}", quantity(wait, 1, "min")),
         _ => "Nobody waits".to_owned(),
     };
     let beside_asked = |label, planned, asked, unit| {
@@ -103,7 +103,7 @@ fn headline(plan: &Plan, currency: &str) -> String {
         ),
         None => "The LQR controller steadies stations that PI control leaves unstable".into(),
     };
-    let slowed = plan.requests.iter().filter(|request| request.offer.wait_minutes >= LEAST_WAIT_MINUTES).count();
+    let slowed = plan.requests.iter().filter(|request| request.offer.wait_minutes >= ROUNDING_MINUTES).count();
     if slowed == 0 {
         return format!("{controller}, and every car keeps the rate it asked for.");
     }

@@ -10,4 +10,4 @@ mod zone;
 pub use exports::{ModelDownload, SaveScenario, deliver, scenario_file_name};
 pub use import::{Columns, Import, MappingDialog, Remarks, Spelling, Target, option};
 pub use ocpp::{Exported, OcppExport};
-pub use zone::{Clock, ZoneField};
+pub use zone::{ReadingZone, ZoneField};

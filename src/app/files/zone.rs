@@ -10,7 +10,7 @@ use crate::store::{Store, use_store};
 
 /// The zone in which a file is read. The scenario takes it with the file.
 #[derive(Clone, Copy)]
-pub struct Clock {
+pub struct ReadingZone {
     store: Store,
     /// No times of the user's hang on the scenario's zone yet.
     is_free: bool,
@@ -20,7 +20,7 @@ pub struct Clock {
     chosen: RwSignal<Option<String>>,
 }
 
-impl Clock {
+impl ReadingZone {
     pub fn new() -> Self {
         let store = use_store();
         let is_free = !untrack(|| store.with_document(Document::has_own_times));

@@ -14,7 +14,7 @@ use steadycharge::study::{Study, Worker};
 use steadycharge::{Error, Result};
 
 use super::workers::Call;
-use crate::worker::protocol::{Reply, Request};
+use crate::worker::protocol::{FromWorker, ToWorker};
 
 /// How long an overtaken request may go on. Letting quick ones finish keeps a drag continuous.
 const PATIENCE_MS: u32 = 500;
@@ -24,7 +24,7 @@ pub trait PageStudy: Study<Output: Send + Sync> + PartialEq + Send + Sync + 'sta
 impl<S: Study<Output: Send + Sync> + PartialEq + Send + Sync + 'static> PageStudy for S {}
 
 #[derive(Clone, PartialEq)]
-pub(super) enum Status {
+pub(super) enum JobState {
     /// Nothing is asked for.
     Idle,
     Running {
@@ -44,13 +44,13 @@ type ReadOutput = dyn Fn(&str) -> Result<Solved> + Send + Sync;
 
 struct Task {
     worker: Worker,
-    request: Box<dyn Fn() -> Result<Request> + Send + Sync>,
+    request: Box<dyn Fn() -> Result<ToWorker> + Send + Sync>,
     read: Box<ReadOutput>,
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Runner {
-    pub status: RwSignal<Status>,
+    pub status: RwSignal<JobState>,
     pub solved: RwSignal<Option<Solved>>,
     state: StoredValue<State, LocalStorage>,
 }
@@ -74,7 +74,7 @@ pub struct Job<S> {
 /// The latest result of a job that has one.
 pub struct Latest<S> {
     solved: Signal<Solved>,
-    status: RwSignal<Status>,
+    status: RwSignal<JobState>,
     study: std::marker::PhantomData<fn() -> S>,
 }
 
@@ -111,9 +111,9 @@ pub fn run_study<S: Study + 'static>(study: &S, then: impl FnOnce(Result<S::Outp
         let (held, finish) = (Rc::clone(&held), finish.clone());
         move |reply| {
             match reply {
-                Reply::Progress { .. } => return,
-                Reply::Done { json, .. } => finish(output_of::<S>(&json)),
-                Reply::Failed(error) => finish(Err(error)),
+                FromWorker::Progress { .. } => return,
+                FromWorker::Done { json, .. } => finish(output_of::<S>(&json)),
+                FromWorker::Failed(error) => finish(Err(error)),
             }
             held.take();
         }
@@ -132,7 +132,7 @@ impl<S: PageStudy> Job<S> {
 
     /// Whether the latest result answers the current inputs.
     pub fn is_current(self) -> bool {
-        self.runner.status.with(|status| *status == Status::Done)
+        self.runner.status.with(|status| *status == JobState::Done)
     }
 
     /// Only for a job that has a result.
@@ -151,7 +151,7 @@ impl<S: PageStudy> Latest<S> {
 
     /// Whether it answers the present inputs.
     pub fn current(self) -> Signal<bool> {
-        Signal::derive(move || self.status.with(|status| *status == Status::Done))
+        Signal::derive(move || self.status.with(|status| *status == JobState::Done))
     }
 
     /// Something made from the result, as a component's property takes it.
@@ -168,9 +168,9 @@ fn read_solved<S: PageStudy, T>(solved: &Solved, read: impl FnOnce(&S, &S::Outpu
     read(study, output)
 }
 
-fn request_for<S: Study>(study: &S) -> Result<Request> {
+fn request_for<S: Study>(study: &S) -> Result<ToWorker> {
     let json = serde_json::to_string(study).map_err(|error| Error::new(error.to_string()))?;
-    Ok(Request { study: S::NAME.into(), json })
+    Ok(ToWorker { study: S::NAME.into(), json })
 }
 
 fn output_of<S: Study>(json: &str) -> Result<S::Output> {
@@ -191,7 +191,7 @@ impl Task {
 impl Runner {
     fn new() -> Self {
         let state = StoredValue::new_local(State::default());
-        Self { status: RwSignal::new(Status::Idle), solved: RwSignal::new(None), state }
+        Self { status: RwSignal::new(JobState::Idle), solved: RwSignal::new(None), state }
     }
 
     fn want(self, task: Option<Arc<Task>>) {
@@ -209,41 +209,41 @@ impl Runner {
     pub fn restart(self) {
         self.stop();
         let Some(task) = self.state.with_value(|state| state.wanted.clone()) else {
-            return self.status.set(Status::Idle);
+            return self.status.set(JobState::Idle);
         };
         let (worker, request) = (task.worker, (task.request)());
         match request.and_then(|request| Call::start(worker, &request, move |reply| self.receive(&task, reply))) {
             Ok(call) => {
                 self.state.write_value().call = Some(call);
-                self.status.set(Status::Running { share: 0.0, step: String::new() });
+                self.status.set(JobState::Running { share: 0.0, step: String::new() });
             }
-            Err(error) => self.status.set(Status::Failed(error)),
+            Err(error) => self.status.set(JobState::Failed(error)),
         }
     }
 
     pub fn cancel(self) {
         self.stop();
-        self.status.set(Status::Cancelled);
+        self.status.set(JobState::Cancelled);
     }
 
     fn stop(self) {
         self.state.update_value(|state| (state.call, state.patience, state.pause) = (None, None, None));
     }
 
-    fn receive(self, task: &Task, reply: Reply) {
+    fn receive(self, task: &Task, reply: FromWorker) {
         let result = match reply {
-            Reply::Progress { share, step } => return self.status.set(Status::Running { share, step }),
-            Reply::Done { json, .. } => (task.read)(&json),
-            Reply::Failed(error) => Err(error),
+            FromWorker::Progress { share, step } => return self.status.set(JobState::Running { share, step }),
+            FromWorker::Done { json, .. } => (task.read)(&json),
+            FromWorker::Failed(error) => Err(error),
         };
         // Reading a large result and drawing it are each enough for one task.
         self.state.write_value().pause = Some(Timeout::new(0, move || self.show(result)));
     }
 
     fn show(self, result: Result<Solved>) {
-        let status = result.map_or_else(Status::Failed, |solved| {
+        let status = result.map_or_else(JobState::Failed, |solved| {
             self.solved.set(Some(solved));
-            Status::Done
+            JobState::Done
         });
         if self.state.with_value(|state| state.patience.is_some()) {
             self.restart();

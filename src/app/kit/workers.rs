@@ -8,7 +8,7 @@ use steadycharge::{Error, Result};
 use wasm_bindgen::prelude::*;
 use web_sys::{Event, MessageEvent, Worker, WorkerOptions};
 
-use crate::worker::protocol::{GRID_WORKER, PLANNER_WORKER, Reply, Request};
+use crate::worker::protocol::{FromWorker, GRID_WORKER, PLANNER_WORKER, ToWorker};
 
 const MOST_IDLE: usize = 4;
 /// WebAssembly memory never shrinks, so a worker that has grown past this is not kept.
@@ -26,7 +26,7 @@ pub struct Call {
 
 impl Call {
     /// `on_reply` is called later, never from within this function, and may drop the call.
-    pub fn start(kind: Kind, request: &Request, on_reply: impl Fn(Reply) + 'static) -> Result<Self> {
+    pub fn start(kind: Kind, request: &ToWorker, on_reply: impl Fn(FromWorker) + 'static) -> Result<Self> {
         let worker = idle(kind).map_or_else(|| spawn(kind), Ok).map_err(|_| stopped())?;
         let busy = Rc::new(RefCell::new(Some(worker.clone())));
         let listener = Closure::<dyn Fn(Event)>::new({
@@ -36,12 +36,12 @@ impl Call {
                 let message = event.dyn_ref::<MessageEvent>().map(MessageEvent::data);
                 let reply = message.and_then(|message| serde_wasm_bindgen::from_value(message).ok());
                 match &reply {
-                    Some(Reply::Progress { .. }) => {}
-                    Some(Reply::Done { memory_bytes, .. }) if *memory_bytes > MOST_IDLE_BYTES => stop(&busy),
+                    Some(FromWorker::Progress { .. }) => {}
+                    Some(FromWorker::Done { memory_bytes, .. }) if *memory_bytes > MOST_IDLE_BYTES => stop(&busy),
                     Some(_) => keep(kind, &busy),
                     None => stop(&busy),
                 }
-                on_reply(reply.unwrap_or_else(|| Reply::Failed(stopped())));
+                on_reply(reply.unwrap_or_else(|| FromWorker::Failed(stopped())));
             }
         });
         listen(&worker, Some(listener.as_ref().unchecked_ref()));

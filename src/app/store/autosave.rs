@@ -13,7 +13,7 @@ use wasm_bindgen_futures::spawn_local;
 
 use super::Store;
 use super::history::History;
-use super::keeping::{Fetched, Saving};
+use super::keeping::{Fetched, SaveState};
 use super::shelf::{self, Entry, Item};
 use crate::browser::ask_to_keep_storage;
 use crate::kit::format;
@@ -53,7 +53,7 @@ impl Store {
 
     pub(super) fn save_soon(self) {
         if !self.keeping.has_unsaved_work() {
-            self.keeping.saving.set(Saving::Pending);
+            self.keeping.saving.set(SaveState::Pending);
         }
         self.keeping.timer.set_value(Some(Timeout::new(SAVE_AFTER_MS, move || self.save())));
     }
@@ -93,7 +93,7 @@ impl Store {
         keeping.entries.set(shelf::list());
         match saved {
             _ if keeping.id.get_untracked() != entry.id => {}
-            Err(error) => return keeping.saving.set(Saving::Failed(error)),
+            Err(error) => return keeping.saving.set(SaveState::Failed(error)),
             Ok(true) if Arc::ptr_eq(&document, &self.document.get_untracked()) => keeping.stem_from(entry),
             Ok(true) => keeping.stamp.set_value(Some(entry.stamp)),
             Ok(false) => {}
@@ -108,7 +108,7 @@ impl Store {
 
     fn switch_to_new(self, document: Document) {
         self.keeping.start_afresh();
-        self.keeping.saving.set(Saving::Pending);
+        self.keeping.saving.set(SaveState::Pending);
         self.document.set(Arc::new(document));
     }
 
@@ -130,7 +130,7 @@ impl Store {
                 });
             }
             None if keeping.stamp.write_value().take().is_some() => {
-                keeping.saving.set(Saving::Untouched);
+                keeping.saving.set(SaveState::Untouched);
                 keeping.news.set(Some("Another tab deleted this scenario. It is saved again if you change it.".into()));
             }
             _ => {}

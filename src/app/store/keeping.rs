@@ -11,7 +11,7 @@ use super::shelf::{self, Entry};
 const FIRST_ID: &str = "first";
 
 #[derive(Clone, PartialEq)]
-pub enum Saving {
+pub enum SaveState {
     /// The example of a first visit, which is saved once it is changed.
     Untouched,
     Pending,
@@ -22,7 +22,7 @@ pub enum Saving {
 #[derive(Clone, Copy)]
 pub struct Keeping {
     pub id: RwSignal<String>,
-    pub saving: RwSignal<Saving>,
+    pub saving: RwSignal<SaveState>,
     pub entries: RwSignal<Vec<Entry>>,
     /// What has happened to the saved scenarios that the user should know.
     pub news: RwSignal<Option<String>>,
@@ -39,7 +39,7 @@ impl Keeping {
     pub(super) fn new() -> Self {
         Self {
             id: RwSignal::new(FIRST_ID.into()),
-            saving: RwSignal::new(Saving::Untouched),
+            saving: RwSignal::new(SaveState::Untouched),
             entries: RwSignal::new(shelf::list()),
             news: RwSignal::new(None),
             switches: RwSignal::new(0),
@@ -50,14 +50,14 @@ impl Keeping {
     }
 
     pub(super) fn has_unsaved_work(self) -> bool {
-        matches!(self.saving.get_untracked(), Saving::Pending | Saving::Failed(_))
+        matches!(self.saving.get_untracked(), SaveState::Pending | SaveState::Failed(_))
     }
 
     pub(super) fn stem_from(self, entry: Entry) {
         shelf::remember(&entry.id);
         self.id.set(entry.id);
         self.stamp.set_value(Some(entry.stamp));
-        self.saving.set(Saving::Saved);
+        self.saving.set(SaveState::Saved);
     }
 
     pub(super) fn start_afresh(self) {

@@ -17,7 +17,7 @@ use steadycharge::study::Detailed;
 use crate::kit::{Basis, Bound};
 use history::History;
 use keeping::Keeping;
-pub use keeping::{Fetched, Saving};
+pub use keeping::{Fetched, SaveState};
 pub use list::List;
 pub use shelf::{Entry, file as saved_file};
 

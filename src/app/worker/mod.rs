@@ -10,7 +10,7 @@ use steadycharge::{Progress, Result};
 use wasm_bindgen::prelude::*;
 use web_sys::DedicatedWorkerGlobalScope;
 
-use protocol::{GRID_WORKER, Reply, Request};
+use protocol::{FromWorker, GRID_WORKER, ToWorker};
 
 const MS_BETWEEN_REPORTS: f64 = 80.0;
 
@@ -38,19 +38,19 @@ pub async fn load_engine() -> Result<JsValue, JsError> {
 }
 
 fn answer(message: JsValue, engine: Engine) -> Result<(), JsValue> {
-    let Request { study, json } = serde_wasm_bindgen::from_value(message)?;
+    let ToWorker { study, json } = serde_wasm_bindgen::from_value(message)?;
     let last_report = Cell::new(js_sys::Date::now());
     let report = |share, step: &str| {
         let now = js_sys::Date::now();
         if now - last_report.get() >= MS_BETWEEN_REPORTS {
             last_report.set(now);
             // A lost report costs nothing: the result still follows.
-            let _ = post(&Reply::Progress { share, step: step.into() });
+            let _ = post(&FromWorker::Progress { share, step: step.into() });
         }
     };
     post(&match engine(&study, &json, Progress::new(&report)) {
-        Ok(json) => Reply::Done { json, memory_bytes: std::arch::wasm32::memory_size::<0>() as f64 * 65536.0 },
-        Err(error) => Reply::Failed(error),
+        Ok(json) => FromWorker::Done { json, memory_bytes: std::arch::wasm32::memory_size::<0>() as f64 * 65536.0 },
+        Err(error) => FromWorker::Failed(error),
     })
 }
 
@@ -58,6 +58,6 @@ fn scope() -> DedicatedWorkerGlobalScope {
     js_sys::global().unchecked_into()
 }
 
-fn post(reply: &Reply) -> Result<(), JsValue> {
+fn post(reply: &FromWorker) -> Result<(), JsValue> {
     scope().post_message(&serde_wasm_bindgen::to_value(reply)?)
 }

@@ -8,7 +8,7 @@ pub const PLANNER_WORKER: &str = "planner-worker";
 
 /// One study to run. A worker answers one at a time.
 #[derive(Serialize, Deserialize)]
-pub struct Request {
+pub struct ToWorker {
     pub study: String,
     /// The study as JSON text, which crosses between threads far faster than a deep object.
     pub json: String,
@@ -17,7 +17,7 @@ pub struct Request {
 /// Any number of `Progress`, then one of the others.
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Reply {
+pub enum FromWorker {
     Progress { share: f64, step: String },
     Done { json: String, memory_bytes: f64 },
     Failed(steadycharge::Error),

@@ -17,13 +17,13 @@ pub(super) struct Booked<'a> {
     pub clock: WallClock,
     pub stations: Vec<Station>,
     /// The bookings that have a place, in their order.
-    pub cars: Vec<Car<'a>>,
+    pub cars: Vec<BookedCar<'a>>,
     pub unplaced: Vec<Unplaced>,
     /// The ports that nobody holds, by station and slot.
     pub spare: Vec<Vec<usize>>,
 }
 
-pub(super) struct Car<'a> {
+pub(super) struct BookedCar<'a> {
     pub booking: &'a Booking,
     pub station: usize,
     pub slot: usize,
@@ -83,13 +83,13 @@ impl<'a> Booked<'a> {
 
     /// Every car in its own slot at its full rate.
     pub fn as_booked(&self) -> Vec<Visit> {
-        let visit = |(k, car): (usize, &Car)| self.visit(k, car.slot);
+        let visit = |(k, car): (usize, &BookedCar)| self.visit(k, car.slot);
         self.cars.iter().enumerate().map(visit).collect()
     }
 
     /// The car at its own station at its full rate.
     pub fn visit(&self, car: usize, slot: usize) -> Visit {
-        let Car { station, least_kw, full_kw, .. } = self.cars[car];
+        let BookedCar { station, least_kw, full_kw, .. } = self.cars[car];
         Visit { car, station, slot, kw: full_kw, least_kw, most_kw: full_kw }
     }
 
@@ -130,7 +130,7 @@ impl<'a> Booked<'a> {
         if found.is_empty() { Err(unknown()) } else { Ok(found) }
     }
 
-    fn keep(&mut self, booking: &'a Booking, terms: &'a Terms) -> Result<Car<'a>, Reason> {
+    fn keep(&mut self, booking: &'a Booking, terms: &'a Terms) -> Result<BookedCar<'a>, Reason> {
         let (station, slot) = self.place_of(terms).ok_or(Reason::AgreedPlaceGone)?;
         let (demand, kw) = (self.demand(booking, station), terms.power_kw);
         let holds = kw <= demand.kw && self.fits(&demand, kw);
@@ -138,10 +138,10 @@ impl<'a> Booked<'a> {
             return Err(Reason::AgreedPlaceGone);
         }
         let list_price = terms.final_price + terms.incentive;
-        Ok(Car { booking, station, slot, demand, least_kw: kw, full_kw: kw, list_price, agreed: Some(terms) })
+        Ok(BookedCar { booking, station, slot, demand, least_kw: kw, full_kw: kw, list_price, agreed: Some(terms) })
     }
 
-    fn admit(&mut self, booking: &'a Booking, wanted: &[usize]) -> Result<Car<'a>, Reason> {
+    fn admit(&mut self, booking: &'a Booking, wanted: &[usize]) -> Result<BookedCar<'a>, Reason> {
         let demands = wanted.iter().map(|&station| (station, self.demand(booking, station)));
         let fast_enough: Vec<_> = demands.filter(|(_, demand)| self.fits(demand, demand.kw)).collect();
         if fast_enough.is_empty() {
@@ -152,7 +152,7 @@ impl<'a> Booked<'a> {
             fast_enough.into_iter().find(|&(station, _)| self.take(station, slot)).ok_or(Reason::Overbooked)?;
         let (full_kw, list_price) = (demand.kw, demand.list_price());
         let least_kw = (demand.floor * full_kw).max(demand.least_kw_within(self.slot_minutes())).min(full_kw);
-        Ok(Car { booking, station, slot, demand, least_kw, full_kw, list_price, agreed: None })
+        Ok(BookedCar { booking, station, slot, demand, least_kw, full_kw, list_price, agreed: None })
     }
 
     /// Explains a refusal, and holds the nearest alternative for that driver.

@@ -1,6 +1,6 @@
 //! The three terms of the objective, each weighted and scaled.
 
-use super::booked::Car;
+use super::booked::BookedCar;
 use super::{Booked, SlotState};
 
 /// What a slot adds is `h2·H2² + drop·(best_vsi − VSI)² + payout·incentives`.
@@ -20,7 +20,7 @@ impl Objective {
         let best_vsi = as_booked.iter().map(|slot| slot.vsi_idle).fold(f64::MIN, f64::max);
         let sum = |term: &dyn Fn(&SlotState) -> f64| as_booked.iter().map(|slot| term(slot).max(0.0).powi(2)).sum();
         let scaled = |weight: f64, size: f64| if size > 1e-18 { weight.max(0.0) / size } else { 0.0 };
-        let total = |term: fn(&Car) -> f64| booked.cars.iter().map(term).sum::<f64>();
+        let total = |term: fn(&BookedCar) -> f64| booked.cars.iter().map(term).sum::<f64>();
         let at_floor = total(|car| car.list_price * (car.demand.longer_by(car.demand.floor)).min(1.0));
         // With no room to slow down, moving every car by one slot sets the scale.
         let all_moved = total(|car| car.booking.energy_kwh) * settings.move_reward_per_kwh;

@@ -4,7 +4,7 @@ use super::value::Value;
 
 /// `name=value`, or a value alone.
 #[derive(Clone, Copy)]
-pub(super) struct Parameter<'a> {
+pub(super) struct Argument<'a> {
     pub name: Option<&'a str>,
     pub value: Value<'a>,
 }
@@ -64,14 +64,14 @@ impl<'a> Parameters<'a> {
 }
 
 impl<'a> Iterator for Parameters<'a> {
-    type Item = Parameter<'a>;
+    type Item = Argument<'a>;
 
-    fn next(&mut self) -> Option<Parameter<'a>> {
+    fn next(&mut self) -> Option<Argument<'a>> {
         Some(match self.token()? {
             (name, true) => {
-                Parameter { name: Some(name.text), value: self.token().map_or(Value::plain(""), |(value, _)| value) }
+                Argument { name: Some(name.text), value: self.token().map_or(Value::plain(""), |(value, _)| value) }
             }
-            (value, false) => Parameter { name: None, value },
+            (value, false) => Argument { name: None, value },
         })
     }
 }

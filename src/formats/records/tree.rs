@@ -8,20 +8,20 @@ use crate::error::ensure;
 use crate::formats::{MAX_CELLS, Notes, line};
 use crate::{Error, Result};
 
-pub(super) enum Node {
+pub(super) enum Nested {
     Null,
     Text(Box<str>),
     Number(Box<str>),
-    List(usize, Vec<Node>),
-    Object(usize, Vec<(Box<str>, Node)>),
+    List(usize, Vec<Nested>),
+    Object(usize, Vec<(Box<str>, Nested)>),
 }
 
 /// One value, or the list of several that follow each other as in JSON Lines.
-pub(super) fn parse(text: &str, notes: &mut Notes) -> Result<Node> {
+pub(super) fn parse(text: &str, notes: &mut Notes) -> Result<Nested> {
     let (mended, lines) = scan(text, notes)?;
     let whole = Seed(&mut lines.into_iter()).deserialize(&mut serde_json::Deserializer::from_slice(&mended));
     Ok(match whole.map_err(damaged)? {
-        Node::List(_, mut values) if values.len() == 1 => values.remove(0),
+        Nested::List(_, mut values) if values.len() == 1 => values.remove(0),
         several => several,
     })
 }
@@ -86,57 +86,57 @@ fn drop_comma(mended: &mut [u8], at: usize) {
 struct Seed<'a>(&'a mut std::vec::IntoIter<usize>);
 
 impl<'de> DeserializeSeed<'de> for Seed<'_> {
-    type Value = Node;
+    type Value = Nested;
 
-    fn deserialize<D: serde::Deserializer<'de>>(self, deserializer: D) -> Result<Node, D::Error> {
+    fn deserialize<D: serde::Deserializer<'de>>(self, deserializer: D) -> Result<Nested, D::Error> {
         deserializer.deserialize_any(self)
     }
 }
 
 impl<'de> Visitor<'de> for Seed<'_> {
-    type Value = Node;
+    type Value = Nested;
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str("JSON")
     }
 
-    fn visit_unit<E>(self) -> Result<Node, E> {
-        Ok(Node::Null)
+    fn visit_unit<E>(self) -> Result<Nested, E> {
+        Ok(Nested::Null)
     }
 
-    fn visit_bool<E>(self, truth: bool) -> Result<Node, E> {
-        Ok(Node::Text(truth.to_string().into()))
+    fn visit_bool<E>(self, truth: bool) -> Result<Nested, E> {
+        Ok(Nested::Text(truth.to_string().into()))
     }
 
-    fn visit_i64<E>(self, number: i64) -> Result<Node, E> {
-        Ok(Node::Number(number.to_string().into()))
+    fn visit_i64<E>(self, number: i64) -> Result<Nested, E> {
+        Ok(Nested::Number(number.to_string().into()))
     }
 
-    fn visit_u64<E>(self, number: u64) -> Result<Node, E> {
-        Ok(Node::Number(number.to_string().into()))
+    fn visit_u64<E>(self, number: u64) -> Result<Nested, E> {
+        Ok(Nested::Number(number.to_string().into()))
     }
 
-    fn visit_f64<E>(self, number: f64) -> Result<Node, E> {
-        Ok(Node::Number(format!("{number:?}").into()))
+    fn visit_f64<E>(self, number: f64) -> Result<Nested, E> {
+        Ok(Nested::Number(format!("{number:?}").into()))
     }
 
-    fn visit_str<E>(self, text: &str) -> Result<Node, E> {
-        Ok(Node::Text(text.into()))
+    fn visit_str<E>(self, text: &str) -> Result<Nested, E> {
+        Ok(Nested::Text(text.into()))
     }
 
-    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Node, A::Error> {
+    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Nested, A::Error> {
         let (line, mut values) = (self.0.next().unwrap_or(1), Vec::new());
         while let Some(value) = list.next_element_seed(Seed(self.0))? {
             values.push(value);
         }
-        Ok(Node::List(line, values))
+        Ok(Nested::List(line, values))
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, mut object: A) -> Result<Node, A::Error> {
+    fn visit_map<A: MapAccess<'de>>(self, mut object: A) -> Result<Nested, A::Error> {
         let (line, mut entries) = (self.0.next().unwrap_or(1), Vec::new());
         while let Some(key) = object.next_key()? {
             entries.push((key, object.next_value_seed(Seed(self.0))?));
         }
-        Ok(Node::Object(line, entries))
+        Ok(Nested::Object(line, entries))
     }
 }

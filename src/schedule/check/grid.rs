@@ -2,7 +2,7 @@
 
 use super::Replay;
 use super::instants::each_instant;
-use super::meters::{Balanced, Meter, Reading, Unbalanced};
+use super::meters::{Balanced, FeederMeter, FeederReading, Unbalanced};
 use crate::Result;
 use crate::grid::Network;
 use crate::schedule::engine::Conductors;
@@ -14,7 +14,7 @@ const SHARE_TOLERANCE: f64 = 1e-5;
 /// The leeway on such a share is this many times that on a voltage.
 const SHARE_LEEWAY: f64 = 10.0;
 
-pub(crate) struct Grid<'a>(Box<dyn Meter + 'a>);
+pub(crate) struct Grid<'a>(Box<dyn FeederMeter + 'a>);
 
 /// The limits that a plan claims to hold beside the ratings, or to make no worse than they are with no cars.
 #[derive(Clone, Copy)]
@@ -109,9 +109,9 @@ impl<'a> Grid<'a> {
     }
 }
 
-impl Reading {
+impl FeederReading {
     /// The flow of a slot so far, of which this reading holds for a `share`.
-    fn added_to(self, earlier: Option<SlotFlow>, share: f64, meter: &dyn Meter) -> SlotFlow {
+    fn added_to(self, earlier: Option<SlotFlow>, share: f64, meter: &dyn FeederMeter) -> SlotFlow {
         let mut flow = SlotFlow {
             supplied_kw: share * self.supplied_kw,
             peak_kw: self.supplied_kw,
@@ -139,7 +139,7 @@ impl Reading {
     }
 
     /// The worst low voltage, high voltage, overload and draw above the cap.
-    fn breaches(&self, base: &Self, Claims { bands, cap_kw }: Claims, meter: &dyn Meter) -> [Excess; 4] {
+    fn breaches(&self, base: &Self, Claims { bands, cap_kw }: Claims, meter: &dyn FeederMeter) -> [Excess; 4] {
         let worst = |count: usize, tolerance: f64, excess: &dyn Fn(usize) -> f64| {
             (0..count).map(|k| (excess(k), k)).filter(|(by, _)| *by > tolerance).max_by(|a, b| a.0.total_cmp(&b.0))
         };

@@ -7,7 +7,7 @@ use crate::schedule::{Session, SlotFlow, VoltageBand};
 use crate::{Error, Result};
 
 /// The feeder at one instant.
-pub(super) struct Reading {
+pub(super) struct FeederReading {
     pub supplied_kw: f64,
     pub loss_kw: f64,
     /// By point: a bus, or one of its phases.
@@ -17,12 +17,12 @@ pub(super) struct Reading {
 }
 
 /// A feeder through the day, before any car is added.
-pub(super) trait Meter {
+pub(super) trait FeederMeter {
     /// How many places cars can stand at, and that of each session.
     fn places(&self, sessions: &[Session]) -> Result<(usize, Vec<usize>)>;
 
     /// With the cars' net power at each place. `None` if the voltage collapses.
-    fn read(&mut self, slot: usize, cars_kw: &mut dyn Iterator<Item = f64>) -> Option<Reading>;
+    fn read(&mut self, slot: usize, cars_kw: &mut dyn Iterator<Item = f64>) -> Option<FeederReading>;
 
     /// The position in the feeder of a point's bus.
     fn bus(&self, point: usize) -> usize;
@@ -69,7 +69,7 @@ impl<'a> Balanced<'a> {
     }
 }
 
-impl Meter for Balanced<'_> {
+impl FeederMeter for Balanced<'_> {
     fn places(&self, sessions: &[Session]) -> Result<(usize, Vec<usize>)> {
         let bus = |session: &Session| {
             let id = session.bus.as_deref().ok_or_else(|| Error::new("it has no bus"));
@@ -78,7 +78,7 @@ impl Meter for Balanced<'_> {
         Ok((self.network.bus_count(), sessions.iter().map(bus).collect::<Result<_>>()?))
     }
 
-    fn read(&mut self, slot: usize, cars_kw: &mut dyn Iterator<Item = f64>) -> Option<Reading> {
+    fn read(&mut self, slot: usize, cars_kw: &mut dyn Iterator<Item = f64>) -> Option<FeederReading> {
         for (bus, (load, cars_kw)) in self.loaded.load.iter_mut().zip(cars_kw).enumerate() {
             let solar_kw = self.solar_kw.get(slot).map_or(0.0, |kw| kw[bus]);
             *load = self.network.load[bus] * self.load_factor[slot][bus] + (cars_kw - solar_kw) / BASE_KVA;
@@ -86,7 +86,7 @@ impl Meter for Balanced<'_> {
         let (loaded, no_more) = (&self.loaded, vec![Complex::ZERO; self.voltages.len()]);
         let from = |guess| self.sweep.flow(loaded, &no_more, guess);
         self.voltages = from(self.voltages.clone()).or_else(|| from(loaded.unloaded_voltages()))?;
-        Some(Reading {
+        Some(FeederReading {
             supplied_kw: loaded.supplied_kw(&self.voltages, &[]),
             loss_kw: loaded.loss_kw(&self.voltages),
             v_pu: self.voltages.iter().map(|v| v.norm_sqr().sqrt()).collect(),
@@ -107,13 +107,13 @@ impl Meter for Balanced<'_> {
     }
 }
 
-impl Meter for Unbalanced<'_> {
+impl FeederMeter for Unbalanced<'_> {
     fn places(&self, sessions: &[Session]) -> Result<(usize, Vec<usize>)> {
         let Conductors { outlets, places, .. } = self.conductors;
         Ok((outlets.len(), places[..sessions.len()].iter().map(|&(outlet, _)| outlet).collect()))
     }
 
-    fn read(&mut self, slot: usize, cars_kw: &mut dyn Iterator<Item = f64>) -> Option<Reading> {
+    fn read(&mut self, slot: usize, cars_kw: &mut dyn Iterator<Item = f64>) -> Option<FeederReading> {
         let (Conductors { gauges, buses, slots, .. }, cars) = (self.conductors, self.conductors.cars(cars_kw));
         let (operating, volts) = (&slots[slot], slots[slot].with(&cars)?);
         let read = |gauge: &Gauge| gauge.read(operating.circuit(), &volts);
@@ -121,7 +121,7 @@ impl Meter for Unbalanced<'_> {
         let drawn_kw: f64 = operating.loads.iter().chain(&cars).map(|load| load.drawn_volt_amps(&volts).re / 1e3).sum();
         let loading = others.iter().map(|gauge| matches!(gauge, Gauge::Loading { .. }).then(|| read(gauge))).collect();
         let v_pu = voltages.iter().map(read).collect();
-        Some(Reading { supplied_kw, loss_kw: supplied_kw - drawn_kw, v_pu, loading })
+        Some(FeederReading { supplied_kw, loss_kw: supplied_kw - drawn_kw, v_pu, loading })
     }
 
     fn bus(&self, point: usize) -> usize {

@@ -12,7 +12,7 @@ use super::findings::{Remarks, summary};
 use super::intake::{Intake, Picked, asks_for_base};
 use super::mapping::{Columns, Spelling, option};
 use super::target::Target;
-use crate::files::zone::Clock;
+use crate::files::zone::ReadingZone;
 use crate::kit::format::{count, sentence};
 use crate::kit::{
     Bound, Fold, Latest, Notice, OptionalNumberField, Outcome, Select, TextField, Toggle, Tone, use_study,
@@ -29,7 +29,7 @@ struct Answers {
     planner: RwSignal<Planner>,
     series_day: RwSignal<Option<Date>>,
     six_amperes: RwSignal<bool>,
-    clock: Clock,
+    clock: ReadingZone,
 }
 
 #[component]
@@ -40,7 +40,7 @@ pub fn Review(intake: Intake, file: Picked) -> impl IntoView {
         options,
         series_day,
         six_amperes: RwSignal::new(true),
-        clock: Clock::new(),
+        clock: ReadingZone::new(),
         planner: RwSignal::new(intake.target.planner().unwrap_or(Planner::Site)),
     };
     let (file_name, clock) = (file.name.clone(), answers.clock);

@@ -14,13 +14,17 @@ use crate::planners::assumptions::{GenerationToggle, LeastRateToggle, ShapesTogg
 use crate::planners::examples::{Examples, Settings};
 use crate::planners::feeder_day::BandFields;
 use crate::planners::locale::use_locale;
-use crate::planners::section::{Section, field};
+use crate::planners::section::{ScenarioPart, field};
 
 pub const EXAMPLES: &[(Example, &str)] =
     &[(Example::District31, "31% have a car"), (Example::District62, "62% have a car")];
 
 #[component]
-pub fn Controls(district: Section<District>, examples: Examples, job: Job<Detailed<PlanDistrict>>) -> impl IntoView {
+pub fn Controls(
+    district: ScenarioPart<District>,
+    examples: Examples,
+    job: Job<Detailed<PlanDistrict>>,
+) -> impl IntoView {
     let locale = use_locale();
     let currency = move |per: &'static str| Signal::derive(move || format!("{}{per}", locale.read().currency));
     view! {
@@ -54,7 +58,7 @@ pub fn Controls(district: Section<District>, examples: Examples, job: Job<Detail
 }
 
 #[component]
-fn FailureControls(district: Section<District>, job: Job<Detailed<PlanDistrict>>) -> impl IntoView {
+fn FailureControls(district: ScenarioPart<District>, job: Job<Detailed<PlanDistrict>>) -> impl IntoView {
     let bus = district.bind(
         |district| district.failure.as_ref().map(|failure| failure.bus.clone()),
         |district, bus| {

@@ -5,8 +5,8 @@ use std::ops::Range;
 use jiff::tz::TimeZone;
 
 use super::Control;
-use super::dispatch::{Dispatcher, Limit, Seat};
-use super::horizon::Horizon;
+use super::dispatch::{Dispatcher, HeldBy, Seat};
+use super::horizon::Lookahead;
 use super::layout::{Layout, NEGLIGIBLE, hours};
 use super::outlook::Outlook;
 use super::program::{Course, Leg, Question};
@@ -35,7 +35,7 @@ pub(in crate::schedule::site) struct Run {
     pub steps: Vec<Vec<Step>>,
     /// The solar power that goes unused, likewise.
     pub unused: Vec<Step>,
-    pub(super) held_by: Vec<Option<Limit>>,
+    pub(super) held_by: Vec<Option<HeldBy>>,
     pub solves: usize,
 }
 
@@ -226,7 +226,7 @@ impl<'a> Controller<'a> {
         let Some(end) = units.iter().map(until).max() else { return Ok(()) };
 
         let exact_for = if layout.site.wiring.is_some() { FIRM } else { EXACT };
-        let horizon = Horizon::new(layout, now..end, if is_online { now + exact_for } else { end }, &units);
+        let horizon = Lookahead::new(layout, now..end, if is_online { now + exact_for } else { end }, &units);
         let units = Vec::from_iter(units.into_iter().map(|unit| (unit, self.level_kwh[unit])));
         let question = Question {
             layout,

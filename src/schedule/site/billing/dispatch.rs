@@ -14,7 +14,7 @@ const SLIGHT_KW: f64 = 5e-3;
 
 /// What kept a car from more power.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Limit {
+pub(super) enum HeldBy {
     Connection,
     Line(usize),
 }
@@ -28,7 +28,7 @@ pub(super) struct Seat {
     /// Whether its course leaves it short.
     pub is_short: bool,
     pub kw: f64,
-    pub held_by: Option<Limit>,
+    pub held_by: Option<HeldBy>,
 }
 
 pub(super) struct Dispatcher<'a> {
@@ -112,7 +112,7 @@ impl<'a> Dispatcher<'a> {
         let (stay, slot) = (&unit.stay, layout.slot(self.span.start));
         let to_full_kw = stay.pack.plug_kw(stay.pack.levels.high - seat.level_kwh) / self.hours;
         let own_kw = to_kw.min(to_full_kw).min(stay.most_kw(seat.level_kwh, self.hours));
-        let connection = (layout.connection_kw - layout.base_kw[slot] - self.drawn_kw, Limit::Connection);
+        let connection = (layout.connection_kw - layout.base_kw[slot] - self.drawn_kw, HeldBy::Connection);
         let (room_kw, limit) =
             self.room(seat.unit, 0).fold(connection, |least, room| if room.0 < least.0 { room } else { least });
         if seat.kw + room_kw < own_kw - NEGLIGIBLE {
@@ -140,12 +140,12 @@ impl<'a> Dispatcher<'a> {
     }
 
     /// The kW that a unit may add in one direction before each of its lines is full.
-    fn room(&self, unit: usize, direction: usize) -> impl Iterator<Item = (f64, Limit)> {
+    fn room(&self, unit: usize, direction: usize) -> impl Iterator<Item = (f64, HeldBy)> {
         self.layout.taps(unit).iter().map(move |tap| {
             let (current, max_a) = (self.currents[tap.line][direction], self.layout.lines.limits[tap.line].max_a);
             let (along, size) = ((current * tap.amperes.conj()).re, tap.amperes.norm_sqr());
             let reach = (along * along + size * (max_a * max_a - current.norm_sqr())).max(0.0).sqrt();
-            (((reach - along) / size).max(0.0), Limit::Line(tap.line))
+            (((reach - along) / size).max(0.0), HeldBy::Line(tap.line))
         })
     }
 

@@ -4,7 +4,7 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use super::control::{self, Run};
-use super::dispatch::Limit;
+use super::dispatch::HeldBy;
 use super::layout::Layout;
 use super::{Control, Premises};
 use crate::schedule::check::{self, Commanded, Metered};
@@ -261,8 +261,8 @@ impl Layout<'_> {
         let rest_kwh = at_charger_kwh - (asked_kwh - missing_kwh);
         let is_remainder = rest_kwh <= (unit.stay.min_kw + unit.step_kw) * self.slots.hours();
         let shared = match run.held_by[car].filter(|_| !is_remainder) {
-            Some(Limit::Connection) => Cause::Connection,
-            Some(Limit::Line(line)) => rating(self.lines.limits[line].part),
+            Some(HeldBy::Connection) => Cause::Connection,
+            Some(HeldBy::Line(line)) => rating(self.lines.limits[line].part),
             None if unit.stay.taper.is_some() && !is_remainder => Cause::Curve,
             None => Cause::LeastRate,
         };

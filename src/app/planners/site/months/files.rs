@@ -11,7 +11,7 @@ use wasm_bindgen_futures::spawn_local;
 use web_sys::FileList;
 
 use super::inputs::Inputs;
-use crate::files::{Clock, Columns, MappingDialog, Remarks, Spelling, option};
+use crate::files::{Columns, MappingDialog, ReadingZone, Remarks, Spelling, option};
 use crate::kit::format::{count, quantity};
 use crate::kit::{
     Bound, FileDrop, Fold, Notice, NumberField, OptionalNumberField, Outcome, Select, Tone, bytes_of, problem_view,
@@ -60,7 +60,7 @@ pub(super) fn Files(inputs: Inputs) -> impl IntoView {
 #[component]
 fn Review(inputs: Inputs, file: (String, Bytes), waiting: RwSignal<Vec<(String, Bytes)>>) -> impl IntoView {
     let (chosen, options, volts, clock) =
-        (RwSignal::new(None), RwSignal::new(Options::default()), RwSignal::new(230.0), Clock::new());
+        (RwSignal::new(None), RwSignal::new(Options::default()), RwSignal::new(230.0), ReadingZone::new());
     let (file_name, done) = (file.0.clone(), file.clone());
     let job = use_study(move || {
         let options = Options { time_zone: Some(clock.zone()), ..options.get() };
