@@ -3,7 +3,7 @@
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 use serde_json::{Value, json};
-use steadycharge::schedule::site::billing::{BillReport, Comparison, Control, Saving, Totals};
+use steadycharge::schedule::site::billing::{BillReport, Comparison, Control, Totals};
 use steadycharge::study::Study;
 use steadycharge::study::billing::Bill;
 use steadycharge::{Progress, Result};
@@ -14,6 +14,7 @@ use crate::premises::PremisesArgs;
 
 /// The most cars and lines that are listed in text.
 const LISTED: usize = 10;
+const HALF_A_CENT: f64 = 0.005;
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
@@ -148,10 +149,18 @@ fn comparison(own: &Totals, Comparison { no_cars, uncoordinated, baselines, savi
         ]
     };
     let policies = [own].into_iter().chain(baselines.iter().filter(|other| other.policy != own.policy));
-    let Saving { solar, control, battery, .. } = saving;
+    let sources =
+        [("the solar", saving.solar), ("the control of cars", saving.control), ("the battery", saving.battery)];
+    let effect = |(source, amount): (&str, f64)| {
+        let verb = if amount > 0.0 { "saves" } else { "adds" };
+        (amount.abs() >= HALF_A_CENT).then(|| format!("{source} {verb} {:.2}", amount.abs()))
+    };
+    let effects = match Vec::from_iter(sources.into_iter().filter_map(effect)).join(", ") {
+        none if none.is_empty() => none,
+        effects => format!(" Against that, {effects}."),
+    };
     format!(
-        "{}\n\nThe building alone would cost {no_cars:.2}, and with uncoordinated cars {:.2}. Of that the solar saves {solar:.2}, \
-         the control of cars {control:.2} and the battery {battery:.2}.",
+        "{}\n\nWith no cars the bill would be {no_cars:.2}, and with uncoordinated cars {:.2}.{effects}",
         table(["policy", "bill", "delivered kWh", "highest kW"], policies.map(row)),
         uncoordinated.total
     )

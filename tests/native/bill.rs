@@ -59,6 +59,17 @@ fn a_table_of_windows_gives_the_bill_worked_out_by_hand_and_a_car_fills_the_room
 }
 
 #[test]
+fn the_text_names_no_equipment_that_the_site_lacks() {
+    let (tariff, sessions) = (file("bare-tariff.csv", TABLE), file("bare-car.csv", CAR));
+    let shown = text(&["bill", "--tariff", &tariff, "--sessions", &sessions]);
+    assert!(
+        shown.contains("With no cars the bill would be 30.00") && shown.contains("control of cars saves"),
+        "{shown}"
+    );
+    assert!(!["building", "solar", "battery"].iter().any(|equipment| shown.contains(equipment)), "{shown}");
+}
+
+#[test]
 fn each_fault_is_named() {
     let (tariff, sessions) = (file("faults-tariff.csv", TABLE), file("faults-car.csv", CAR));
     let args = ["bill", "--tariff", &tariff, "--sessions", &sessions];
