@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 
-use super::problem::{Problem, Regulated, ScaledRequest, strains};
+use super::problem::{Problem, Regulated, ScaledPort, strains};
 use crate::Result;
 
 const MAX_HALVINGS: i32 = 12;
@@ -47,7 +47,7 @@ pub(super) struct Search<'a> {
 
 impl Search<'_> {
     /// What a request's whole share takes off the merit: nothing if J2 pulls at it already.
-    pub fn tie_break(&self, port: &ScaledRequest) -> f64 {
+    pub fn tie_break(&self, port: &ScaledPort) -> f64 {
         if self.weights[1] * port.penalty() > 0.0 { 0.0 } else { TIE_BREAK / self.problem.ports.len() as f64 }
     }
 

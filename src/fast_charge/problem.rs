@@ -44,14 +44,14 @@ impl RateBounds {
 
 /// A request as the search sees it. Its rate is a share of its demand.
 #[derive(Clone, Debug)]
-pub(super) struct ScaledRequest {
+pub(super) struct ScaledPort {
     pub station: usize,
     pub demand: Demand,
     pub least: f64,
     pub most: f64,
 }
 
-impl ScaledRequest {
+impl ScaledPort {
     /// J2 at a share of 0.
     pub fn penalty(&self) -> f64 {
         self.demand.price_per_kwh * self.demand.kw.powi(2)
@@ -100,7 +100,7 @@ impl Regulated {
 /// All that does not depend on the three weights, so one problem serves any number of them.
 pub(crate) struct Problem {
     pub(super) plant: Plant,
-    pub(super) ports: Vec<ScaledRequest>,
+    pub(super) ports: Vec<ScaledPort>,
     /// In the feeder's order.
     pub(super) bus_weights: Vec<f64>,
     /// What the incentives may add up to, where that leaves any choice.
@@ -125,12 +125,7 @@ impl Problem {
         let plant = inputs.plant(feeder)?;
         let bus_weights = details.weights_on(&plant.network)?;
         let port = |(request, demand): (&super::Request, Demand)| {
-            Ok(ScaledRequest {
-                station: inputs.station_index(&request.station)?,
-                least: demand.floor,
-                most: 1.0,
-                demand,
-            })
+            Ok(ScaledPort { station: inputs.station_index(&request.station)?, least: demand.floor, most: 1.0, demand })
         };
         let mut ports = inputs.requests.iter().zip(demands).map(port).collect::<Result<Vec<_>>>()?;
         let [low, high] = [f64::min, f64::max].map(|pick: fn(f64, f64) -> f64| {
@@ -204,13 +199,13 @@ pub(super) fn strains(weights: &[f64], vsi: &[f64]) -> impl Iterator<Item = f64>
     weights.iter().zip(vsi).map(|(weight, vsi)| weight * (1.0 - vsi))
 }
 
-fn station_sums(plant: &Plant, ports: &[ScaledRequest], power_kw: impl IntoIterator<Item = f64>) -> Vec<f64> {
+fn station_sums(plant: &Plant, ports: &[ScaledPort], power_kw: impl IntoIterator<Item = f64>) -> Vec<f64> {
     let mut sums = vec![0.0; plant.converters.len()];
     ports.iter().zip(power_kw).for_each(|(port, kw)| sums[port.station] += kw);
     sums
 }
 
-fn apply_bounds(ports: &mut [ScaledRequest], bounds: &RateBounds) -> Result<()> {
+fn apply_bounds(ports: &mut [ScaledPort], bounds: &RateBounds) -> Result<()> {
     let number = bounds.request.saturating_add(1);
     let port = ports.get_mut(bounds.request).ok_or_else(|| Error::new(format!("there is no request {number}")))?;
     let [least, most] = [bounds.least_kw, bounds.most_kw].map(|kw| (kw / port.demand.kw).abs());
@@ -231,7 +226,7 @@ pub(crate) fn budget_rounding(budget: f64) -> f64 {
 }
 
 /// The budget, or `None` if it is spent already and the requests that cost anything are pinned.
-fn apply_budget(ports: &mut [ScaledRequest], budget: f64) -> Result<Option<f64>> {
+fn apply_budget(ports: &mut [ScaledPort], budget: f64) -> Result<Option<f64>> {
     let owed: f64 = ports.iter().map(|port| port.demand.incentive(port.most)).sum();
     let rounding = budget_rounding(budget);
     ensure!(owed <= budget + rounding, "the rates already settled cost {owed:.2}, more than the budget of {budget}");

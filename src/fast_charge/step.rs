@@ -4,7 +4,7 @@
 //! tangent. So the model has J3's kinks, and a step can run along one where a gradient would zigzag.
 
 use super::candidate::{Candidate, Search};
-use super::problem::ScaledRequest;
+use super::problem::ScaledPort;
 use crate::Result;
 use crate::dynamics::H2Slopes;
 use crate::grid::least;
@@ -19,7 +19,7 @@ pub(super) struct LocalModel<'a> {
     search: &'a Search<'a>,
     shares: &'a [f64],
     /// The requests that have any choice, with their positions.
-    free: Vec<(usize, &'a ScaledRequest)>,
+    free: Vec<(usize, &'a ScaledPort)>,
     /// The variables at the current rates.
     origin: Vector,
     /// Of the smooth terms, at the origin.
@@ -148,7 +148,7 @@ impl<'a> LocalModel<'a> {
         let smoothed: Vec<[f64; 3]> =
             self.free.iter().map(|&(request, port)| port.demand.smoothed_incentive(shares[request])).collect();
         let derivative = |order: usize| {
-            let of = |(&(_, port), smoothed): (&(usize, &ScaledRequest), &[f64; 3])| {
+            let of = |(&(_, port), smoothed): (&(usize, &ScaledPort), &[f64; 3])| {
                 smoothed[order] * span(port).powi(order as i32)
             };
             Vector::from_vec(self.free.iter().zip(&smoothed).map(of).chain([0.0]).collect()) / budget
@@ -173,10 +173,10 @@ impl<'a> LocalModel<'a> {
     }
 }
 
-fn span(port: &ScaledRequest) -> f64 {
+fn span(port: &ScaledPort) -> f64 {
     port.most - port.least
 }
 
-fn span_kw(port: &ScaledRequest) -> f64 {
+fn span_kw(port: &ScaledPort) -> f64 {
     span(port) * port.demand.kw
 }

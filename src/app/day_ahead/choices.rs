@@ -11,7 +11,7 @@ use super::state::{Board, clock};
 use crate::files::{Exported, OcppExport};
 use crate::kit::format::{money, quantity};
 use crate::kit::{Card, Cell, Fold, Notice, Table, TableView, Tone};
-use crate::offers::{Handout, ReplyBox, ShareDialog, random_number};
+use crate::offers::{ReplyBox, ShareDialog, SharedLink, random_number};
 
 #[component]
 pub fn Choices(board: Board, current: Signal<bool>) -> impl IntoView {
@@ -49,7 +49,12 @@ pub fn Choices(board: Board, current: Signal<bool>) -> impl IntoView {
     }
 }
 
-fn buttons(Board { day, .. }: Board, offer: BookingOptions, basis: u32, shared: RwSignal<Option<Handout>>) -> AnyView {
+fn buttons(
+    Board { day, .. }: Board,
+    offer: BookingOptions,
+    basis: u32,
+    shared: RwSignal<Option<SharedLink>>,
+) -> AnyView {
     let offer = StoredValue::new(offer);
     if day.inputs.read().agreed(&offer.read_value().booking).is_some() {
         let release = move |_| day.edit(|day| day.release(&offer.read_value().booking));
@@ -65,7 +70,7 @@ fn buttons(Board { day, .. }: Board, offer: BookingOptions, basis: u32, shared: 
     let send = move |_| {
         day.store.edit_document(|document| {
             let link = Link::Offer(document.send_options(&offer.read_value(), basis, random_number()));
-            shared.set(Some(Handout { title: format!("Options for {}", offer.read_value().booking.id), link }));
+            shared.set(Some(SharedLink { title: format!("Options for {}", offer.read_value().booking.id), link }));
         });
     };
     let BookingOptions { booking, options, .. } = offer.get_value();

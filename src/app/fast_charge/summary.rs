@@ -8,7 +8,7 @@ use crate::kit::format::{count, money, number, percent, quantity};
 use crate::kit::{Amount, Answer, Axis, Chart, Colour, Figure, Latest, Notice, Series, Tone, lazy};
 use crate::store::use_store;
 
-/// A shorter wait is none.
+/// A shorter wait is rounding, not an offer.
 const ROUNDING_MINUTES: f64 = 0.005;
 
 #[component]

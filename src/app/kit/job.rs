@@ -24,7 +24,7 @@ pub trait PageStudy: Study<Output: Send + Sync> + PartialEq + Send + Sync + 'sta
 impl<S: Study<Output: Send + Sync> + PartialEq + Send + Sync + 'static> PageStudy for S {}
 
 #[derive(Clone, PartialEq)]
-pub(super) enum JobState {
+pub(super) enum JobStatus {
     /// Nothing is asked for.
     Idle,
     Running {
@@ -50,7 +50,7 @@ struct Task {
 
 #[derive(Clone, Copy)]
 pub(super) struct Runner {
-    pub status: RwSignal<JobState>,
+    pub status: RwSignal<JobStatus>,
     pub solved: RwSignal<Option<Solved>>,
     state: StoredValue<State, LocalStorage>,
 }
@@ -74,7 +74,7 @@ pub struct Job<S> {
 /// The latest result of a job that has one.
 pub struct Latest<S> {
     solved: Signal<Solved>,
-    status: RwSignal<JobState>,
+    status: RwSignal<JobStatus>,
     study: std::marker::PhantomData<fn() -> S>,
 }
 
@@ -132,7 +132,7 @@ impl<S: PageStudy> Job<S> {
 
     /// Whether the latest result answers the current inputs.
     pub fn is_current(self) -> bool {
-        self.runner.status.with(|status| *status == JobState::Done)
+        self.runner.status.with(|status| *status == JobStatus::Done)
     }
 
     /// Only for a job that has a result.
@@ -151,7 +151,7 @@ impl<S: PageStudy> Latest<S> {
 
     /// Whether it answers the present inputs.
     pub fn current(self) -> Signal<bool> {
-        Signal::derive(move || self.status.with(|status| *status == JobState::Done))
+        Signal::derive(move || self.status.with(|status| *status == JobStatus::Done))
     }
 
     /// Something made from the result, as a component's property takes it.
@@ -191,7 +191,7 @@ impl Task {
 impl Runner {
     fn new() -> Self {
         let state = StoredValue::new_local(State::default());
-        Self { status: RwSignal::new(JobState::Idle), solved: RwSignal::new(None), state }
+        Self { status: RwSignal::new(JobStatus::Idle), solved: RwSignal::new(None), state }
     }
 
     fn want(self, task: Option<Arc<Task>>) {
@@ -209,21 +209,21 @@ impl Runner {
     pub fn restart(self) {
         self.stop();
         let Some(task) = self.state.with_value(|state| state.wanted.clone()) else {
-            return self.status.set(JobState::Idle);
+            return self.status.set(JobStatus::Idle);
         };
         let (worker, request) = (task.worker, (task.request)());
         match request.and_then(|request| Call::start(worker, &request, move |reply| self.receive(&task, reply))) {
             Ok(call) => {
                 self.state.write_value().call = Some(call);
-                self.status.set(JobState::Running { share: 0.0, step: String::new() });
+                self.status.set(JobStatus::Running { share: 0.0, step: String::new() });
             }
-            Err(error) => self.status.set(JobState::Failed(error)),
+            Err(error) => self.status.set(JobStatus::Failed(error)),
         }
     }
 
     pub fn cancel(self) {
         self.stop();
-        self.status.set(JobState::Cancelled);
+        self.status.set(JobStatus::Cancelled);
     }
 
     fn stop(self) {
@@ -232,7 +232,7 @@ impl Runner {
 
     fn receive(self, task: &Task, reply: FromWorker) {
         let result = match reply {
-            FromWorker::Progress { share, step } => return self.status.set(JobState::Running { share, step }),
+            FromWorker::Progress { share, step } => return self.status.set(JobStatus::Running { share, step }),
             FromWorker::Done { json, .. } => (task.read)(&json),
             FromWorker::Failed(error) => Err(error),
         };
@@ -241,9 +241,9 @@ impl Runner {
     }
 
     fn show(self, result: Result<Solved>) {
-        let status = result.map_or_else(JobState::Failed, |solved| {
+        let status = result.map_or_else(JobStatus::Failed, |solved| {
             self.solved.set(Some(solved));
-            JobState::Done
+            JobStatus::Done
         });
         if self.state.with_value(|state| state.patience.is_some()) {
             self.restart();

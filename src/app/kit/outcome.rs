@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 
 use super::format::sentence;
-use super::job::{JobState, PageStudy, Runner};
+use super::job::{JobStatus, PageStudy, Runner};
 use super::{Job, Latest, Notice, Tone};
 
 /// The children are built once, when the first result arrives, and follow later ones by signal.
@@ -34,7 +34,7 @@ where
 fn dimmed_while_stale(runner: Runner, result: Box<dyn Fn() -> AnyView + Send + Sync>) -> AnyView {
     let has_result = Memo::new(move |_| runner.solved.with(Option::is_some));
     view! {
-        <div class="stack" class:stale=move || runner.status.with(|status| *status != JobState::Done)>
+        <div class="stack" class:stale=move || runner.status.with(|status| *status != JobStatus::Done)>
             {move || has_result.get().then(|| untrack(&result))}
         </div>
     }
@@ -44,17 +44,17 @@ fn dimmed_while_stale(runner: Runner, result: Box<dyn Fn() -> AnyView + Send + S
 fn frame(runner: Runner, result: Box<dyn Fn() -> AnyView + Send + Sync>) -> AnyView {
     let status = runner.status;
     let has_result = Memo::new(move |_| runner.solved.with(Option::is_some));
-    let running = Memo::new(move |_| status.with(|status| matches!(status, JobState::Running { .. })));
+    let running = Memo::new(move |_| status.with(|status| matches!(status, JobStatus::Running { .. })));
     let progress = move || match status.get() {
-        JobState::Running { share, step } if !step.is_empty() => {
+        JobStatus::Running { share, step } if !step.is_empty() => {
             (share, sentence(&step).trim_end_matches('.').to_owned())
         }
         _ => (0.0, "Working".to_owned()),
     };
     let trouble = move || {
         let (tone, text) = match status.get() {
-            JobState::Failed(error) => (Tone::Bad, format!("{} Your inputs are kept.", sentence(&error.to_string()))),
-            JobState::Cancelled => (Tone::Plain, "Cancelled. Your inputs are kept.".to_owned()),
+            JobStatus::Failed(error) => (Tone::Bad, format!("{} Your inputs are kept.", sentence(&error.to_string()))),
+            JobStatus::Cancelled => (Tone::Plain, "Cancelled. Your inputs are kept.".to_owned()),
             _ => return None,
         };
         Some(view! {

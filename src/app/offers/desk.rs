@@ -5,7 +5,7 @@ use steadycharge::Error;
 use steadycharge::day_ahead::{Answer, Link, asks_to_wait};
 use steadycharge::fast_charge::Offer;
 
-use super::share::{Handout, random_number};
+use super::share::{SharedLink, random_number};
 use crate::kit::format::{count, money};
 use crate::kit::{NOT_LOADED, load};
 use crate::store::Store;
@@ -15,7 +15,7 @@ pub struct Desk {
     pub store: Store,
     pub offers: Signal<Vec<Offer>>,
     pub answers: Memo<Vec<Option<Answer>>>,
-    pub shared: RwSignal<Option<Handout>>,
+    pub shared: RwSignal<Option<SharedLink>>,
     pub problem: RwSignal<Option<Error>>,
 }
 
@@ -67,7 +67,7 @@ impl Desk {
         self.store.edit_document(|document| {
             let shared = document.send_offer(position, offer, random_number()).map(|sheet| {
                 let title = format!("Offer at station {}", sheet.deals[0].station);
-                self.shared.try_set(Some(Handout { title, link: Link::Offer(sheet) }));
+                self.shared.try_set(Some(SharedLink { title, link: Link::Offer(sheet) }));
             });
             self.problem.try_set(shared.err());
         });

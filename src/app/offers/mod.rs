@@ -9,4 +9,4 @@ mod share;
 
 pub use panel::Panel;
 pub use replies::{ReplyBox, ReplyScreen};
-pub use share::{Handout, Share, ShareDialog, random_number};
+pub use share::{Share, ShareDialog, SharedLink, random_number};

@@ -12,7 +12,7 @@ use steadycharge::study::ocpp::ExportOcpp;
 use super::better::BetterOffersView;
 use super::desk::Desk;
 use super::rounds::RoundsView;
-use super::{Handout, ReplyBox, ShareDialog};
+use super::{ReplyBox, ShareDialog, SharedLink};
 use crate::files::{Exported, OcppExport};
 
 use crate::kit::{Card, Cell, Fold, Outcome, Table, TableView, lazy, problem_view, use_study};
@@ -43,7 +43,7 @@ pub fn Panel(#[prop(into)] offers: Signal<Vec<Offer>>, #[prop(into)] current: Si
             <Show when=move || anyone_accepted.get()>{lazy!(operator, |desk: Desk| view! { <BetterOffersView desk /> })}</Show>
             <ReplyBox />
             <div>
-                <Fold title="Links to post at the stations">{lazy!(operator, |shared: RwSignal<Option<Handout>>| view! { <StationLinks shared /> })}</Fold>
+                <Fold title="Links to post at the stations">{lazy!(operator, |shared: RwSignal<Option<SharedLink>>| view! { <StationLinks shared /> })}</Fold>
                 <Fold title="Send the agreed rates to the chargers (OCPP)">{lazy!(operator, |profiles: Signal<Vec<Profile>>| export(profiles))}</Fold>
             </div>
             <ShareDialog shared />
@@ -106,12 +106,12 @@ fn export(profiles: Signal<Vec<Profile>>) -> impl IntoView {
 }
 
 #[component]
-fn StationLinks(shared: RwSignal<Option<Handout>>) -> impl IntoView {
+fn StationLinks(shared: RwSignal<Option<SharedLink>>) -> impl IntoView {
     let store = use_store();
     let job = use_study(move || store.detailed(None, |scenario| Some(StationSheets::of(scenario))));
     let button = move |sheet: steadycharge::day_ahead::StationSheet| {
         let title = format!("Station {}", sheet.name);
-        let link = Handout { title: title.clone(), link: Link::Station(Box::new(sheet)) };
+        let link = SharedLink { title: title.clone(), link: Link::Station(Box::new(sheet)) };
         view! { <button on:click=move |_| shared.set(Some(link.clone()))>{title}</button> }
     };
     view! {

@@ -12,7 +12,7 @@ use crate::kit::{DownloadButton, lazy};
 
 /// A link that the operator is about to hand out.
 #[derive(Clone, PartialEq)]
-pub struct Handout {
+pub struct SharedLink {
     pub title: String,
     pub link: Link,
 }
@@ -56,14 +56,14 @@ pub fn Share(fragment: String) -> impl IntoView {
 
 /// Opens whenever there is something to share.
 #[component]
-pub fn ShareDialog(shared: RwSignal<Option<Handout>>) -> impl IntoView {
+pub fn ShareDialog(shared: RwSignal<Option<SharedLink>>) -> impl IntoView {
     let dialog = NodeRef::<html::Dialog>::new();
     Effect::new(move || match dialog.get() {
         Some(dialog) if shared.with(Option::is_some) => drop(dialog.show_modal()),
         Some(dialog) => dialog.close(),
         None => {}
     });
-    let content = |Handout { title, link }| {
+    let content = |SharedLink { title, link }| {
         let help = match link {
             Link::Offer(_) => {
                 "It shows this driver their own options and nothing else. It holds until the next round, or until you change an input."

@@ -7,20 +7,20 @@ use steadycharge::{Error, Result};
 use crate::kit::{Bound, problem_view};
 use crate::store::{Store, use_store};
 
-pub struct ScenarioPart<T> {
+pub struct ScenarioSection<T> {
     pub store: Store,
     get: fn(&Scenario) -> &Option<T>,
     get_mut: fn(&mut Scenario) -> &mut Option<T>,
 }
 
-impl<T> Clone for ScenarioPart<T> {
+impl<T> Clone for ScenarioSection<T> {
     fn clone(&self) -> Self {
         *self
     }
 }
-impl<T> Copy for ScenarioPart<T> {}
+impl<T> Copy for ScenarioSection<T> {}
 
-impl<T: Default + 'static> ScenarioPart<T> {
+impl<T: Default + 'static> ScenarioSection<T> {
     pub fn new(get: fn(&Scenario) -> &Option<T>, get_mut: fn(&mut Scenario) -> &mut Option<T>) -> Self {
         Self { store: use_store(), get, get_mut }
     }
@@ -59,13 +59,13 @@ pub fn whole(seed: Bound<u64>) -> Bound<f64> {
 
 /// The settings of a synthetic fleet. They are not stored: the cars that they give are.
 #[derive(Clone, Copy)]
-pub struct FleetDraft<T: Send + Sync + 'static> {
+pub struct FleetGenerator<T: Send + Sync + 'static> {
     pub settings: RwSignal<T>,
     apply: Callback<T, Result<()>>,
     problem: RwSignal<Option<Error>>,
 }
 
-impl<T: Copy + Send + Sync> FleetDraft<T> {
+impl<T: Copy + Send + Sync> FleetGenerator<T> {
     pub fn new(settings: T, apply: impl Fn(T) -> Result<()> + Send + Sync + 'static) -> Self {
         Self { settings: RwSignal::new(settings), apply: Callback::new(apply), problem: RwSignal::new(None) }
     }

@@ -5,12 +5,12 @@ use steadycharge::scenario::Scenario;
 use steadycharge::schedule::Series;
 use steadycharge::schedule::generate::clear_day;
 
-use super::section::ScenarioPart;
+use super::section::ScenarioSection;
 use crate::kit::Bound;
 
 /// A new peak scales the solar that `parts` finds; with none to scale, a clear day is laid over the tariff.
 pub fn solar_peak<T: Default + 'static>(
-    section: ScenarioPart<T>,
+    section: ScenarioSection<T>,
     parts: fn(&T) -> (&Option<Series>, &Series),
     store: fn(&mut T, Option<Series>),
 ) -> Bound<Option<f64>> {

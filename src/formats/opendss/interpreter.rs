@@ -14,7 +14,7 @@ use super::settings::Settings;
 use super::shapes::LoadShape;
 use super::shunts::Capacitor;
 use super::source::Source;
-use super::syntax::{self, Argument, Parameters, look_up};
+use super::syntax::{self, Parameters, ScriptParameter, look_up};
 use super::transformers::Transformer;
 use super::value::{MAX_CONDUCTORS, Value, not_modelled};
 use crate::circuit::{Circuit, Device};
@@ -140,7 +140,7 @@ impl<'a> Interpreter<'a> {
             }
             "var" => self
                 .variables
-                .extend(rest.filter_map(|Argument { name, value }| Some((name?.into(), value.text.into())))),
+                .extend(rest.filter_map(|ScriptParameter { name, value }| Some((name?.into(), value.text.into())))),
             "set" | "solve" => {
                 rest.try_for_each(|parameter| self.set(parameter))?;
                 self.state.owes_solve |=
@@ -153,7 +153,7 @@ impl<'a> Interpreter<'a> {
                     Err(error) => self.state.warnings.push(format!("{}, so it places no bus", place.around(error))),
                 }
             }
-            _ if self.is_skimming => rest.for_each(|Argument { name, value }| {
+            _ if self.is_skimming => rest.for_each(|ScriptParameter { name, value }| {
                 drop(self.text_in_file(name.unwrap_or_default(), value));
             }),
             "setbusxy" => self.state.coordinates.set(rest),
@@ -190,9 +190,9 @@ impl<'a> Interpreter<'a> {
             return self.read(value.text).map(|(_, text)| Some(text));
         }
         let mut parameters = Parameters(if value.is_bracketed && value.text.contains('=') { value.text } else { "" });
-        let Some(Argument { name: Some("file"), value: file }) = parameters.next() else { return Ok(None) };
+        let Some(ScriptParameter { name: Some("file"), value: file }) = parameters.next() else { return Ok(None) };
         let (mut column, mut skipped) = (0, 0);
-        for Argument { name, value } in parameters {
+        for ScriptParameter { name, value } in parameters {
             match name {
                 Some(name) if name.starts_with('h') => skipped = value.yes()?.into(),
                 _ => column = value.count(1..=10_000)? - 1,
@@ -216,7 +216,7 @@ impl<'a> Interpreter<'a> {
         act(self, replaced.as_deref().map_or(value, |text| Value { text, is_bracketed: true }))
     }
 
-    fn set(&mut self, Argument { name, value }: Argument) -> Result<()> {
+    fn set(&mut self, ScriptParameter { name, value }: ScriptParameter) -> Result<()> {
         let Some(name) = name else { return Ok(()) };
         let option = OPTIONS[look_up(name, OPTIONS).ok_or_else(|| Value::plain(name).is_not("an option"))?];
         let set = |own: &mut Self, value: Value| {
@@ -307,22 +307,22 @@ impl<'a> Interpreter<'a> {
     }
 
     /// `line.a.length=2`, or `length=2` for the active object.
-    fn assign(&mut self, Argument { name, value }: Argument, rest: Parameters) -> Result<()> {
+    fn assign(&mut self, ScriptParameter { name, value }: ScriptParameter, rest: Parameters) -> Result<()> {
         let name = name.unwrap_or_default();
         let (label, property) = name.rsplit_once('.').unzip();
         if let Some(label) = label {
             self.state.active = Some(self.state.objects.labelled(label)?);
         }
-        self.edit_active(Some(Argument { name: property.or(Some(name)), value }), rest)
+        self.edit_active(Some(ScriptParameter { name: property.or(Some(name)), value }), rest)
     }
 
-    fn edit_active(&mut self, first: Option<Argument>, rest: Parameters) -> Result<()> {
+    fn edit_active(&mut self, first: Option<ScriptParameter>, rest: Parameters) -> Result<()> {
         let position = self.state.active.ok_or_else(|| Error::new("there is no element yet to go on with"))?;
         let (names, mut next) = (self.state.objects.all[position].class.properties, 0);
         if self.state.objects.all[position].class.bears_on_flow() {
             self.prepare_change(10)?;
         }
-        let mut set = |Argument { name, value }: Argument| {
+        let mut set = |ScriptParameter { name, value }: ScriptParameter| {
             if names.is_empty() {
                 return self.state.objects.set(position, name.unwrap_or_default(), value);
             }

@@ -4,7 +4,7 @@ use super::value::Value;
 
 /// `name=value`, or a value alone.
 #[derive(Clone, Copy)]
-pub(super) struct Argument<'a> {
+pub(super) struct ScriptParameter<'a> {
     pub name: Option<&'a str>,
     pub value: Value<'a>,
 }
@@ -64,14 +64,15 @@ impl<'a> Parameters<'a> {
 }
 
 impl<'a> Iterator for Parameters<'a> {
-    type Item = Argument<'a>;
+    type Item = ScriptParameter<'a>;
 
-    fn next(&mut self) -> Option<Argument<'a>> {
+    fn next(&mut self) -> Option<ScriptParameter<'a>> {
         Some(match self.token()? {
-            (name, true) => {
-                Argument { name: Some(name.text), value: self.token().map_or(Value::plain(""), |(value, _)| value) }
-            }
-            (value, false) => Argument { name: None, value },
+            (name, true) => ScriptParameter {
+                name: Some(name.text),
+                value: self.token().map_or(Value::plain(""), |(value, _)| value),
+            },
+            (value, false) => ScriptParameter { name: None, value },
         })
     }
 }

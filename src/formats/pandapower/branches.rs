@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::frame::FrameRow;
+use super::frame::NetElement;
 use crate::Result;
 use crate::error::ensure;
 use crate::grid::{Branch, Bus, Complex};
@@ -11,7 +11,7 @@ fn section(from: &Bus, to: &Bus, ohm: Complex, siemens: Complex) -> Branch {
     Branch { g_us: 1e6 * siemens.re, b_us: 1e6 * siemens.im, ..Branch::new(&from.id, &to.id, ohm.re, ohm.im) }
 }
 
-pub(super) fn line(line: &FrameRow, from: &Bus, to: &Bus, hertz: f64) -> Result<Branch> {
+pub(super) fn line(line: &NetElement, from: &Bus, to: &Bus, hertz: f64) -> Result<Branch> {
     let [km, r, x, nanofarad] = line.numbers(["length_km", "r_ohm_per_km", "x_ohm_per_km", "c_nf_per_km"])?;
     let parallel = line.number_or("parallel", 1.0)?;
     let siemens = Complex::new(1e-6 * line.number_or("g_us_per_km", 0.0)?, 1e-9 * TAU * hertz * nanofarad);
@@ -36,17 +36,17 @@ struct Plate {
 }
 
 /// From the columns of a short-circuit voltage and its resistive part.
-pub(super) fn short_circuit_percent(trafo: &FrameRow, columns: [&str; 2]) -> Result<Complex> {
+pub(super) fn short_circuit_percent(trafo: &NetElement, columns: [&str; 2]) -> Result<Complex> {
     let [vk, vkr] = trafo.numbers(columns)?;
     ensure!(vkr.abs() <= vk.abs(), "{} must be at most {}", columns[1], columns[0]);
     Ok(Complex::new(vkr, (vk * vk - vkr * vkr).sqrt().copysign(vk)))
 }
 
-fn refuse_tap_tables(trafo: &FrameRow) -> Result<()> {
+fn refuse_tap_tables(trafo: &NetElement) -> Result<()> {
     ["tap_dependency_table", "tap_dependent_impedance"].iter().try_for_each(|column| trafo.refuse_unless(column, 0.0))
 }
 
-pub(super) fn transformer(trafo: &FrameRow, high: &Bus, low: &Bus, rated_by_current: bool) -> Result<Branch> {
+pub(super) fn transformer(trafo: &NetElement, high: &Bus, low: &Bus, rated_by_current: bool) -> Result<Branch> {
     trafo.refuse_unless("leakage_resistance_ratio_hv", 0.5)?;
     trafo.refuse_unless("leakage_reactance_ratio_hv", 0.5)?;
     refuse_tap_tables(trafo)?;
@@ -72,7 +72,7 @@ pub(super) fn transformer(trafo: &FrameRow, high: &Bus, low: &Bus, rated_by_curr
 
 /// A transformer of three windings as three of two, which meet at the bus `star`. That has the high bus's voltage.
 pub(super) fn star(
-    trafo: &FrameRow,
+    trafo: &NetElement,
     buses: [&Bus; 3],
     star: &Bus,
     losses: &str,
@@ -143,7 +143,7 @@ impl Plate {
 }
 
 /// By how much a tap changer raises the rated voltage of its side.
-fn tap_factor(trafo: &FrameRow, changer: &str) -> Result<f64> {
+fn tap_factor(trafo: &NetElement, changer: &str) -> Result<f64> {
     let column = |name: &str| format!("{changer}_{name}");
     let neutral = trafo.number_or(&column("neutral"), f64::NAN)?;
     let steps = trafo.number_or(&column("pos"), neutral)? - neutral;
@@ -161,14 +161,14 @@ fn tap_factor(trafo: &FrameRow, changer: &str) -> Result<f64> {
     Ok(1.0 + steps * trafo.number_or(&column("step_percent"), 0.0)? / 100.0)
 }
 
-pub(super) fn impedance(element: &FrameRow, from: &Bus, to: &Bus) -> Result<Branch> {
+pub(super) fn impedance(element: &NetElement, from: &Bus, to: &Bus) -> Result<Branch> {
     let [r, x, r_back, x_back, mva] = element.numbers(["rft_pu", "xft_pu", "rtf_pu", "xtf_pu", "sn_mva"])?;
     ensure!((r, x) == (r_back, x_back), "an impedance that differs by direction is not modelled");
     ["gf_pu", "bf_pu", "gt_pu", "bt_pu"].iter().try_for_each(|column| element.refuse_unless(column, 0.0))?;
     Ok(section(from, to, Complex::new(r, x) * to.kv * to.kv / mva, Complex::ZERO))
 }
 
-pub(super) fn switch(switch: &FrameRow, from: &Bus, to: &Bus, r_over_x: f64) -> Result<Branch> {
+pub(super) fn switch(switch: &NetElement, from: &Bus, to: &Bus, r_over_x: f64) -> Result<Branch> {
     let direction = Complex::new(r_over_x, 1.0);
     Ok(section(from, to, direction / direction.norm() * switch.number_or("z_ohm", 0.0)?, Complex::ZERO))
 }

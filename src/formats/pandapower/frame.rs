@@ -22,7 +22,7 @@ struct Frame {
 }
 
 /// One row of a table.
-pub(super) struct FrameRow<'a> {
+pub(super) struct NetElement<'a> {
     pub index: String,
     columns: &'a [String],
     values: &'a [Value],
@@ -51,7 +51,7 @@ impl<'a> Net<'a> {
     }
 
     /// Applies `read` to each element of a table, and names the one that fails.
-    pub fn each(&self, table: &str, mut read: impl FnMut(&FrameRow) -> Result<()>) -> Result<()> {
+    pub fn each(&self, table: &str, mut read: impl FnMut(&NetElement) -> Result<()>) -> Result<()> {
         let frame = match self.entries.get(table).filter(|entry| entry["_class"] == "DataFrame") {
             None => Ok(Frame::default()),
             Some(entry) => {
@@ -62,7 +62,7 @@ impl<'a> Net<'a> {
             .map_err(|error| self.place(Error::new(format!("the table cannot be read: {error}")).at(table), table))?;
         ensure!(frame.index.len() == frame.data.len(), "the rows and the index of the {table} table differ in number");
         frame.index.iter().zip(&frame.data).try_for_each(|(index, values)| {
-            let element = FrameRow { index: id(index), columns: &frame.columns, values };
+            let element = NetElement { index: id(index), columns: &frame.columns, values };
             read(&element).map_err(|error| self.place(error.at(format!("{table} {}", element.index)), table))
         })
     }
@@ -80,7 +80,7 @@ impl<'a> Net<'a> {
     }
 }
 
-impl FrameRow<'_> {
+impl NetElement<'_> {
     /// `None` if there is no such column.
     pub fn value(&self, column: &str) -> Option<&Value> {
         self.values.get(self.columns.iter().position(|name| name == column)?)

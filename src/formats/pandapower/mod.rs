@@ -11,11 +11,11 @@ use super::spelling::{among, listed, names_pv, quoted};
 use crate::error::ensure;
 use crate::grid::{Branch, Bus, Feeder, MAX_BUSES, Role};
 use crate::{Error, Result};
-use frame::{FrameRow, Net};
+use frame::{Net, NetElement};
 use phases::Unbalance;
 
 /// What connects an element to its bus.
-type Connect = fn(&FrameRow, &mut Bus) -> Result<()>;
+type Connect = fn(&NetElement, &mut Bus) -> Result<()>;
 
 /// A source comes last, so that it wins over a generator on its bus.
 const AT_A_BUS: [(&str, Connect); 8] = [
@@ -70,7 +70,7 @@ pub(super) fn read(text: &str, notes: &mut Notes) -> Result<Feeder> {
         notes,
     )?;
     let by_current = net.entries.get("user_pf_options").is_none_or(|options| options["trafo_loading"] != "power");
-    let transformer = |trafo: &FrameRow, high: &Bus, low: &Bus| branches::transformer(trafo, high, low, by_current);
+    let transformer = |trafo: &NetElement, high: &Bus, low: &Bus| branches::transformer(trafo, high, low, by_current);
     grid.add_branches(&net, "trafo", ["hv_bus", "lv_bus"], transformer, by_current, notes)?;
     let losses = net.entries.get("user_pf_options").and_then(|options| options["trafo3w_losses"].as_str());
     net.each("trafo3w", |trafo| grid.add_star(trafo, losses.unwrap_or("hv"), by_current, notes))?;
@@ -160,7 +160,7 @@ struct Grid {
 }
 
 impl Grid {
-    fn add_bus(&mut self, element: &FrameRow) -> Result<()> {
+    fn add_bus(&mut self, element: &NetElement) -> Result<()> {
         ensure!(self.positions.len() < MAX_BUSES, "there are more buses than the limit of {MAX_BUSES}");
         let position = element.is("in_service").then_some(self.feeder.buses.len());
         self.positions.insert(element.index.clone(), position);
@@ -170,7 +170,7 @@ impl Grid {
         Ok(())
     }
 
-    fn find(&self, element: &FrameRow, column: &str) -> Result<Option<usize>> {
+    fn find(&self, element: &NetElement, column: &str) -> Result<Option<usize>> {
         let id = element.reference(column)?;
         self.positions
             .get(&id)
@@ -178,7 +178,7 @@ impl Grid {
             .ok_or_else(|| Error::new(format!("unknown bus {id}: the bus table has no such row")))
     }
 
-    fn note_pv(&self, sgen: &FrameRow, notes: &mut Notes) -> Result<()> {
+    fn note_pv(&self, sgen: &NetElement, notes: &mut Notes) -> Result<()> {
         let is_pv = sgen.is("in_service") && sgen.text("type").is_some_and(names_pv);
         if let Some(bus) = self.find(sgen, "bus")?.filter(|_| is_pv)
             && let kw = scaled(sgen, "p_mw")?
@@ -189,7 +189,7 @@ impl Grid {
         Ok(())
     }
 
-    fn add_switch(&mut self, switch: &FrameRow, r_over_x: f64) -> Result<()> {
+    fn add_switch(&mut self, switch: &NetElement, r_over_x: f64) -> Result<()> {
         match (switch.text("et"), switch.is("closed")) {
             (Some("b"), true) => {
                 if let (Some(from), Some(to)) = (self.find(switch, "bus")?, self.find(switch, "element")?) {
@@ -217,7 +217,7 @@ impl Grid {
     }
 
     /// A winding that is switched off at its bus is left out, which is exact unless it has the losses.
-    fn add_star(&mut self, trafo: &FrameRow, losses: &str, rated_by_current: bool, notes: &mut Notes) -> Result<()> {
+    fn add_star(&mut self, trafo: &NetElement, losses: &str, rated_by_current: bool, notes: &mut Notes) -> Result<()> {
         let found = [self.find(trafo, "hv_bus")?, self.find(trafo, "mv_bus")?, self.find(trafo, "lv_bus")?];
         let (true, [Some(high), Some(middle), Some(low)]) = (trafo.is("in_service"), found) else {
             ensure!(!trafo.is("in_service"), "one of its buses is out of service, which is not modelled");
@@ -250,7 +250,7 @@ impl Grid {
         net: &Net,
         table: &'static str,
         ends: [&str; 2],
-        model: impl Fn(&FrameRow, &Bus, &Bus) -> Result<Branch>,
+        model: impl Fn(&NetElement, &Bus, &Bus) -> Result<Branch>,
         rated_by_current: bool,
         notes: &mut Notes,
     ) -> Result<()> {
@@ -302,11 +302,11 @@ impl Grid {
 }
 
 /// A column in MW or Mvar as kW or kvar, times the element's scaling.
-fn scaled(element: &FrameRow, column: &str) -> Result<f64> {
+fn scaled(element: &NetElement, column: &str) -> Result<f64> {
     Ok(1e3 * element.number(column)? * element.number_or("scaling", 1.0)?)
 }
 
-fn load(load: &FrameRow, bus: &mut Bus) -> Result<()> {
+fn load(load: &NetElement, bus: &mut Bus) -> Result<()> {
     for share in ["z", "i", "z_p", "i_p", "z_q", "i_q"] {
         load.refuse_unless(&format!("const_{share}_percent"), 0.0)?;
     }
@@ -315,7 +315,7 @@ fn load(load: &FrameRow, bus: &mut Bus) -> Result<()> {
     Ok(())
 }
 
-fn motor(motor: &FrameRow, bus: &mut Bus) -> Result<()> {
+fn motor(motor: &NetElement, bus: &mut Bus) -> Result<()> {
     let [loading, efficiency, cos_phi] = motor.numbers(["loading_percent", "efficiency_percent", "cos_phi"])?;
     let kw = scaled(motor, "pn_mech_mw")? * loading / efficiency;
     bus.load_kw += kw;
@@ -323,13 +323,13 @@ fn motor(motor: &FrameRow, bus: &mut Bus) -> Result<()> {
     Ok(())
 }
 
-fn inject(element: &FrameRow, bus: &mut Bus, sign: f64) -> Result<()> {
+fn inject(element: &NetElement, bus: &mut Bus, sign: f64) -> Result<()> {
     bus.generation_kw += sign * scaled(element, "p_mw")?;
     bus.generation_kvar += sign * scaled(element, "q_mvar")?;
     Ok(())
 }
 
-fn shunt(shunt: &FrameRow, bus: &mut Bus) -> Result<()> {
+fn shunt(shunt: &NetElement, bus: &mut Bus) -> Result<()> {
     shunt.refuse_unless("step_dependency_table", 0.0)?;
     let factor = shunt.number_or("step", 1.0)? * (bus.kv / shunt.number_or("vn_kv", bus.kv)?).powi(2);
     bus.shunt_kw += 1e3 * factor * shunt.number("p_mw")?;
@@ -337,14 +337,14 @@ fn shunt(shunt: &FrameRow, bus: &mut Bus) -> Result<()> {
     Ok(())
 }
 
-fn ward(ward: &FrameRow, bus: &mut Bus) -> Result<()> {
+fn ward(ward: &NetElement, bus: &mut Bus) -> Result<()> {
     let [p, q, shunt_p, shunt_q] = ward.numbers(["ps_mw", "qs_mvar", "pz_mw", "qz_mvar"])?.map(|mega| 1e3 * mega);
     (bus.load_kw, bus.load_kvar) = (bus.load_kw + p, bus.load_kvar + q);
     (bus.shunt_kw, bus.shunt_kvar) = (bus.shunt_kw + shunt_p, bus.shunt_kvar + shunt_q);
     Ok(())
 }
 
-fn generator(generator: &FrameRow, bus: &mut Bus) -> Result<()> {
+fn generator(generator: &NetElement, bus: &mut Bus) -> Result<()> {
     if generator.is("slack") {
         return source(generator, bus);
     }
@@ -355,7 +355,7 @@ fn generator(generator: &FrameRow, bus: &mut Bus) -> Result<()> {
     Ok(())
 }
 
-fn source(source: &FrameRow, bus: &mut Bus) -> Result<()> {
+fn source(source: &NetElement, bus: &mut Bus) -> Result<()> {
     bus.role = Role::Source { v_pu: source.number("vm_pu")?, angle_deg: source.number_or("va_degree", 0.0)? };
     Ok(())
 }

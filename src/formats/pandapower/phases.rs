@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::f64::consts::TAU;
 
 use super::branches::short_circuit_percent;
-use super::frame::FrameRow;
+use super::frame::NetElement;
 use crate::error::ensure;
 use crate::grid::{Branch, Bus, Complex, Feeder, FeederDetails, Role, Script};
 use crate::{Error, Result};
@@ -40,7 +40,7 @@ enum ZeroSequence {
 }
 
 impl Unbalance {
-    pub fn add(&mut self, element: &FrameRow, bus: &Bus, sign: f64) -> Result<()> {
+    pub fn add(&mut self, element: &NetElement, bus: &Bus, sign: f64) -> Result<()> {
         let scale = 1e3 * sign * element.number_or("scaling", 1.0)?;
         let [a, b, c] =
             ["a", "b", "c"].map(|phase| element.numbers([&format!("p_{phase}_mw"), &format!("q_{phase}_mvar")]));
@@ -53,7 +53,7 @@ impl Unbalance {
         self.zero_sequences.insert(position, Ok(ZeroSequence::Switch));
     }
 
-    pub fn note_branch(&mut self, position: usize, table: &str, element: &FrameRow) {
+    pub fn note_branch(&mut self, position: usize, table: &str, element: &NetElement) {
         let found = match table {
             "line" => ZeroSequence::of_line(element),
             "trafo" => ZeroSequence::of_transformer(element),
@@ -142,14 +142,14 @@ impl Unbalance {
 }
 
 impl ZeroSequence {
-    fn of_line(line: &FrameRow) -> Result<Self> {
+    fn of_line(line: &NetElement) -> Result<Self> {
         let [km, r, x, nanofarads] = line.numbers(["length_km", "r0_ohm_per_km", "x0_ohm_per_km", "c0_nf_per_km"])?;
         let parallel = line.number_or("parallel", 1.0)?;
         Ok(Self::Line(Complex::new(r, x) * km / parallel, nanofarads * km * parallel))
     }
 
     /// The delta shorts the high side of pandapower's T, whose part then lies beside the core's.
-    fn of_transformer(trafo: &FrameRow) -> Result<Self> {
+    fn of_transformer(trafo: &NetElement) -> Result<Self> {
         let group = trafo.text("vector_group").unwrap_or("missing");
         ensure!(group.eq_ignore_ascii_case("dyn"), "its vector_group is {group}, and only Dyn is modelled");
         ["rn_ohm", "xn_ohm"].iter().try_for_each(|column| trafo.refuse_unless(column, 0.0))?;

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::tree::Nested;
+use super::tree::RecordNode;
 use crate::Result;
 use crate::error::ensure;
 use crate::formats::spelling::words;
@@ -60,7 +60,7 @@ struct Finder {
     cells: usize,
 }
 
-pub(super) fn find(root: &Nested) -> Result<Vec<List>> {
+pub(super) fn find(root: &RecordNode) -> Result<Vec<List>> {
     let mut finder = Finder::default();
     finder.walk(root, &Place::default())?;
     Ok(finder.lists)
@@ -70,29 +70,29 @@ fn short(text: &str) -> &str {
     text.char_indices().nth(LONGEST_NAME).map_or(text, |(end, _)| &text[..end])
 }
 
-fn cell<'a>(heading: &str, node: &'a Nested) -> Option<Cell<'a>> {
+fn cell<'a>(heading: &str, node: &'a RecordNode) -> Option<Cell<'a>> {
     let text: &str = match node {
-        Nested::Text(text) | Nested::Number(text) => text,
+        RecordNode::Text(text) | RecordNode::Number(text) => text,
         // It is part of the record's shape.
-        Nested::Null => "",
+        RecordNode::Null => "",
         _ => return None,
     };
-    Some(Cell { heading: heading.into(), text, is_number: matches!(node, Nested::Number(_)) })
+    Some(Cell { heading: heading.into(), text, is_number: matches!(node, RecordNode::Number(_)) })
 }
 
 fn is_time(text: &str) -> bool {
     Stamp::parse(text).is_some()
 }
 
-fn is_keyed_by_time(entries: &[(Box<str>, Nested)]) -> bool {
+fn is_keyed_by_time(entries: &[(Box<str>, RecordNode)]) -> bool {
     !entries.is_empty() && entries.iter().take(3).all(|(key, _)| is_time(key))
 }
 
 /// An object's plain values, and then those of the objects in it, under headings such as `price.value`.
-fn flatten<'a>(entries: &'a [(Box<str>, Nested)], prefix: &str, depth: usize, cells: &mut Vec<Cell<'a>>) {
+fn flatten<'a>(entries: &'a [(Box<str>, RecordNode)], prefix: &str, depth: usize, cells: &mut Vec<Cell<'a>>) {
     cells.extend(entries.iter().filter_map(|(key, node)| cell(&format!("{prefix}{}", short(key)), node)));
     for (key, node) in entries.iter().filter(|_| depth > 1) {
-        if let Nested::Object(_, inner) = node
+        if let RecordNode::Object(_, inner) = node
             && inner.len() < MAX_COLUMNS / 5
             && !is_keyed_by_time(inner)
         {
@@ -101,20 +101,20 @@ fn flatten<'a>(entries: &'a [(Box<str>, Nested)], prefix: &str, depth: usize, ce
     }
 }
 
-fn record_of(node: &Nested) -> Option<Record<'_>> {
-    let Nested::Object(line, entries) = node else { return None };
+fn record_of(node: &RecordNode) -> Option<Record<'_>> {
+    let RecordNode::Object(line, entries) = node else { return None };
     let mut cells = Vec::new();
     flatten(entries, "", RECORD_DEPTH, &mut cells);
     Some((*line, cells))
 }
 
 impl Finder {
-    fn walk<'a>(&mut self, node: &'a Nested, place: &Place<'a>) -> Result<()> {
+    fn walk<'a>(&mut self, node: &'a RecordNode, place: &Place<'a>) -> Result<()> {
         match node {
-            Nested::List(_, values) => self.walk_list(values, place),
-            Nested::Object(line, entries) if is_keyed_by_time(entries) => {
+            RecordNode::List(_, values) => self.walk_list(values, place),
+            RecordNode::Object(line, entries) if is_keyed_by_time(entries) => {
                 let name = place.keys.last().unwrap_or(&"value");
-                let record = |(time, node): &'a (Box<str>, Nested)| {
+                let record = |(time, node): &'a (Box<str>, RecordNode)| {
                     let values = record_of(node).map_or_else(|| Vec::from_iter(cell(name, node)), |(_, cells)| cells);
                     (
                         *line,
@@ -126,7 +126,7 @@ impl Finder {
                 };
                 self.add(entries.iter().map(record), place, false)
             }
-            Nested::Object(line, entries) => {
+            RecordNode::Object(line, entries) => {
                 let mut place = place.clone();
                 let units = entries.iter().filter(|(key, _)| key.to_lowercase().contains("unit"));
                 place
@@ -141,7 +141,7 @@ impl Finder {
                 }
                 self.add(side_by_side(entries, *line), &place, false)?;
                 for (key, node) in
-                    entries.iter().filter(|(_, node)| matches!(node, Nested::List(..) | Nested::Object(..)))
+                    entries.iter().filter(|(_, node)| matches!(node, RecordNode::List(..) | RecordNode::Object(..)))
                 {
                     place.keys.push(short(key));
                     self.walk(node, &place)?;
@@ -153,11 +153,11 @@ impl Finder {
         }
     }
 
-    fn walk_list<'a>(&mut self, values: &'a [Nested], place: &Place<'a>) -> Result<()> {
+    fn walk_list<'a>(&mut self, values: &'a [RecordNode], place: &Place<'a>) -> Result<()> {
         let name = place.keys.last().unwrap_or(&"value");
         // Pairs of a time and a value.
-        let pair = |node: &'a Nested| match node {
-            Nested::List(line, pair) if pair.len() == 2 => {
+        let pair = |node: &'a RecordNode| match node {
+            RecordNode::List(line, pair) if pair.len() == 2 => {
                 Some((*line, [cell("time", &pair[0])?].into_iter().chain(cell(name, &pair[1])).collect()))
             }
             _ => None,
@@ -166,7 +166,7 @@ impl Finder {
         for (item, node) in values.iter().enumerate().filter(|(_, node)| has_list(node)) {
             let mut place = Place { in_record: true, ..place.clone() };
             place.items.push(item + 1);
-            if let Nested::Object(_, entries) = node {
+            if let RecordNode::Object(_, entries) = node {
                 let labels = entries.iter().filter_map(|(key, node)| cell(&format!("{name}.{}", short(key)), node));
                 let labels = labels.filter(|label| !label.is_number && label.text.len() <= LONGEST_NAME);
                 place.labels.extend(labels.take(10_usize.saturating_sub(place.labels.len())));
@@ -209,20 +209,22 @@ impl Finder {
     }
 }
 
-fn has_list(node: &Nested) -> bool {
+fn has_list(node: &RecordNode) -> bool {
     match node {
-        Nested::List(_, values) => !values.is_empty(),
-        Nested::Object(_, entries) => is_keyed_by_time(entries) || entries.iter().any(|(_, node)| has_list(node)),
+        RecordNode::List(_, values) => !values.is_empty(),
+        RecordNode::Object(_, entries) => is_keyed_by_time(entries) || entries.iter().any(|(_, node)| has_list(node)),
         _ => false,
     }
 }
 
 /// The rows of an object's longest lists of plain values, if it has several of that length.
-fn side_by_side(entries: &[(Box<str>, Nested)], line: usize) -> impl Iterator<Item = Record<'_>> {
-    let plain = |values: &[Nested]| values.iter().all(|value| !matches!(value, Nested::List(..) | Nested::Object(..)));
-    let mut columns: Vec<(&str, &[Nested])> = Vec::new();
+fn side_by_side(entries: &[(Box<str>, RecordNode)], line: usize) -> impl Iterator<Item = Record<'_>> {
+    let plain = |values: &[RecordNode]| {
+        values.iter().all(|value| !matches!(value, RecordNode::List(..) | RecordNode::Object(..)))
+    };
+    let mut columns: Vec<(&str, &[RecordNode])> = Vec::new();
     for (key, node) in entries {
-        if let Nested::List(_, values) = node {
+        if let RecordNode::List(_, values) = node {
             columns.extend(plain(values).then_some((short(key), &values[..])));
         }
     }

@@ -8,20 +8,20 @@ use crate::error::ensure;
 use crate::formats::{MAX_CELLS, Notes, line};
 use crate::{Error, Result};
 
-pub(super) enum Nested {
+pub(super) enum RecordNode {
     Null,
     Text(Box<str>),
     Number(Box<str>),
-    List(usize, Vec<Nested>),
-    Object(usize, Vec<(Box<str>, Nested)>),
+    List(usize, Vec<RecordNode>),
+    Object(usize, Vec<(Box<str>, RecordNode)>),
 }
 
 /// One value, or the list of several that follow each other as in JSON Lines.
-pub(super) fn parse(text: &str, notes: &mut Notes) -> Result<Nested> {
+pub(super) fn parse(text: &str, notes: &mut Notes) -> Result<RecordNode> {
     let (mended, lines) = scan(text, notes)?;
     let whole = Seed(&mut lines.into_iter()).deserialize(&mut serde_json::Deserializer::from_slice(&mended));
     Ok(match whole.map_err(damaged)? {
-        Nested::List(_, mut values) if values.len() == 1 => values.remove(0),
+        RecordNode::List(_, mut values) if values.len() == 1 => values.remove(0),
         several => several,
     })
 }
@@ -86,57 +86,57 @@ fn drop_comma(mended: &mut [u8], at: usize) {
 struct Seed<'a>(&'a mut std::vec::IntoIter<usize>);
 
 impl<'de> DeserializeSeed<'de> for Seed<'_> {
-    type Value = Nested;
+    type Value = RecordNode;
 
-    fn deserialize<D: serde::Deserializer<'de>>(self, deserializer: D) -> Result<Nested, D::Error> {
+    fn deserialize<D: serde::Deserializer<'de>>(self, deserializer: D) -> Result<RecordNode, D::Error> {
         deserializer.deserialize_any(self)
     }
 }
 
 impl<'de> Visitor<'de> for Seed<'_> {
-    type Value = Nested;
+    type Value = RecordNode;
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str("JSON")
     }
 
-    fn visit_unit<E>(self) -> Result<Nested, E> {
-        Ok(Nested::Null)
+    fn visit_unit<E>(self) -> Result<RecordNode, E> {
+        Ok(RecordNode::Null)
     }
 
-    fn visit_bool<E>(self, truth: bool) -> Result<Nested, E> {
-        Ok(Nested::Text(truth.to_string().into()))
+    fn visit_bool<E>(self, truth: bool) -> Result<RecordNode, E> {
+        Ok(RecordNode::Text(truth.to_string().into()))
     }
 
-    fn visit_i64<E>(self, number: i64) -> Result<Nested, E> {
-        Ok(Nested::Number(number.to_string().into()))
+    fn visit_i64<E>(self, number: i64) -> Result<RecordNode, E> {
+        Ok(RecordNode::Number(number.to_string().into()))
     }
 
-    fn visit_u64<E>(self, number: u64) -> Result<Nested, E> {
-        Ok(Nested::Number(number.to_string().into()))
+    fn visit_u64<E>(self, number: u64) -> Result<RecordNode, E> {
+        Ok(RecordNode::Number(number.to_string().into()))
     }
 
-    fn visit_f64<E>(self, number: f64) -> Result<Nested, E> {
-        Ok(Nested::Number(format!("{number:?}").into()))
+    fn visit_f64<E>(self, number: f64) -> Result<RecordNode, E> {
+        Ok(RecordNode::Number(format!("{number:?}").into()))
     }
 
-    fn visit_str<E>(self, text: &str) -> Result<Nested, E> {
-        Ok(Nested::Text(text.into()))
+    fn visit_str<E>(self, text: &str) -> Result<RecordNode, E> {
+        Ok(RecordNode::Text(text.into()))
     }
 
-    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Nested, A::Error> {
+    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<RecordNode, A::Error> {
         let (line, mut values) = (self.0.next().unwrap_or(1), Vec::new());
         while let Some(value) = list.next_element_seed(Seed(self.0))? {
             values.push(value);
         }
-        Ok(Nested::List(line, values))
+        Ok(RecordNode::List(line, values))
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, mut object: A) -> Result<Nested, A::Error> {
+    fn visit_map<A: MapAccess<'de>>(self, mut object: A) -> Result<RecordNode, A::Error> {
         let (line, mut entries) = (self.0.next().unwrap_or(1), Vec::new());
         while let Some(key) = object.next_key()? {
             entries.push((key, object.next_value_seed(Seed(self.0))?));
         }
-        Ok(Nested::Object(line, entries))
+        Ok(RecordNode::Object(line, entries))
     }
 }

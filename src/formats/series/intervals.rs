@@ -2,7 +2,7 @@
 
 use jiff::SignedDuration;
 
-use super::readings::Sample;
+use super::readings::SeriesReading;
 use super::times::{DAY, HOUR, Times};
 use crate::formats::Notes;
 use crate::schedule::Period;
@@ -10,7 +10,7 @@ use crate::schedule::Period;
 const MINUTE: SignedDuration = SignedDuration::from_mins(1);
 
 /// The period of each reading, in order, and whether it has a value. One that has none holds 0.
-pub(super) fn of(readings: &[Sample], times: &Times, notes: &mut Notes) -> Vec<(Period, bool)> {
+pub(super) fn of(readings: &[SeriesReading], times: &Times, notes: &mut Notes) -> Vec<(Period, bool)> {
     let (marks_end, is_daily) = (times.marks_end, times.is_daily());
     let mut waits: Vec<SignedDuration> =
         readings.windows(2).map(|pair| pair[1].at.duration_since(pair[0].at)).collect();
@@ -21,18 +21,19 @@ pub(super) fn of(readings: &[Sample], times: &Times, notes: &mut Notes) -> Vec<(
     } else {
         lengths(&waits)
     };
-    let bounded = readings.iter().zip(&lengths).enumerate().filter_map(|(k, (&Sample { at, end, value }, &length))| {
-        let next = readings.get(k + 1).map(|next| next.at).or(is_daily.then(|| readings[0].at + DAY));
-        let (start, end) = match end {
-            // An interval that ends at 06:59 runs up to 07:00.
-            Some(end) => (at, next.filter(|next| next.duration_since(end) <= MINUTE).unwrap_or(end)),
-            None if marks_end && is_daily && k == 0 => (readings[readings.len() - 1].at - DAY, at),
-            None if marks_end => (at - length, at),
-            None => (at, next.filter(|_| k + 1 == readings.len()).unwrap_or(at + length)),
-        };
-        // A day that runs from 00:00 to 24:00 has one time more than it has periods.
-        (start < end).then_some((Period { start, end, value: value.unwrap_or(0.0) }, value.is_some()))
-    });
+    let bounded =
+        readings.iter().zip(&lengths).enumerate().filter_map(|(k, (&SeriesReading { at, end, value }, &length))| {
+            let next = readings.get(k + 1).map(|next| next.at).or(is_daily.then(|| readings[0].at + DAY));
+            let (start, end) = match end {
+                // An interval that ends at 06:59 runs up to 07:00.
+                Some(end) => (at, next.filter(|next| next.duration_since(end) <= MINUTE).unwrap_or(end)),
+                None if marks_end && is_daily && k == 0 => (readings[readings.len() - 1].at - DAY, at),
+                None if marks_end => (at - length, at),
+                None => (at, next.filter(|_| k + 1 == readings.len()).unwrap_or(at + length)),
+            };
+            // A day that runs from 00:00 to 24:00 has one time more than it has periods.
+            (start < end).then_some((Period { start, end, value: value.unwrap_or(0.0) }, value.is_some()))
+        });
     let periods: Vec<_> = bounded.collect();
     if let Some((last, _)) = periods.last().filter(|_| is_daily && periods.len() > 4 && readings[0].end.is_none()) {
         let (held, step) = (last.end.duration_since(last.start), lengths[lengths.len() - 1]);

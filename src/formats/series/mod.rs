@@ -21,7 +21,7 @@ use crate::error::ensure;
 use crate::schedule::{Period, Series};
 use crate::{Result, Setting};
 pub use kind::SeriesKind;
-use readings::{Record, Sample};
+use readings::{Record, SeriesReading};
 use times::Times;
 use totals::Register;
 pub(crate) use week::ANY_WEEK;
@@ -137,7 +137,7 @@ impl RegisterReader<'_> {
     }
 
     /// The readings as a running total, if the user says that they are one, or they behave as one.
-    fn running_total(&self, values: &Column, readings: &[Sample], notes: &mut Notes) -> Option<Register> {
+    fn running_total(&self, values: &Column, readings: &[SeriesReading], notes: &mut Notes) -> Option<Register> {
         let register = (self.kind != SeriesKind::Prices).then(|| Register::new(readings))?;
         if self.columns.options.columns.contains_key(TOTAL.name) {
             return self.columns.has(&TOTAL).then_some(register);

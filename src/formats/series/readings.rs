@@ -14,7 +14,7 @@ use crate::{Error, ErrorKind, Result, Setting};
 
 /// One row, before it is known how long it lasts.
 #[derive(Clone, Copy)]
-pub(super) struct Sample {
+pub(super) struct SeriesReading {
     pub at: Timestamp,
     pub end: Option<Timestamp>,
     /// None where the row has no value.
@@ -35,13 +35,13 @@ pub(super) struct Record<'a> {
 }
 
 impl<'a> Record<'a> {
-    pub fn readings(&self, values: &Column, notes: &mut Notes) -> Result<Vec<Sample>> {
+    pub fn readings(&self, values: &Column, notes: &mut Notes) -> Result<Vec<SeriesReading>> {
         let mut written = self.written(values, notes)?;
         if written.first().map(|first| first.when.start.civil) > written.last().map(|last| last.when.start.civil) {
             written.reverse();
         }
         let mut hours = RepeatedHours::new(&written, self.times.marks_end);
-        let mut placed: BTreeMap<Timestamp, (&Row, Sample)> = BTreeMap::new();
+        let mut placed: BTreeMap<Timestamp, (&Row, SeriesReading)> = BTreeMap::new();
         let (mut conflicts, mut backwards) = (Vec::new(), Vec::new());
         for Written { row, when, value } in written {
             // An interval may end at the time from which the clocks jump, but none begins there.
@@ -54,12 +54,12 @@ impl<'a> Record<'a> {
             let at = hours.instant(&when)?;
             let end = when.end.map(|end| end.instant_after(Some(at))).transpose()?;
             backwards.extend(end.filter(|end| *end <= at).map(|_| row));
-            let reading = Sample { at, end: end.filter(|end| *end > at), value };
+            let reading = SeriesReading { at, end: end.filter(|end| *end > at), value };
             match placed.entry(at) {
                 Entry::Vacant(free) => drop(free.insert((row, reading))),
                 Entry::Occupied(mut taken) => match *taken.get() {
                     _ if value.is_none() => {}
-                    (_, Sample { value: None, .. }) => drop(taken.insert((row, reading))),
+                    (_, SeriesReading { value: None, .. }) => drop(taken.insert((row, reading))),
                     (earlier, other) if other.value != value => conflicts.push((earlier, row, when.start.civil)),
                     (earlier, _) => notes.skip(row.line, &Error::new(format!("it repeats line {}", earlier.line))),
                 },

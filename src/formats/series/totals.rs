@@ -2,7 +2,7 @@
 
 use jiff::Timestamp;
 
-use super::readings::Sample;
+use super::readings::SeriesReading;
 use crate::formats::Notes;
 use crate::formats::spelling::listed;
 use crate::formats::table::Column;
@@ -25,8 +25,8 @@ pub(super) struct Register {
 }
 
 impl Register {
-    pub fn new(readings: &[Sample]) -> Self {
-        let read = |reading: &Sample| Some((reading.end.unwrap_or(reading.at), reading.value?));
+    pub fn new(readings: &[SeriesReading]) -> Self {
+        let read = |reading: &SeriesReading| Some((reading.end.unwrap_or(reading.at), reading.value?));
         let mut all: Vec<_> = readings.iter().filter_map(read).collect();
         all.dedup_by(|later, earlier| later.0 <= earlier.0);
         Self { readings: without_dropouts(&all), has_intervals: readings.iter().any(|reading| reading.end.is_some()) }

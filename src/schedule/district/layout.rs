@@ -28,7 +28,7 @@ pub(super) struct Section {
     pub buses: Vec<Option<usize>>,
 }
 
-pub(super) struct Partition {
+pub(super) struct DistrictLayout {
     /// Streets, then stations.
     pub areas: Vec<Area>,
     /// Everything but the streets.
@@ -39,7 +39,7 @@ pub(super) struct Partition {
     place: Vec<usize>,
 }
 
-impl Partition {
+impl DistrictLayout {
     pub fn new(day: &Day) -> Result<Self> {
         let (feeder, radial) = (&*day.feeder, &day.radial);
         let heads = street_heads(feeder, radial);

@@ -29,7 +29,7 @@ pub(super) struct Local<'a> {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum LocalVerdict {
+pub(super) enum LocalAnswer {
     Kept,
     /// It had to change, for a limit of the feeder's or its own.
     Restricted,
@@ -73,10 +73,10 @@ impl<'a> Local<'a> {
 
     /// Changes if it must. Otherwise it weighs the suggestion, if it is to, and takes it if no car
     /// loses energy and either total loss falls by `worthwhile_kwh` or a car gains.
-    pub fn answer(&mut self, advice: &[Advice], worthwhile_kwh: Option<f64>) -> Result<LocalVerdict> {
+    pub fn answer(&mut self, advice: &[Advice], worthwhile_kwh: Option<f64>) -> Result<LocalAnswer> {
         let holds = self.heed(advice);
         if self.stays.is_empty() {
-            return Ok(LocalVerdict::Kept);
+            return Ok(LocalAnswer::Kept);
         }
         let asked = advice.iter().any(|advice| advice.asked_kw.is_some());
         let clock = &self.periods.clock;
@@ -86,7 +86,7 @@ impl<'a> Local<'a> {
         let short = self.stays.iter().zip(self.shortfalls_kwh()).any(could_gain);
         let must = asked || !holds;
         if !must && (worthwhile_kwh.is_none() || (self.content && !short)) {
-            return Ok(LocalVerdict::Kept);
+            return Ok(LocalAnswer::Kept);
         }
         let (before, limits) = (self.schedule.steps.clone(), self.limits.clone());
         let (loss_kwh, shortfalls) = (self.total_loss_kwh(advice), self.shortfalls_kwh().collect::<Vec<_>>());
@@ -105,9 +105,9 @@ impl<'a> Local<'a> {
             (self.schedule.steps, self.limits) = (before, limits);
         }
         Ok(match () {
-            () if must && moved => LocalVerdict::Restricted,
-            () if better => LocalVerdict::Accepted,
-            () => LocalVerdict::Kept,
+            () if must && moved => LocalAnswer::Restricted,
+            () if better => LocalAnswer::Accepted,
+            () => LocalAnswer::Kept,
         })
     }
 

@@ -20,7 +20,7 @@ use super::{Priority, Series, Session, Slots, VoltageBand};
 use crate::error::ensure;
 use crate::grid::Feeder;
 use crate::{Error, Result};
-use layout::Partition;
+use layout::DistrictLayout;
 pub(crate) use planner::plan;
 pub use report::{ControllerKind, ControllerReport, DistrictOutcome, DistrictReport, PriorityReport, Round};
 pub(super) use setup::Planner;
@@ -120,7 +120,7 @@ impl Default for District {
 
 impl Failure {
     /// The area of the controller, and the last round in which it answers.
-    fn locate(&self, feeder: &Feeder, layout: &Partition) -> Result<(usize, usize)> {
+    fn locate(&self, feeder: &Feeder, layout: &DistrictLayout) -> Result<(usize, usize)> {
         ensure!(self.after_round > 0, "a controller can fail after round 1 at the earliest");
         let has_bus = |area: &layout::Area| area.buses().iter().any(|&bus| feeder.buses[bus].id == self.bus);
         let area = layout.areas.iter().position(has_bus);

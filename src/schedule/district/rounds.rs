@@ -2,8 +2,8 @@
 
 use super::Round;
 use super::feeder::{FeederController, Member};
-use super::layout::Partition;
-use super::local::{Local, LocalVerdict};
+use super::layout::DistrictLayout;
+use super::local::{Local, LocalAnswer};
 use super::message::Advice;
 use super::periods::Periods;
 use super::setup::Planner;
@@ -70,7 +70,7 @@ pub(super) fn coordinate(planner: &Planner, stays: &[Stay], clock: Clock, progre
             feeder.hear(k, local.totals());
         }
         feeder.observe();
-        settled = answers.iter().all(|&answer| answer == LocalVerdict::Kept) && feeder.has_insisted();
+        settled = answers.iter().all(|&answer| answer == LocalAnswer::Kept) && feeder.has_insisted();
         rounds.push(record(&planner.day, periods, &feeder, &locals, &answers));
     }
 
@@ -89,7 +89,7 @@ fn controllers<'a>(
     stays: &[Stay],
     periods: &'a Periods,
 ) -> Result<(Vec<Local<'a>>, FeederController<'a>)> {
-    let (day, layout @ Partition { medium, .. }) = (&planner.day, &planner.layout);
+    let (day, layout @ DistrictLayout { medium, .. }) = (&planner.day, &planner.layout);
     let loads: Vec<Vec<Complex>> = periods.slots.iter().map(|&slot| day.load(slot, &day.load_factor[slot])).collect();
     let bounds = |bands, cap_kw| Bounds { bands, cap_kw, ac: true, margin: MARGIN };
     let (bands, any_band) = (&planner.bounds.bands, planner.district.medium_voltage);
@@ -128,13 +128,7 @@ fn narrowed(band: VoltageBand, to: Interval) -> VoltageBand {
     VoltageBand { min_pu: band.min_pu.max(to.low), max_pu: band.max_pu.min(to.high) }
 }
 
-fn record(
-    day: &Day,
-    periods: &Periods,
-    feeder: &FeederController,
-    locals: &[Local],
-    answers: &[LocalVerdict],
-) -> Round {
+fn record(day: &Day, periods: &Periods, feeder: &FeederController, locals: &[Local], answers: &[LocalAnswer]) -> Round {
     let supplied_kw: Vec<f64> = feeder.limits.iter().map(|limits| limits.supplied().re).collect();
     let voltages = feeder.limits.iter().flat_map(|limits| (1..limits.radial.tree.len()).map(|node| limits.v_pu(node)));
     let count = |kind| answers.iter().filter(|&&answer| answer == kind).count();
@@ -144,8 +138,8 @@ fn record(
         peak_kw: supplied_kw.iter().copied().fold(f64::MIN, f64::max),
         v_min_pu: voltages.fold(f64::MAX, f64::min),
         shortfall_kwh: total(locals.iter().flat_map(Local::shortfalls_kwh)),
-        restricted: count(LocalVerdict::Restricted),
-        accepted: count(LocalVerdict::Accepted),
+        restricted: count(LocalAnswer::Restricted),
+        accepted: count(LocalAnswer::Accepted),
         supplied_kw: day.clock.means(&periods.clock.steps(supplied_kw)),
     }
 }

@@ -1,7 +1,7 @@
 //! A district's checked inputs: its day, its areas and its limits.
 
 use super::District;
-use super::layout::Partition;
+use super::layout::DistrictLayout;
 use crate::Result;
 use crate::grid::Feeder;
 use crate::schedule::day::Day;
@@ -18,7 +18,7 @@ const CONDUCTORS_MARGIN: f64 = 1e-5;
 pub(in crate::schedule) struct Planner<'a> {
     pub district: &'a District,
     pub day: Day<'a>,
-    pub(super) layout: Partition,
+    pub(super) layout: DistrictLayout,
     pub bounds: Bounds,
     /// The area whose controller fails, and the last round in which it answers.
     pub failure: Option<(usize, usize)>,
@@ -37,7 +37,7 @@ impl<'a> Planner<'a> {
         let (feeder, District { slots, tariff, load_shape, .. }) =
             (district.feeder.as_ref().unwrap_or(feeder), district);
         let day = Day::new(DayInputs { feeder, details, sessions, slots: *slots, tariff, load_shape, solar_kw: None })?;
-        let layout = Partition::new(&day)?;
+        let layout = DistrictLayout::new(&day)?;
         let band =
             |street: &Option<usize>| if street.is_some() { district.low_voltage } else { district.medium_voltage };
         let bands = layout.street_of.iter().map(band).collect();

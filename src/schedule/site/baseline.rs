@@ -2,12 +2,12 @@
 
 use jiff::Timestamp;
 
-use super::day::{Day, Decisions};
+use super::day::{Day, DayDispatch};
 use crate::schedule::engine::Clock;
 use crate::schedule::{Session, Step};
 
 /// At each instant, gives the cars full power in the order of `rank` until the connection is full.
-pub(super) fn in_order_of(day: &Day, rank: impl Fn(&Session) -> Timestamp) -> Decisions {
+pub(super) fn in_order_of(day: &Day, rank: impl Fn(&Session) -> Timestamp) -> DayDispatch {
     let (clock, mut solar_kw) = (cut_where_crowded(day), Vec::new());
     let mut cars: Vec<Vec<Step>> = day.stays.iter().map(|stay| stay.at(0.0, &clock)).collect();
     let mut missing_kwh: Vec<f64> = day.stays.iter().map(|stay| stay.pack.target_kwh - stay.pack.start_kwh).collect();
@@ -36,7 +36,7 @@ pub(super) fn in_order_of(day: &Day, rank: impl Fn(&Session) -> Timestamp) -> De
             solar_kw.push(day.solar_kw[slot].min(day.connection_kw + drawn_kw));
         }
     }
-    Decisions { cars, solar: clock.steps(solar_kw), ..day.idle() }
+    DayDispatch { cars, solar: clock.steps(solar_kw), ..day.idle() }
 }
 
 /// The slots, cut where cars come and go if the connection could be full either way.

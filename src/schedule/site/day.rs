@@ -34,7 +34,7 @@ pub(in crate::schedule) struct Day<'a> {
 }
 
 /// What a policy decides.
-pub(super) struct Decisions {
+pub(super) struct DayDispatch {
     pub cars: Vec<Vec<Step>>,
     pub battery: Vec<Step>,
     /// What is used of the solar power.
@@ -92,8 +92,8 @@ impl<'a> Day<'a> {
     }
 
     /// Nothing charges, and as much solar is exported as the connection allows.
-    pub(super) fn idle(&self) -> Decisions {
-        Decisions {
+    pub(super) fn idle(&self) -> DayDispatch {
+        DayDispatch {
             cars: self.stays.iter().map(|stay| stay.at(0.0, &self.clock)).collect(),
             battery: self.battery.at(0.0, &self.clock),
             solar: self.clock.steps(self.solar_kw.iter().map(|kw| kw.min(self.connection_kw))),
@@ -134,7 +134,7 @@ impl Storage {
     }
 }
 
-impl Decisions {
+impl DayDispatch {
     /// The mean that the site draws in each slot; negative is exported.
     pub fn grid_kw(&self, day: &Day) -> Vec<f64> {
         let mut grid_kw = day.building_kw.clone();

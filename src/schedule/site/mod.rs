@@ -24,7 +24,7 @@ pub(super) use day::Day;
 use super::plan::weights_warning;
 use super::{PlanDetails, check};
 use crate::{Progress, Result};
-use day::Decisions;
+use day::DayDispatch;
 
 /// Runs the site under each of `policies`, and checks every plan.
 pub(crate) fn plan(site: &Site, details: &PlanDetails, policies: &[Policy], progress: Progress) -> Result<SiteReport> {
@@ -45,7 +45,7 @@ pub(crate) fn plan(site: &Site, details: &PlanDetails, policies: &[Policy], prog
     Ok(report)
 }
 
-fn dispatch(day: &Day, policy: Policy, weights: Weights, progress: Progress) -> Result<Decisions> {
+fn dispatch(day: &Day, policy: Policy, weights: Weights, progress: Progress) -> Result<DayDispatch> {
     match policy {
         Policy::Online => optimize::online(day, weights, progress.part(0.0, 0.85)),
         Policy::Foresight => optimize::foresight(day, weights, progress.part(0.85, 1.0)),

@@ -1,13 +1,13 @@
 //! The two optimizing policies. Both plan the rest of the day for the cars they know of.
 
 use super::Weights;
-use super::day::{Day, Decisions, MAX_ONLINE_CAR_SLOTS};
+use super::day::{Day, DayDispatch, MAX_ONLINE_CAR_SLOTS};
 use super::rest::{ExpectedLoad, Rest};
 use crate::error::ensure;
 use crate::{Progress, Result};
 
 /// Plans once, for every car.
-pub(super) fn foresight(day: &Day, weights: Weights, progress: Progress) -> Result<Decisions> {
+pub(super) fn foresight(day: &Day, weights: Weights, progress: Progress) -> Result<DayDispatch> {
     progress.report(0.0, "Planning with foresight");
     let cars = (0..day.stays.len()).filter(|&car| !day.stays[car].span().is_empty()).collect();
     let (mut dispatch, outlook) = (day.idle(), ExpectedLoad { now: 0, expected_kw: vec![0.0; day.slots.count] });
@@ -16,7 +16,7 @@ pub(super) fn foresight(day: &Day, weights: Weights, progress: Progress) -> Resu
 }
 
 /// Plans for the cars present: at the start, when a car arrives, and when one was expected to.
-pub(super) fn online(day: &Day, weights: Weights, progress: Progress) -> Result<Decisions> {
+pub(super) fn online(day: &Day, weights: Weights, progress: Progress) -> Result<DayDispatch> {
     let lengths = day.stays.iter().map(|stay| day.clock.touched(stay.span()).len());
     let work: usize = lengths.map(|slots| slots * (slots + 1) / 2).sum();
     ensure!(

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
-use super::day::{Day, Decisions};
+use super::day::{Day, DayDispatch};
 use super::{Policy, Storage, Weights};
 use crate::schedule::car_plan::{by_slot, from_slots, tidy};
 use crate::schedule::plan::outside_warning;
@@ -54,7 +54,7 @@ impl SiteReport {
 }
 
 impl SitePlan {
-    pub(super) fn new(day: &Day, policy: Policy, dispatch: &Decisions) -> Self {
+    pub(super) fn new(day: &Day, policy: Policy, dispatch: &DayDispatch) -> Self {
         let cars: Vec<CarPlan> = (0..day.stays.len()).map(|car| car_plan(day, car, &dispatch.cars[car])).collect();
         let (battery_kw, battery_steps) = by_slot(&dispatch.battery, &day.slots, |kw| tidy(&day.battery, kw));
         let (solar_kw, solar_steps) = by_slot(&dispatch.solar, &day.slots, |kw| rounded(kw, 9).max(0.0));
@@ -123,7 +123,7 @@ fn car_plan(day: &Day, car: usize, steps: &[Step]) -> CarPlan {
     }
 }
 
-fn flows(day: &Day, dispatch: &Decisions, cars: &[CarPlan], battery_kw: &[f64], solar_kw: &[f64]) -> Vec<SiteSlot> {
+fn flows(day: &Day, dispatch: &DayDispatch, cars: &[CarPlan], battery_kw: &[f64], solar_kw: &[f64]) -> Vec<SiteSlot> {
     let (mut battery_kwh, mut cost_so_far) = (day.battery.pack.start_kwh, 0.0);
     let flow = |slot: usize| {
         let mut flow =

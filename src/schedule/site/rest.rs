@@ -9,7 +9,7 @@
 use std::ops::Range;
 
 use super::Weights;
-use super::day::{Day, Decisions};
+use super::day::{Day, DayDispatch};
 use crate::schedule::engine::{
     Clock, Costs, Effort, Interval, Pack, Peak, Program, Quantity, Radial, Row, Smoothing, Stay, TreeLimits, Yields,
 };
@@ -61,7 +61,7 @@ impl ExpectedLoad {
 
 impl<'a> Rest<'a> {
     /// What is left to decide for `cars` once `dispatch` has been followed up to now.
-    pub fn new(day: &'a Day, dispatch: &Decisions, cars: Vec<usize>, outlook: ExpectedLoad) -> Self {
+    pub fn new(day: &'a Day, dispatch: &DayDispatch, cars: Vec<usize>, outlook: ExpectedLoad) -> Self {
         let (now, second) = (outlook.now, |slot: usize| day.clock.edges()[slot]);
         let mut stays: Vec<Stay> =
             cars.iter().map(|&car| day.stays[car].rest(&dispatch.cars[car], second(now))).collect();
@@ -94,7 +94,7 @@ impl<'a> Rest<'a> {
 
     /// Replaces the powers of the cars, the battery and the panels from now on, and tells whether it
     /// did. A car that would leave with more than it may keeps its last plan, and behind a connection limit, so do all.
-    pub fn plan(&self, weights: Weights, dispatch: &mut Decisions) -> Result<bool> {
+    pub fn plan(&self, weights: Weights, dispatch: &mut DayDispatch) -> Result<bool> {
         let Day { tariff, radial, connection_kw, .. } = self.day;
         let price: Vec<f64> = self.periods.iter().map(|period| tariff.sell[period.slots.start]).collect();
         let bonus = SOLAR_BONUS * tariff.dearest().max(1e-3);
@@ -138,7 +138,7 @@ impl<'a> Rest<'a> {
     fn costs<'p>(
         &self,
         weights: Weights,
-        dispatch: &Decisions,
+        dispatch: &DayDispatch,
         price: &'p [f64],
         solar_price: &'p [f64],
     ) -> Vec<Costs<'p>> {
@@ -199,7 +199,7 @@ impl<'a> Rest<'a> {
     }
 
     /// The demand charge on the highest import so far is already due.
-    fn peak(&self, dispatch: &Decisions) -> Peak {
+    fn peak(&self, dispatch: &DayDispatch) -> Peak {
         let price = self.day.tariff.demand_per_kw;
         let past_kw = if price > 0.0 { dispatch.grid_kw(self.day) } else { Vec::new() };
         Peak { price, least_kw: past_kw.into_iter().take(self.periods[0].slots.start).fold(0.0, f64::max) }

@@ -1,7 +1,7 @@
 //! A day on which the cars share the connection with a building, or hang on a wiring. It is run as a bill is, for money alone.
 
 use super::billing::{self, Layout, Premises};
-use super::day::{Day, Decisions};
+use super::day::{Day, DayDispatch};
 use super::{Policy, Site, SitePlan, SiteReport, Weights};
 use crate::schedule::{PlanDetails, Step, check};
 use crate::{Progress, Result};
@@ -13,7 +13,7 @@ pub(super) fn plan(given: &Site, details: &PlanDetails, policies: &[Policy], pro
     let (layout, mut report) = (Layout::new(&premises, day.slots)?, SiteReport::new(&day));
     for &policy in policies {
         let run = billing::run(&layout, policy.into(), progress)?;
-        let mut dispatch = Decisions { solar: day.clock.steps(day.solar_kw.iter().copied()), ..day.idle() };
+        let mut dispatch = DayDispatch { solar: day.clock.steps(day.solar_kw.iter().copied()), ..day.idle() };
         for (steps, own) in dispatch.cars.iter_mut().chain([&mut dispatch.battery]).zip(&run.steps) {
             own.iter().for_each(|step| Step::overwrite(steps, &[*step]));
         }

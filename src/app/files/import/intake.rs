@@ -26,7 +26,7 @@ pub struct Picked {
 
 /// What became of a file.
 #[derive(Clone)]
-pub enum FileOutcome {
+pub enum FileReceipt {
     Taken(String, Box<Notes>),
     /// With the file, if other choices might get it read.
     Refused(Error, Option<Picked>),
@@ -42,7 +42,7 @@ pub struct Intake {
     pub being_read: RwSignal<usize>,
     /// Those that wait for the mapping step.
     pub waiting: RwSignal<Vec<Picked>>,
-    pub receipts: RwSignal<Vec<FileOutcome>>,
+    pub receipts: RwSignal<Vec<FileReceipt>>,
 }
 
 impl Intake {
@@ -93,10 +93,10 @@ impl Intake {
                 Placement { file_name: request.name.clone(), planner: self.target.planner(), series_day: None };
             let receipt = match read {
                 Ok(Ok(reading)) => {
-                    self.take(&reading, &placement, false).err().map(|error| FileOutcome::Refused(error, None))
+                    self.take(&reading, &placement, false).err().map(|error| FileReceipt::Refused(error, None))
                 }
-                Ok(Err(masters)) => Some(FileOutcome::Undecided(Box::new(request), masters)),
-                Err(error) => Some(FileOutcome::Refused(error, None)),
+                Ok(Err(masters)) => Some(FileReceipt::Undecided(Box::new(request), masters)),
+                Err(error) => Some(FileReceipt::Refused(error, None)),
             };
             self.receipts.try_update(|receipts| receipts.extend(receipt));
         });
@@ -122,7 +122,7 @@ impl Intake {
 
     fn refuse(self, error: Error) {
         self.being_read.try_update(|count| *count -= 1);
-        self.receipts.try_update(|receipts| receipts.push(FileOutcome::Refused(error, None)));
+        self.receipts.try_update(|receipts| receipts.push(FileReceipt::Refused(error, None)));
     }
 
     pub fn request(self, file: &Picked, kind: Option<Kind>, options: Options, time_zone: String) -> ReadFile {
@@ -163,9 +163,9 @@ impl Intake {
                 let placement =
                     Placement { file_name: file.name.clone(), planner: self.target.planner(), series_day: None };
                 let retry = (!reading.headings.is_empty()).then_some(Picked { kind: Some(reading.kind), ..file });
-                self.take(&reading, &placement, true).err().map(|error| FileOutcome::Refused(error, retry))
+                self.take(&reading, &placement, true).err().map(|error| FileReceipt::Refused(error, retry))
             }
-            (reading, file) => reading.err().map(|error| FileOutcome::Refused(error, file)),
+            (reading, file) => reading.err().map(|error| FileReceipt::Refused(error, file)),
         };
         self.receipts.try_update(|receipts| receipts.extend(refusal));
     }
@@ -200,7 +200,7 @@ impl Intake {
             }
         }
         notes.warnings.extend(imported.map_err(|error| error.at(&placement.file_name))?);
-        self.receipts.try_update(|receipts| receipts.push(FileOutcome::Taken(text, Box::new(notes))));
+        self.receipts.try_update(|receipts| receipts.push(FileReceipt::Taken(text, Box::new(notes))));
         Ok(())
     }
 }

@@ -19,7 +19,7 @@ use crate::store::use_store;
 pub use dialog::MappingDialog;
 pub use findings::Remarks;
 use folder::Folder;
-use intake::{FileOutcome, Intake, Picked};
+use intake::{FileReceipt, Intake, Picked};
 pub use mapping::{Columns, Spelling, option};
 use review::Review;
 pub use target::Target;
@@ -34,7 +34,7 @@ pub fn Import(
     let (being_read, waiting, receipts) = Default::default();
     let intake = Intake { store: use_store(), target, being_read, waiting, receipts };
     let next = Memo::new(move |_| intake.waiting.read().first().cloned());
-    let receipt = move |receipt| lazy!(operator, |receipt: FileOutcome, intake: Intake| receipt_view(receipt, intake));
+    let receipt = move |receipt| lazy!(operator, |receipt: FileReceipt, intake: Intake| receipt_view(receipt, intake));
     view! {
         <div class="stack import" aria-busy=move || (intake.being_read.get() > 0).to_string()>
             <DropZone intake />
@@ -76,13 +76,13 @@ fn DropZone(intake: Intake) -> impl IntoView {
     }
 }
 
-fn receipt_view(receipt: FileOutcome, intake: Intake) -> AnyView {
+fn receipt_view(receipt: FileReceipt, intake: Intake) -> AnyView {
     match receipt {
-        FileOutcome::Taken(text, notes) => {
+        FileReceipt::Taken(text, notes) => {
             view! { <Notice tone=Tone::Good>{text}</Notice> <Remarks notes=*notes /> }.into_any()
         }
-        FileOutcome::Undecided(request, masters) => masters_view(*request, masters, intake),
-        FileOutcome::Refused(error, file) => {
+        FileReceipt::Undecided(request, masters) => masters_view(*request, masters, intake),
+        FileReceipt::Refused(error, file) => {
             let review = file.map(|file| {
                 let open = move |_| {
                     intake.waiting.write().push(file.clone());

@@ -5,7 +5,7 @@ use leptos::html::Div;
 use leptos::prelude::*;
 
 use super::Map;
-use super::window::{Look, Viewport};
+use super::window::{Look, MapWindow};
 use crate::kit::DownloadButton;
 use crate::kit::measure::{pointer_in, use_width};
 
@@ -31,7 +31,7 @@ pub fn MapView(
         let (width, [across, down]) = (width.get().unwrap_or(600.0), size.get());
         [width, (width * down / across.max(1.0)).clamp(240.0, 480.0).round()]
     });
-    let window = Signal::derive(move || Viewport { px: px.get(), size: size.get(), look: look.get() });
+    let window = Signal::derive(move || MapWindow { px: px.get(), size: size.get(), look: look.get() });
     let shift = move |from, to, factor| look.set(window.get_untracked().moved(from, to, factor));
     let zoom = move |factor| shift(window.get_untracked().middle(), window.get_untracked().middle(), factor);
     let pixel = move |event: &MouseEvent| pointer_in(node, event).map_or([0.0; 2], <[f64; 2]>::from);

@@ -5,7 +5,7 @@ const MOST_ZOOM: f64 = 512.0;
 
 /// Sizes and places are across and down.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Viewport {
+pub struct MapWindow {
     pub px: [f64; 2],
     /// Of the map, in its units.
     pub size: [f64; 2],
@@ -24,7 +24,7 @@ impl Look {
     pub const WHOLE: Self = Self { zoom: 1.0, shift: [0.0; 2] };
 }
 
-impl Viewport {
+impl MapWindow {
     pub fn units_per_px(self) -> f64 {
         let [across, down] = [0, 1].map(|axis| self.size[axis] / (self.px[axis] - 2.0 * MARGIN_PX).max(1.0));
         across.max(down).max(1.0) / self.look.zoom
@@ -68,9 +68,9 @@ mod tests {
 
     #[wasm_bindgen_test]
     fn what_is_under_the_pointer_stays_there() {
-        let whole = Viewport { px: [832.0, 432.0], size: [1e5, 2e4], look: Look::WHOLE };
+        let whole = MapWindow { px: [832.0, 432.0], size: [1e5, 2e4], look: Look::WHOLE };
         assert_eq!(whole.pixel_of([0.0, 1e4]), [16.0, 216.0]);
-        let near = Viewport { look: whole.moved([100.0, 200.0], [150.0, 180.0], 8.0), ..whole };
+        let near = MapWindow { look: whole.moved([100.0, 200.0], [150.0, 180.0], 8.0), ..whole };
         assert_eq!(near.pixel_of(whole.place_at([100.0, 200.0])), [150.0, 180.0]);
         assert!(near.moved([0.0; 2], [0.0; 2], 0.1) == Look::WHOLE);
     }

@@ -14,14 +14,14 @@ use crate::planners::assumptions::{GenerationToggle, LeastRateToggle, ShapesTogg
 use crate::planners::examples::{Examples, Settings};
 use crate::planners::feeder_day::BandFields;
 use crate::planners::locale::use_locale;
-use crate::planners::section::{ScenarioPart, field};
+use crate::planners::section::{ScenarioSection, field};
 
 pub const EXAMPLES: &[(Example, &str)] =
     &[(Example::District31, "31% have a car"), (Example::District62, "62% have a car")];
 
 #[component]
 pub fn Controls(
-    district: ScenarioPart<District>,
+    district: ScenarioSection<District>,
     examples: Examples,
     job: Job<Detailed<PlanDistrict>>,
 ) -> impl IntoView {
@@ -58,7 +58,7 @@ pub fn Controls(
 }
 
 #[component]
-fn FailureControls(district: ScenarioPart<District>, job: Job<Detailed<PlanDistrict>>) -> impl IntoView {
+fn FailureControls(district: ScenarioSection<District>, job: Job<Detailed<PlanDistrict>>) -> impl IntoView {
     let bus = district.bind(
         |district| district.failure.as_ref().map(|failure| failure.bus.clone()),
         |district, bus| {

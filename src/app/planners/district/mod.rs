@@ -13,14 +13,14 @@ use steadycharge::study::ocpp::ExportOcpp;
 use super::cars::{PlanDownloads, PlanNotices};
 use super::examples::Examples;
 use super::figures::Shown;
-use super::section::ScenarioPart;
+use super::section::ScenarioSection;
 use crate::kit::{Answer, Card, ChartView, Latest, Outcome, Page, Tab, TableView, Tabs, use_study};
 use controls::{Controls, EXAMPLES};
 use drill::{CarsThere, DrillDown};
 
 #[component]
 pub fn DistrictScreen() -> impl IntoView {
-    let district = ScenarioPart::new(|scenario| &scenario.district, |scenario| &mut scenario.district);
+    let district = ScenarioSection::new(|scenario| &scenario.district, |scenario| &mut scenario.district);
     let examples = Examples::new(Planner::District, EXAMPLES);
     let job = use_study(move || {
         district.store.detailed(Some(Planner::District), |scenario| {

@@ -13,13 +13,13 @@ use crate::kit::{Card, Choice, Fold, NumberField, OptionalNumberField, Select, S
 use crate::planners::assumptions::{GenerationToggle, LeastRateToggle, ShapesToggle};
 use crate::planners::examples::{Examples, Settings};
 use crate::planners::feeder_day::BandFields;
-use crate::planners::section::{FleetDraft, ScenarioPart, field, in_percent, whole};
+use crate::planners::section::{FleetGenerator, ScenarioSection, field, in_percent, whole};
 use crate::planners::solar::solar_peak;
 
 pub const EXAMPLES: &[(Example, &str)] = &[(Example::Homes600, "600 cars"), (Example::Homes6000, "6000 cars")];
 
 #[component]
-pub fn Controls(homes: ScenarioPart<Homes>, examples: Examples) -> impl IntoView {
+pub fn Controls(homes: ScenarioSection<Homes>, examples: Examples) -> impl IntoView {
     let has_inputs = homes.store.select(|scenario| scenario.homes.is_some());
     let methods = [Method::Network, Method::Price, Method::Uncoordinated];
     let models = vec![(VoltageModel::Ac, "AC power flow"), (VoltageModel::Linear, "Linear")];
@@ -56,9 +56,9 @@ pub fn Controls(homes: ScenarioPart<Homes>, examples: Examples) -> impl IntoView
 }
 
 #[component]
-fn FleetControls(homes: ScenarioPart<Homes>) -> impl IntoView {
+fn FleetControls(homes: ScenarioSection<Homes>) -> impl IntoView {
     let store = homes.store;
-    let generator = FleetDraft::new(HomesFleet::default(), move |fleet| {
+    let generator = FleetGenerator::new(HomesFleet::default(), move |fleet| {
         let sessions = store.with_document(|document| {
             let scenario = document.scenario();
             let homes = scenario.homes.as_ref()?;

@@ -16,14 +16,14 @@ use super::cars::{Cars, PlanDownloads, PlanNotices};
 use super::examples::Examples;
 use super::feeder_day::VoltageMap;
 use super::figures::Shown;
-use super::section::ScenarioPart;
+use super::section::ScenarioSection;
 use crate::kit::{Answer, Card, ChartView, Fold, Latest, Outcome, Page, Tab, TableView, Tabs, use_study};
 use controls::{Controls, EXAMPLES};
 use receding::Receding;
 
 #[component]
 pub fn HomesScreen() -> impl IntoView {
-    let homes = ScenarioPart::new(|scenario| &scenario.homes, |scenario| &mut scenario.homes);
+    let homes = ScenarioSection::new(|scenario| &scenario.homes, |scenario| &mut scenario.homes);
     let examples = Examples::new(Planner::Homes, EXAMPLES);
     let job = use_study(move || {
         homes.store.detailed(Some(Planner::Homes), |scenario| {
@@ -41,7 +41,7 @@ pub fn HomesScreen() -> impl IntoView {
 }
 
 #[component]
-fn Results(result: Latest<Detailed<PlanHomes>>, homes: ScenarioPart<Homes>) -> impl IntoView {
+fn Results(result: Latest<Detailed<PlanHomes>>, homes: ScenarioSection<Homes>) -> impl IntoView {
     let shown = Shown::new(result);
     let fleet = shown.memo(|of| of.fleet());
     let tabs = vec![

@@ -11,10 +11,10 @@ use crate::kit::{Cell, Chart, ChartView, Colour, NumberField, Outcome, Series, T
 use crate::planners::cars::share_of;
 use crate::planners::feeder_day::{each_slot, lowest_voltage_cell, voltage_chart};
 use crate::planners::locale::{Locale, use_locale};
-use crate::planners::section::{ScenarioPart, field, in_percent, whole};
+use crate::planners::section::{ScenarioSection, field, in_percent, whole};
 
 #[component]
-pub fn Receding(homes: ScenarioPart<Homes>) -> impl IntoView {
+pub fn Receding(homes: ScenarioSection<Homes>) -> impl IntoView {
     let locale = use_locale();
     let job = use_study(move || {
         homes.store.detailed(Some(Planner::Homes), |scenario| {

@@ -12,13 +12,13 @@ use crate::kit::{Card, Choice, Fold, NumberField, OptionalNumberField, Select, T
 use crate::planners::assumptions::LeastRateToggle;
 use crate::planners::examples::{Examples, Settings};
 use crate::planners::locale::use_locale;
-use crate::planners::section::{FleetDraft, ScenarioPart, field, in_percent, whole};
+use crate::planners::section::{FleetGenerator, ScenarioSection, field, in_percent, whole};
 use crate::planners::solar::solar_peak;
 
 pub const EXAMPLES: &[(Example, &str)] = &[(Example::SiteDay, "A day of 452 cars")];
 
 #[component]
-pub fn Controls(site: ScenarioPart<Site>, examples: Examples) -> impl IntoView {
+pub fn Controls(site: ScenarioSection<Site>, examples: Examples) -> impl IntoView {
     let locale = use_locale();
     let per = move |unit: &'static str| Signal::derive(move || format!("{}/{unit}", locale.read().currency));
     let policies = Policy::ALL.map(|policy| (policy, policy.name().to_owned())).to_vec();
@@ -69,8 +69,8 @@ pub fn Controls(site: ScenarioPart<Site>, examples: Examples) -> impl IntoView {
 }
 
 #[component]
-fn DayControls(site: ScenarioPart<Site>) -> impl IntoView {
-    let generator = FleetDraft::new(SiteFleet::default(), move |fleet| {
+fn DayControls(site: ScenarioSection<Site>) -> impl IntoView {
+    let generator = FleetGenerator::new(SiteFleet::default(), move |fleet| {
         let slots = site.with(|site| Slots::of_plan(site.slots, &site.tariff, &site.sessions))?;
         let sessions = fleet.sessions(&slots, &site.store.with(Scenario::zone))?;
         site.store.edit_document(|document| document.set_synthetic_sessions(Planner::Site, sessions));

@@ -14,11 +14,11 @@ use crate::kit::{Answer, Bound, Card, ChartView, Latest, Outcome, Page, Tab, Tab
 use crate::planners::cars::{Cars, PlanDownloads, PlanNotices};
 use crate::planners::examples::Examples;
 use crate::planners::figures::Shown;
-use crate::planners::section::ScenarioPart;
+use crate::planners::section::ScenarioSection;
 
 #[component]
 pub fn OneDay(span: Bound<bool>) -> impl IntoView {
-    let site = ScenarioPart::new(|scenario| &scenario.site, |scenario| &mut scenario.site);
+    let site = ScenarioSection::new(|scenario| &scenario.site, |scenario| &mut scenario.site);
     let (examples, policy) =
         (Examples::new(Planner::Site, EXAMPLES), Memo::new(move |_| site.with(|site| site.policy)));
     let basis = site.store.basis(|document| document.planner_inputs(Planner::Site));

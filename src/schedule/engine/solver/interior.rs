@@ -31,7 +31,7 @@ const DAMPING: f64 = 1e-8;
 const LEAST_OBJECTIVE: f64 = 0.02;
 
 #[derive(Clone)]
-pub(super) struct Checkpoint {
+pub(super) struct SolverSnapshot {
     /// So many variables, four at a time.
     pub count: usize,
     pub lanes: Vec<Lanes>,
@@ -41,7 +41,7 @@ pub(super) struct Checkpoint {
 }
 
 pub(super) struct Iterate {
-    pub at: Checkpoint,
+    pub at: SolverSnapshot,
     pub iterations: usize,
     /// Of all bounds.
     weights: f64,
@@ -60,7 +60,7 @@ pub(super) struct Iterate {
     pull: Padded,
 }
 
-impl Checkpoint {
+impl SolverSnapshot {
     /// On the central path of the problem without its equalities, with a gap about the size of `costs`.
     pub fn centred(program: &StandardForm, variables: &[Variable], costs: f64) -> Self {
         let (count, mu) = (variables.len(), costs / variables.len() as f64);
@@ -86,7 +86,7 @@ impl Checkpoint {
 
 impl Iterate {
     /// Takes the longest steps, and gives up in a jam.
-    pub fn hopeful(at: Checkpoint) -> Self {
+    pub fn hopeful(at: SolverSnapshot) -> Self {
         let zeros = || Padded::zeros(at.count);
         Self {
             iterations: 0,
@@ -104,7 +104,7 @@ impl Iterate {
     }
 
     /// Takes shorter steps, and goes on through a jam.
-    pub fn cautious(at: Checkpoint) -> Self {
+    pub fn cautious(at: SolverSnapshot) -> Self {
         Self { cautious: true, ..Self::hopeful(at) }
     }
 
@@ -115,7 +115,7 @@ impl Iterate {
     }
 
     /// Where it is, and the values there.
-    pub fn stop(self) -> (Vec<f64>, Checkpoint) {
+    pub fn stop(self) -> (Vec<f64>, SolverSnapshot) {
         (self.values(), self.at)
     }
 

@@ -43,7 +43,7 @@ pub(crate) use tree::Tree;
 use super::taper::Affine;
 use crate::Result;
 use crate::schedule::{Convergence, Status};
-use interior::{Checkpoint, Iterate};
+use interior::{Iterate, SolverSnapshot};
 use point::Variable;
 use program::StandardForm;
 use restart::StartSize;
@@ -65,7 +65,7 @@ struct Reached {
     status: Status,
     gap: f64,
     /// From where to set out again.
-    restart: Checkpoint,
+    restart: SolverSnapshot,
     sizing: StartSize,
 }
 
@@ -111,7 +111,7 @@ impl Problem<'_> {
 
     /// The program, and if the restart has the same rows, its point there. With other rows it
     /// may be far from meeting a new one, and its gradients hold the multiplier of each old one.
-    fn lay_out(&self, restart: Option<Restart>) -> Result<(StandardForm, Vec<Variable>, Option<Checkpoint>)> {
+    fn lay_out(&self, restart: Option<Restart>) -> Result<(StandardForm, Vec<Variable>, Option<SolverSnapshot>)> {
         if let Some(restart) = restart {
             let row_points = restart.row_points();
             let Restart { snapshot, mut program, mut variables, .. } = restart;
@@ -126,7 +126,7 @@ impl Problem<'_> {
 
 impl Attempts {
     /// Long steps from the `start`, or from the centre unless that has jammed before. `None` if they fail.
-    fn hopeful(&mut self, start: Option<Checkpoint>, sizing: StartSize) -> Option<Reached> {
+    fn hopeful(&mut self, start: Option<SolverSnapshot>, sizing: StartSize) -> Option<Reached> {
         let mut iterate =
             Iterate::hopeful(start.or_else(|| (sizing != StartSize::Tight).then(|| self.centre(sizing)))?);
         if !self.approach(&mut iterate, sizing) {
@@ -144,8 +144,8 @@ impl Attempts {
         self.finish(iterate, StartSize::Tight)
     }
 
-    fn centre(&self, sizing: StartSize) -> Checkpoint {
-        Checkpoint::centred(&self.program, &self.variables, self.costs(sizing))
+    fn centre(&self, sizing: StartSize) -> SolverSnapshot {
+        SolverSnapshot::centred(&self.program, &self.variables, self.costs(sizing))
     }
 
     /// Steps to the point that is kept as a restart, and tells whether it got there.

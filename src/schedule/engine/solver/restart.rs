@@ -2,13 +2,13 @@
 
 use std::collections::HashMap;
 
-use super::interior::Checkpoint;
+use super::interior::SolverSnapshot;
 use super::point::{Point, Variable};
 use super::program::{RowPart, StandardForm};
 
 /// A point on the way to a solution, far enough from the bounds to set out for a nearby one.
 pub(crate) struct Restart {
-    pub(super) snapshot: Checkpoint,
+    pub(super) snapshot: SolverSnapshot,
     pub(super) sizing: StartSize,
     pub(super) program: StandardForm,
     pub(super) variables: Vec<Variable>,
@@ -18,7 +18,7 @@ pub(crate) struct Restart {
 pub(super) struct RowPoints(HashMap<(usize, RowPart), (Point, Variable)>);
 
 /// An earlier point of a [`Restart`], from which bounds can be moved farther.
-pub(crate) struct Mark(Checkpoint, RowPoints);
+pub(crate) struct Mark(SolverSnapshot, RowPoints);
 
 impl Restart {
     pub fn mark(&self) -> Mark {
@@ -40,7 +40,12 @@ impl Restart {
 
 impl RowPoints {
     /// Fits the rows' part of a `snapshot` to the same rows with other bounds.
-    pub fn carry_over(&self, mut snapshot: Checkpoint, program: &StandardForm, variables: &[Variable]) -> Checkpoint {
+    pub fn carry_over(
+        &self,
+        mut snapshot: SolverSnapshot,
+        program: &StandardForm,
+        variables: &[Variable],
+    ) -> SolverSnapshot {
         let (first, car_equalities) = (variables.len() - program.row_variables.len(), program.car_equalities);
         let point = |(variable, &(row, part)): (&Variable, &(usize, RowPart))| match self.0.get(&(row, part)) {
             Some((point, old)) => point.refitted(old, variable),

@@ -6,7 +6,7 @@ use jiff::tz::TimeZone;
 
 use super::Control;
 use super::dispatch::{Dispatcher, HeldBy, Seat};
-use super::horizon::Lookahead;
+use super::horizon::ControlHorizon;
 use super::layout::{Layout, NEGLIGIBLE, hours};
 use super::outlook::Outlook;
 use super::program::{Course, Leg, Question};
@@ -226,7 +226,7 @@ impl<'a> Controller<'a> {
         let Some(end) = units.iter().map(until).max() else { return Ok(()) };
 
         let exact_for = if layout.site.wiring.is_some() { FIRM } else { EXACT };
-        let horizon = Lookahead::new(layout, now..end, if is_online { now + exact_for } else { end }, &units);
+        let horizon = ControlHorizon::new(layout, now..end, if is_online { now + exact_for } else { end }, &units);
         let units = Vec::from_iter(units.into_iter().map(|unit| (unit, self.level_kwh[unit])));
         let question = Question {
             layout,

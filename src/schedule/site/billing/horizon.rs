@@ -8,13 +8,13 @@ use crate::schedule::engine::Clock;
 /// A far period is at most this share of its distance, or an hour.
 const GROWTH: f64 = 0.34;
 
-pub(super) struct Lookahead {
+pub(super) struct ControlHorizon {
     pub clock: Clock,
-    pub periods: Vec<Stretch>,
+    pub periods: Vec<HorizonPeriod>,
 }
 
 /// Its powers and prices are means.
-pub(super) struct Stretch {
+pub(super) struct HorizonPeriod {
     pub span: Range<i64>,
     pub hours: f64,
     pub base_kw: f64,
@@ -25,7 +25,7 @@ pub(super) struct Stretch {
     pub interval: usize,
 }
 
-impl Lookahead {
+impl ControlHorizon {
     /// Up to `exact_until`, periods end wherever the load or a price changes, and wherever one of the `units` comes or goes.
     pub fn new(layout: &Layout, Range { start: now, end }: Range<i64>, exact_until: i64, units: &[usize]) -> Self {
         let Layout { meter, prices, .. } = layout;
@@ -70,11 +70,11 @@ impl Lookahead {
             }
         }
         let clock = Clock::new(edges.into_iter().chain([first_far, last].map(|slot| layout.second(slot))));
-        Self { periods: clock.spans().map(|span| Stretch::new(layout, span)).collect(), clock }
+        Self { periods: clock.spans().map(|span| HorizonPeriod::new(layout, span)).collect(), clock }
     }
 }
 
-impl Stretch {
+impl HorizonPeriod {
     fn new(layout: &Layout, span: Range<i64>) -> Self {
         let slots = layout.slot(span.start)..layout.slot(span.end - 1) + 1;
         let mean = |values: &[f64]| values[slots.clone()].iter().sum::<f64>() / slots.len() as f64;

@@ -7,7 +7,7 @@ use jiff::SignedDuration;
 use jiff::civil::Weekday;
 use jiff::tz::TimeZone;
 
-use super::horizon::Lookahead;
+use super::horizon::ControlHorizon;
 use super::layout::{Layout, hours};
 
 const DAY: i64 = 86_400;
@@ -25,7 +25,7 @@ pub(super) struct Outlook {
 
 impl Outlook {
     /// For a horizon that begins now. Each of those `present` comes with its level.
-    pub fn new(layout: &Layout, zone: &TimeZone, horizon: &Lookahead, present: &[(usize, f64)]) -> Self {
+    pub fn new(layout: &Layout, zone: &TimeZone, horizon: &ControlHorizon, present: &[(usize, f64)]) -> Self {
         let limits = &layout.lines.limits;
         if limits.is_empty() && layout.connection_kw.is_infinite() {
             return Self::default();

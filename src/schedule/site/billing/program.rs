@@ -9,7 +9,7 @@
 
 use std::collections::BTreeMap;
 
-use super::horizon::{Lookahead, Stretch};
+use super::horizon::{ControlHorizon, HorizonPeriod};
 use super::layout::{Layout, hours};
 use super::outlook::Outlook;
 use crate::numerics::Complex;
@@ -31,7 +31,7 @@ const GAP: f64 = 1e-4;
 
 pub(super) struct Question<'a> {
     pub layout: &'a Layout<'a>,
-    pub horizon: Lookahead,
+    pub horizon: ControlHorizon,
     /// Each with its level when the horizon begins, or when it comes.
     pub units: Vec<(usize, f64)>,
     /// The demand that is billed whatever is planned.
@@ -46,7 +46,7 @@ pub(super) struct Question<'a> {
 
 /// The answer.
 pub(super) struct Course {
-    pub horizon: Lookahead,
+    pub horizon: ControlHorizon,
     pub legs: Vec<Leg>,
     /// For each period: the most that the units may draw together without raising a peak above that planned.
     pub cap_kw: Vec<f64>,
@@ -104,7 +104,7 @@ impl Question<'_> {
             };
             Leg { unit, first, stored_kw: members.iter().map(stored_kw).collect(), is_short: x[shortfall] > 1e-3 }
         };
-        let cap_kw = |period: &Stretch| {
+        let cap_kw = |period: &HorizonPeriod| {
             let interval = &self.layout.meter.intervals[period.interval];
             let peaks = interval.charges().filter_map(|charge| builder.peaks.get(&(interval.month, charge)));
             let peak_kw = peaks.map(|(due_kw, tiers)| due_kw + tiers.iter().map(|&tier| x[tier]).sum::<f64>());
@@ -160,7 +160,8 @@ impl<'a> Builder<'a> {
             false => {
                 let need_kwh = layout.units[unit].missing_kwh(level_kwh).min(layout.units[unit].room_kwh(now));
                 let shortfall = self.conic.variable(0.0, need_kwh, self.shortfall_price / stay.pack.charge_efficiency);
-                let gain = |(member, period): (&Member, &Stretch)| (member.charge.0, stay.pack.stored_kw(period.hours));
+                let gain =
+                    |(member, period): (&Member, &HorizonPeriod)| (member.charge.0, stay.pack.stored_kw(period.hours));
                 self.conic.equal(members.iter().zip(periods_ahead).map(gain).chain([(shortfall, 1.0)]), need_kwh);
                 shortfall
             }
@@ -169,7 +170,7 @@ impl<'a> Builder<'a> {
     }
 
     /// Follows a unit's level from period to period, and returns the variable of its shortfall.
-    fn add_levels(&mut self, unit: usize, level_kwh: f64, members: &[Member], periods: &[Stretch]) -> usize {
+    fn add_levels(&mut self, unit: usize, level_kwh: f64, members: &[Member], periods: &[HorizonPeriod]) -> usize {
         let Question { layout, horizon, battery_aim_kwh, .. } = self.question;
         let (stay, pack) = (&layout.units[unit].stay, &layout.units[unit].stay.pack);
         let (aim_kwh, worth, leaves_with_kwh) = match Some(unit) == layout.battery() {
@@ -219,7 +220,7 @@ impl<'a> Builder<'a> {
     /// The connection's limit either way, and what buying costs beyond selling.
     fn add_connection(&mut self, period: usize) {
         let (limit_kw, (mut net, mut reach)) = (self.question.layout.connection_kw, self.net(period));
-        let &Stretch { hours, base_kw, solar_kw, buy, sell, .. } = &self.question.horizon.periods[period];
+        let &HorizonPeriod { hours, base_kw, solar_kw, buy, sell, .. } = &self.question.horizon.periods[period];
         if net.is_empty() {
             return;
         }
