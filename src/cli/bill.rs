@@ -155,12 +155,10 @@ fn comparison(own: &Totals, Comparison { no_cars, uncoordinated, baselines, savi
         let verb = if amount > 0.0 { "saves" } else { "adds" };
         (amount.abs() >= HALF_A_CENT).then(|| format!("{source} {verb} {:.2}", amount.abs()))
     };
-    let effects = match Vec::from_iter(sources.into_iter().filter_map(effect)).join(", ") {
-        none if none.is_empty() => none,
-        effects => format!(" Against that, {effects}."),
-    };
+    let effects = Vec::from_iter(sources.into_iter().filter_map(effect)).join(", ");
+    let against = if effects.is_empty() { String::new() } else { format!(" Against that, {effects}.") };
     format!(
-        "{}\n\nWith no cars the bill would be {no_cars:.2}, and with uncoordinated cars {:.2}.{effects}",
+        "{}\n\nWith no cars the bill would be {no_cars:.2}, and with uncoordinated cars {:.2}.{against}",
         table(["policy", "bill", "delivered kWh", "highest kW"], policies.map(row)),
         uncoordinated.total
     )
